@@ -1,0 +1,66 @@
+cmake_minimum_required(VERSION 3.21...4.0)
+project(frontwise LANGUAGES CXX)
+
+if(MSVC)
+  message(FATAL_ERROR "frontwise builds with GCC or Clang. On Windows, use WSL.")
+endif()
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Link-time optimisation could move wide instructions into code that every processor runs.
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# xsimd: an installed copy, else the headers inside the pythran package, a build requirement.
+find_package(xsimd 14 CONFIG QUIET)
+if(NOT xsimd_FOUND)
+  execute_process(
+    COMMAND "${Python_EXECUTABLE}" -c
+            "import importlib.util as u; print(u.find_spec('pythran').submodule_search_locations[0])"
+    OUTPUT_VARIABLE pythran_directory OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  if(NOT EXISTS "${pythran_directory}/xsimd/xsimd.hpp")
+    message(FATAL_ERROR "xsimd's headers are missing. Install xsimd 14, or: pip install pythran")
+  endif()
+  add_library(xsimd INTERFACE IMPORTED)
+  target_include_directories(xsimd INTERFACE "${pythran_directory}")
+endif()
+
+include_directories(cpp)
+# Fused operations are spelt out in the source, so that no result depends on the optimiser.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER sources EXCLUDE REGEX "simd/kernels\\.cpp$")
+pybind11_add_module(_core MODULE ${sources})
+target_link_libraries(_core PRIVATE Threads::Threads)
+
+# Of an inline function that several objects define, such as a member of std::vector, the linker
+# keeps the first copy. So the kernels are linked last, from the oldest instruction set upwards.
+function(add_kernels name)
+  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp)
+  target_compile_definitions(kernels_${name} PRIVATE FRONTWISE_ISA=${name}
+                                                     FRONTWISE_ISA_NAME="${name}")
+  target_compile_options(kernels_${name} PRIVATE ${ARGN})
+  target_link_libraries(kernels_${name} PRIVATE xsimd)
+  target_link_libraries(_core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
+  add_dependencies(_core kernels_${name})
+endfunction()
+
+add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  add_kernels(avx2 -mavx2 -mfma)
+  add_kernels(avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq)
+  target_compile_definitions(_core PRIVATE FRONTWISE_X86)
+  # GCC 12 warns about its own AVX-512 header. The same source is checked for the other two sets.
+  target_compile_options(kernels_avx512
+                         PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
+endif()
+
+install(TARGETS _core DESTINATION frontwise)

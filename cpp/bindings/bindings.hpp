@@ -1,0 +1,100 @@
+// Shared by the bindings: arrays in and out, and calls from native code into Python.
+// The Python layer checks what users pass; checks here only keep a wrong call from crashing.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <stdexcept>
+
+#include "problems/evaluator.hpp"
+
+namespace frontwise::bindings {
+
+namespace py = pybind11;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+void register_pareto(py::module_& module);
+void register_tape(py::module_& module);
+void register_problems(py::module_& module);
+void register_search(py::module_& module);
+
+inline MatrixView view_of(const Array& array) {
+  if (array.ndim() != 2) throw std::invalid_argument("expected a matrix");
+  const auto cols = static_cast<size_t>(array.shape(1));
+  return {array.data(), static_cast<size_t>(array.shape(0)), cols, cols};
+}
+
+inline MatrixView view_of(const Array& array, size_t cols) {
+  const MatrixView view = view_of(array);
+  if (view.cols != cols) throw std::invalid_argument("the matrix has the wrong number of columns");
+  return view;
+}
+
+inline Array to_array(const double* values, size_t count) {
+  Array array(static_cast<py::ssize_t>(count));
+  std::copy_n(values, count, array.mutable_data());
+  return array;
+}
+
+inline Array to_array(const std::vector<double>& values) {
+  return to_array(values.data(), values.size());
+}
+
+inline Array to_array(MatrixView matrix) {
+  Array array({matrix.rows, matrix.cols});
+  double* target = array.mutable_data();
+  for (size_t i = 0; i < matrix.rows; ++i) target = std::copy_n(matrix[i], matrix.cols, target);
+  return array;
+}
+
+// (F, G, H, CV)
+inline py::tuple to_arrays(const Matrix& values, const Sizes& sizes,
+                           const std::vector<double>& violations) {
+  const MatrixView all = values.view();
+  return py::make_tuple(
+      to_array(all.columns(0, sizes.objectives)),
+      to_array(all.columns(sizes.objectives, sizes.inequalities)),
+      to_array(all.columns(sizes.objectives + sizes.inequalities, sizes.equalities)),
+      to_array(violations));
+}
+
+// A function's output has the wrong form. That is a fault of the problem, not of one candidate, so
+// it is never skipped.
+class OutputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Needs the GIL. Throws UserError for an ordinary exception; Ctrl-C and OutputError pass as such.
+py::object call_user(py::handle function, py::handle argument);
+
+// For a Watchdog: lets Python handle signals, then calls `report` unless that is None.
+inline std::function<void()> python_poll(py::handle report = py::handle(Py_None)) {
+  return [report] {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!report.is_none()) report();
+  };
+}
+
+// The Python exception inside `cause`.
+py::object exception_of(const std::exception_ptr& cause);
+
+// Raises the user's own exception again, after `annotate(exception, candidates)`.
+[[noreturn]] void raise_in_python(const UserError& error, py::handle annotate);
+
+// Runs `work` with the GIL released.
+template <class Work>
+auto natively(py::handle annotate, Work work) {
+  try {
+    const py::gil_scoped_release released;
+    return work();
+  } catch (const UserError& error) {
+    raise_in_python(error, annotate);
+  }
+}
+
+}  // namespace frontwise::bindings

@@ -1,0 +1,103 @@
+#include <tuple>
+
+#include "bindings/bindings.hpp"
+#include "bindings/python_evaluator.hpp"
+#include "problems/control_evaluator.hpp"
+#include "problems/tape_evaluator.hpp"
+
+namespace frontwise::bindings {
+namespace {
+
+using namespace py::literals;
+using SizeTuple = std::tuple<size_t, size_t, size_t>;
+
+Sizes to_sizes(const SizeTuple& sizes) {
+  return {std::get<0>(sizes), std::get<1>(sizes), std::get<2>(sizes)};
+}
+
+py::tuple to_arrays(const Evaluations& out, double equality_tolerance) {
+  std::vector<double> violations(out.values.rows());
+  for (size_t i = 0; i < violations.size(); ++i) {
+    violations[i] = violation(out.values[i], out.sizes, equality_tolerance);
+  }
+  return bindings::to_arrays(out.values, out.sizes, violations);
+}
+
+py::tuple evaluate(Evaluator& evaluator, const Array& x, size_t threads, double equality_tolerance,
+                   const py::object& annotate) {
+  const MatrixView rows = view_of(x, evaluator.variables());
+  Evaluations out;
+  natively(annotate, [&] {
+    Context context(threads, python_poll());
+    evaluator.evaluate(rows, out, context);
+  });
+  return to_arrays(out, equality_tolerance);
+}
+
+py::tuple record(ControlEvaluator& evaluator, const Array& x, std::vector<double> times,
+                 bool with_steps, double equality_tolerance, const py::object& annotate) {
+  const MatrixView rows = view_of(x, evaluator.variables());
+  if (rows.rows != 1) throw std::invalid_argument("expected one candidate");
+  Recording recording{std::move(times), with_steps, {}};
+  Evaluations out;
+  natively(annotate, [&] {
+    Context context(1, python_poll());
+    evaluator.record(rows, recording, out, context);
+  });
+  return py::make_tuple(to_array(recording.rows.view()), to_arrays(out, equality_tolerance));
+}
+
+ControlModel make_control_model(std::vector<double> initial_state, std::vector<Control> controls,
+                                std::optional<double> fixed_final_time, size_t variables,
+                                size_t parameters, std::vector<double> breakpoints,
+                                const Function& rates, const Function& path,
+                                const Stepping& stepping, const Function& final_values,
+                                Indices integral_objectives, const SizeTuple& sizes) {
+  ControlModel model{{std::move(initial_state), std::move(controls), fixed_final_time, variables,
+                      parameters, std::move(breakpoints), rates, path, stepping},
+                     final_values,
+                     std::move(integral_objectives),
+                     to_sizes(sizes)};
+  model.validate();
+  return model;
+}
+
+void register_control_model(py::module_& module) {
+  py::enum_<Shape>(module, "Shape")
+      .value("constant", Shape::constant)
+      .value("linear", Shape::linear)
+      .value("bang_bang", Shape::bang_bang);
+  py::enum_<Method>(module, "Method").value("rk45", Method::rk45).value("rk4", Method::rk4);
+  py::enum_<Outcome>(module, "Outcome")
+      .value("finished", Outcome::finished)
+      .value("finished_stiff", Outcome::finished_stiff)
+      .value("not_finite", Outcome::not_finite)
+      .value("step_too_small", Outcome::step_too_small)
+      .value("step_limit", Outcome::step_limit)
+      .value("too_stiff", Outcome::too_stiff);
+  py::class_<Control>(module, "Control").def(py::init<Shape, size_t, double, double, size_t>());
+  py::class_<Stepping>(module, "Stepping").def(py::init<Method, double, double, size_t, size_t>());
+  py::class_<ControlModel, std::shared_ptr<ControlModel>>(module, "ControlModel")
+      .def(py::init(&make_control_model), py::kw_only(), "initial_state"_a, "controls"_a,
+           "fixed_final_time"_a, "variables"_a, "parameters"_a, "breakpoints"_a, "rates"_a,
+           "path"_a, "stepping"_a, "final_values"_a, "integral_objectives"_a, "sizes"_a);
+}
+
+}  // namespace
+
+void register_problems(py::module_& module) {
+  register_control_model(module);
+  py::class_<Evaluator>(module, "Evaluator").def("evaluate", evaluate);
+  py::class_<ControlEvaluator, Evaluator>(module, "ControlEvaluator")
+      .def(py::init<std::shared_ptr<ControlModel>>())
+      .def("record", record)
+      .def("outcomes", &ControlEvaluator::outcomes, py::return_value_policy::copy);
+  py::class_<TapeEvaluator, Evaluator>(module, "TapeEvaluator")
+      .def(py::init([](std::shared_ptr<Function> function, const SizeTuple& sizes) {
+        return std::make_unique<TapeEvaluator>(std::move(function), to_sizes(sizes));
+      }));
+  py::class_<PythonEvaluator, Evaluator>(module, "PythonEvaluator")
+      .def(py::init<size_t, py::object, py::object, bool>());
+}
+
+}  // namespace frontwise::bindings

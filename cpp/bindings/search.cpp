@@ -1,0 +1,97 @@
+#include "bindings/bindings.hpp"
+#include "search/algorithms.hpp"
+#include "search/run.hpp"
+
+namespace frontwise::bindings {
+namespace {
+
+using namespace py::literals;
+
+std::unique_ptr<Run> make_run(Evaluator& evaluator, Algorithm& algorithm, std::vector<double> lower,
+                              std::vector<double> upper, std::vector<bool> integer,
+                              std::vector<bool> maximize, double equality_tolerance,
+                              std::uint64_t seed, const Array& initial) {
+  const size_t variables = evaluator.variables();
+  if (lower.size() != variables || upper.size() != variables || integer.size() != variables) {
+    throw std::invalid_argument("expected bounds for each variable");
+  }
+  return std::make_unique<Run>(evaluator, algorithm,
+                               SearchSpace(std::move(lower), std::move(upper), std::move(integer)),
+                               RunSettings{std::move(maximize), equality_tolerance, seed,
+                                           Matrix(view_of(initial, variables))});
+}
+
+// (the limit that was reached, the first exception that was skipped or None)
+py::tuple advance(Run& run, std::optional<size_t> evaluations, std::optional<size_t> generations,
+                  std::optional<double> seconds, size_t threads, bool skip_errors,
+                  const py::object& report, const py::object& annotate) {
+  std::exception_ptr skipped;
+  const Limit limit = natively(annotate, [&] {
+    Context context(threads, python_poll(report));
+    context.skip_errors = skip_errors;
+    if (seconds) {
+      constexpr double kThirtyYears = 1e9;  // More would overflow the clock.
+      const std::chrono::duration<double> span(std::min(*seconds, kThirtyYears));
+      context.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(span);
+    }
+    const Limit reached = run.advance({evaluations, generations}, context);
+    skipped = context.first_skipped;
+    return reached;
+  });
+  return py::make_tuple(limit, skipped ? exception_of(skipped) : py::none());
+}
+
+// (X, (F, G, H, CV))
+py::tuple to_arrays(const Points& points, const Sizes& sizes) {
+  return py::make_tuple(to_array(points.x.view()),
+                        bindings::to_arrays(points.values, sizes, points.violation));
+}
+
+void register_algorithms(py::module_& module) {
+  py::class_<Algorithm>(module, "Algorithm").doc() = "The state of one run's algorithm.";
+  module.def(
+      "dehc",
+      [](size_t population, size_t archive, double differential_weight, double crossover_rate,
+         size_t neighbours, size_t replacements, bool polynomial_mutation, bool scale_objectives) {
+        return make_dehc({population, archive, differential_weight, crossover_rate, neighbours,
+                          replacements, polynomial_mutation, scale_objectives});
+      },
+      py::kw_only(), "population"_a, "archive"_a, "differential_weight"_a, "crossover_rate"_a,
+      "neighbours"_a, "replacements"_a, "polynomial_mutation"_a, "scale_objectives"_a);
+  module.def(
+      "nsga2",
+      [](size_t population, double crossover_probability, double crossover_index,
+         std::optional<double> mutation_probability, double mutation_index) {
+        return make_nsga2({population, crossover_probability, crossover_index, mutation_probability,
+                           mutation_index});
+      },
+      py::kw_only(), "population"_a, "crossover_probability"_a, "crossover_index"_a,
+      "mutation_probability"_a, "mutation_index"_a);
+}
+
+}  // namespace
+
+void register_search(py::module_& module) {
+  register_algorithms(module);
+  py::enum_<Limit>(module, "Limit")
+      .value("evaluations", Limit::evaluations)
+      .value("generations", Limit::generations)
+      .value("seconds", Limit::seconds);
+  py::class_<Run>(module, "Run")
+      .def(py::init(&make_run), "evaluator"_a, "algorithm"_a, py::kw_only(), "lower"_a, "upper"_a,
+           "integer"_a, "maximize"_a, "equality_tolerance"_a, "seed"_a, "initial"_a,
+           py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
+      .def("advance", advance, py::kw_only(), "evaluations"_a, "generations"_a, "seconds"_a,
+           "threads"_a, "skip_errors"_a, "report"_a, "annotate"_a)
+      .def("front",
+           [](const Run& run, std::optional<size_t> most_points) {
+             return to_arrays(run.front(most_points), run.sizes());
+           })
+      .def("least_infeasible",
+           [](const Run& run) { return to_arrays(run.least_infeasible(), run.sizes()); })
+      .def_property_readonly("evaluations", &Run::evaluations)
+      .def_property_readonly("failures", &Run::failures)
+      .def_property_readonly("generations", &Run::generations);
+}
+
+}  // namespace frontwise::bindings

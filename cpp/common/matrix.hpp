@@ -1,0 +1,81 @@
+// Row-major matrices of doubles: one row per point.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <numeric>
+#include <vector>
+
+namespace frontwise {
+
+using std::size_t;
+using Indices = std::vector<size_t>;
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+// 0, 1, ..., count - 1.
+inline Indices first_indices(size_t count) {
+  Indices indices(count);
+  std::iota(indices.begin(), indices.end(), size_t{0});
+  return indices;
+}
+
+inline bool all_finite(const double* values, size_t count) {
+  return std::all_of(values, values + count, [](double value) { return std::isfinite(value); });
+}
+
+// Reads memory that it does not own. `stride` lets it show the leading columns of a wider matrix.
+struct MatrixView {
+  const double* data = nullptr;
+  size_t rows = 0;
+  size_t cols = 0;
+  size_t stride = 0;
+
+  const double* operator[](size_t row) const { return data + row * stride; }
+  MatrixView slice(size_t first_row, size_t count) const {
+    return {(*this)[first_row], count, cols, stride};
+  }
+  MatrixView columns(size_t first, size_t count) const {
+    return {data + first, rows, count, stride};
+  }
+};
+
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(size_t rows, size_t cols, double fill = 0.0)
+      : rows_(rows), cols_(cols), values_(rows * cols, fill) {}
+  explicit Matrix(MatrixView source) : Matrix(source, first_indices(source.rows)) {}
+  Matrix(MatrixView source, const Indices& rows) : Matrix(rows.size(), source.cols) {
+    for (size_t i = 0; i < rows_; ++i) set_row(i, source[rows[i]]);
+  }
+
+  size_t rows() const { return rows_; }
+  size_t cols() const { return cols_; }
+  double* operator[](size_t row) { return values_.data() + row * cols_; }
+  const double* operator[](size_t row) const { return values_.data() + row * cols_; }
+  MatrixView view() const { return {values_.data(), rows_, cols_, cols_}; }
+
+  // Rows keep their contents as long as the number of columns stays.
+  void resize(size_t rows, size_t cols) {
+    rows_ = rows;
+    cols_ = cols;
+    values_.resize(rows * cols);
+  }
+  void fill(double value) { std::fill(values_.begin(), values_.end(), value); }
+  void set_row(size_t row, const double* values) { std::copy_n(values, cols_, (*this)[row]); }
+  double* add_row() {
+    resize(rows_ + 1, cols_);
+    return (*this)[rows_ - 1];
+  }
+
+ private:
+  size_t rows_ = 0;
+  size_t cols_ = 0;
+  std::vector<double> values_;
+};
+
+}  // namespace frontwise

@@ -1,0 +1,71 @@
+// What the integrator needs to know about a control problem.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "common/matrix.hpp"
+#include "tape/tape.hpp"
+
+namespace frontwise {
+
+// What a control with n intervals takes from the decision vector.
+enum class Shape : std::uint8_t {
+  constant,   // n values
+  linear,     // n + 1 values
+  bang_bang,  // n levels (0 or 1), then n - 1 switching times as shares of the final time
+};
+
+struct Control {
+  Shape shape;
+  size_t intervals;
+  double lower;
+  double upper;
+  size_t offset;  // Of its first variable in the decision vector.
+};
+
+enum class Method : std::uint8_t { rk45, rk4 };
+
+struct Stepping {
+  Method method;
+  double rtol;
+  double atol;
+  size_t steps;      // RK4: steps per control interval.
+  size_t max_steps;  // RK45: attempts per candidate, besides one for each segment.
+};
+
+struct OdeModel {
+  std::vector<double> initial_state;
+  std::vector<Control> controls;
+  std::optional<double> fixed_final_time;  // Else it is the variable before the parameters.
+  size_t variables = 0;
+  size_t parameters = 0;            // The last variables.
+  std::vector<double> breakpoints;  // Sorted times at which the model itself jumps.
+
+  // Both take (t, x, u, p). `rates` gives dx/dt, the integrands and the path constraints; the last
+  // are integrated only so that the step size resolves them. `path` gives the constraints alone.
+  Function rates;
+  Function path;
+  Stepping stepping;
+
+  size_t states() const { return initial_state.size(); }
+  size_t integrals() const { return rates.outputs - states() - path.outputs; }
+  bool is_native() const { return rates.tape && path.tape; }
+
+  const double* parameters_of(const double* x) const { return x + variables - parameters; }
+  double final_time_of(const double* x) const {
+    return fixed_final_time ? *fixed_final_time : parameters_of(x)[-1];
+  }
+  size_t most_intervals() const {
+    size_t most = 1;
+    for (const Control& control : controls) most = std::max(most, control.intervals);
+    return most;
+  }
+
+  // A simulation ends in one row: (t, x, p), the integrals, the peak of each path constraint.
+  size_t integrals_column() const { return 1 + states() + parameters; }
+  size_t peaks_column() const { return integrals_column() + integrals(); }
+  size_t end_columns() const { return peaks_column() + path.outputs; }
+};
+
+}  // namespace frontwise

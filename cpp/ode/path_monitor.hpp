@@ -1,0 +1,91 @@
+// Follows the highest value of each path constraint, between the steps too.
+#pragma once
+
+#include "ode/peak.hpp"
+#include "ode/stepper.hpp"
+
+namespace frontwise::FRONTWISE_ISA {
+
+template <class Tableau>
+class PathMonitor {
+  // Where a step is sampled. The pairs at its ends reveal a peak just inside it.
+  static constexpr std::array<double, 6> kShares = {0.0, 1e-4, 1.0 / 3, 2.0 / 3, 1.0 - 1e-4, 1.0};
+  using Samples = std::array<Row, kShares.size()>;
+
+ public:
+  PathMonitor(const OdeModel& model, Stepper<Tableau>& stepper)
+      : model_(model),
+        stepper_(stepper),
+        path_(model.path),
+        samples_(model.path.outputs),
+        peaks_(model.path.outputs) {}
+
+  double peak(size_t constraint, size_t lane) const { return peaks_[constraint][lane]; }
+
+  void start(size_t lane) {
+    for (Row& peak : peaks_) peak[lane] = -kInfinity;
+  }
+
+  void move_lane(size_t from, size_t to) {
+    for (Row& peak : peaks_) peak[to] = peak[from];
+  }
+
+  // Needs the stepper's interpolant.
+  void observe(LaneSet accepted, size_t lanes) {
+    take_samples(lanes);
+    for (size_t j = 0; j < peaks_.size(); ++j) {
+      for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+        const Mask counts = mask_of(accepted, pack);
+        for (const Row& sample : samples_[j]) {
+          // An interpolated state can stray just outside the model's domain; its NaN is skipped.
+          const Pack value = sample.get(pack);
+          peaks_[j].set_where(pack, counts & (value > peaks_[j].get(pack)), value);
+        }
+        for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+          const Pack middle = samples_[j][s].get(pack);
+          const Mask is_summit =
+              (middle > samples_[j][s - 1].get(pack)) & (middle >= samples_[j][s + 1].get(pack));
+          for_each_lane(lanes_of(counts & is_summit, pack),
+                        [&](size_t lane) { refine(j, s, lane); });
+        }
+      }
+    }
+  }
+
+ private:
+  void take_samples(size_t lanes) {
+    const size_t first_component = model_.states() + model_.integrals();
+    for (size_t j = 0; j < samples_.size(); ++j) {
+      samples_[j].front() = stepper_.start_rate(first_component + j);
+      samples_[j].back() = stepper_.end_rate(first_component + j);
+    }
+    for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+      for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+        stepper_.interpolate(pack, Pack(kShares[s]), path_.inputs(), pack);
+      }
+      path_.run(lanes);
+      for (size_t j = 0; j < samples_.size(); ++j) samples_[j][s] = *path_.outputs()[j];
+    }
+  }
+
+  void refine(size_t constraint, size_t summit, size_t lane) {
+    const auto sample = [&](size_t s) { return Sample{kShares[s], samples_[constraint][s][lane]}; };
+    const auto height = [&](double share) {
+      stepper_.interpolate(lane / kWidth, Pack(share), path_.inputs(), 0);
+      path_.run(lane % kWidth + 1);
+      return (*path_.outputs()[constraint])[lane % kWidth];
+    };
+    const Bracket bracket{sample(summit - 1), sample(summit), sample(summit + 1)};
+    double& peak = peaks_[constraint][lane];
+    const double tolerance = model_.stepping.atol + model_.stepping.rtol * std::abs(peak);
+    peak = std::max(peak, climb(bracket, height, peak, tolerance));
+  }
+
+  const OdeModel& model_;
+  Stepper<Tableau>& stepper_;
+  LaneFunction path_;
+  std::vector<Samples> samples_;
+  Rows peaks_;
+};
+
+}  // namespace frontwise::FRONTWISE_ISA

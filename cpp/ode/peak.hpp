@@ -1,0 +1,53 @@
+// The height of a peak that lies between samples.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace frontwise {
+
+struct Sample {
+  double at;
+  double value;
+};
+
+// Three samples in order, of which the middle one is the highest.
+struct Bracket {
+  Sample left, middle, right;
+
+  // Near a peak a function is concave, so it stays below the extensions of both chords.
+  double most_gain() const {
+    const double left_width = middle.at - left.at;
+    const double right_width = right.at - middle.at;
+    return std::max((middle.value - left.value) / left_width * right_width,
+                    (middle.value - right.value) / right_width * left_width);
+  }
+};
+
+// Golden-section search, which also copes with a kink. It stops when the peak is known to
+// `tolerance`, or plainly stays below `known`.
+template <class Height>
+double climb(Bracket bracket, Height height, double known, double tolerance) {
+  constexpr double kGoldenShare = 0.3819660112501051;
+  constexpr int kMostSamples = 48;  // By then the bracket is 1e-10 of the step.
+  constexpr double kMargin = 4.0;   // For flanks that are not concave.
+  auto& [left, middle, right] = bracket;
+  for (int i = 0; i < kMostSamples; ++i) {
+    const double gain = bracket.most_gain();
+    if (!(gain > tolerance && middle.value + kMargin * gain > known)) break;
+    const bool right_is_wider = right.at - middle.at > middle.at - left.at;
+    Sample& far = right_is_wider ? right : left;
+    Sample& near = right_is_wider ? left : right;
+    const double at = middle.at + kGoldenShare * (far.at - middle.at);
+    const Sample sample{at, height(at)};
+    if (sample.value > middle.value) {
+      near = middle;
+      middle = sample;
+    } else {
+      far = sample;
+    }
+  }
+  return middle.value;
+}
+
+}  // namespace frontwise

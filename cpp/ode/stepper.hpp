@@ -1,0 +1,279 @@
+// One Runge-Kutta step for a block of lanes, each with its own time, step size and controls.
+#pragma once
+
+#include <utility>
+
+#include "ode/schedule.hpp"
+#include "simd/lanes.hpp"
+#include "tape/lane_function.hpp"
+
+namespace frontwise::FRONTWISE_ISA {
+
+// "Components" are the states followed by the quadratures, on which no derivative depends.
+template <class Tableau>
+class Stepper {
+  static constexpr size_t kLast = Tableau::kStages - 1;
+
+ public:
+  explicit Stepper(const OdeModel& model)
+      : model_(model),
+        states_(model.states()),
+        components_(model.rates.outputs),
+        rates_(model.rates),
+        y_(components_),
+        y_new_(components_),
+        k_(components_ * Tableau::kStages),
+        dense_(states_) {
+    for (size_t c = 0; c < model.controls.size(); ++c) {
+      if (model.controls[c].shape == Shape::linear) ramps_.push_back({c, {}, {}, {}, {}, {}});
+    }
+  }
+
+  Row t;      // Where the step starts,
+  Row h;      // its length,
+  Row t_new;  // and where it ends.
+  Row segment_end;
+
+  Row& value(size_t component) { return y_[component]; }
+  const Row& start_rate(size_t component) const { return stages_of(component)[0]; }
+  const Row& end_rate(size_t component) const { return stages_of(component)[kLast]; }
+
+  void start(size_t lane, const double* x) {
+    t[lane] = 0.0;
+    for (size_t i = 0; i < components_; ++i) {
+      y_[i][lane] = i < states_ ? model_.initial_state[i] : 0.0;
+    }
+    Row* parameters = rates_.inputs() + control_input(model_.controls.size());
+    for (size_t j = 0; j < model_.parameters; ++j) parameters[j][lane] = model_.parameters_of(x)[j];
+    forget_rates(lane);
+  }
+
+  void enter_segment(size_t lane, Schedule& schedule) {
+    const Segment segment = schedule.enter(t[lane]);
+    segment_end[lane] = segment.end;
+    if (segment.starts_with_jump) forget_rates(lane);
+    if (ramps_.size() < model_.controls.size()) {
+      for (size_t c = 0; c < model_.controls.size(); ++c) {
+        rates_.inputs()[control_input(c)][lane] = schedule.piece(c).first;
+      }
+    }
+    for (Ramp& ramp : ramps_) {
+      const Piece& piece = schedule.piece(ramp.control);
+      ramp.start[lane] = piece.start;
+      ramp.first[lane] = piece.first;
+      ramp.slope[lane] = piece.slope;
+      ramp.low[lane] = std::min(piece.first, piece.last);
+      ramp.high[lane] = std::max(piece.first, piece.last);
+    }
+  }
+
+  // The last step's final derivative no longer holds for this lane.
+  void forget_rates(size_t lane) { stale_ |= lane_bit(lane); }
+
+  // Between steps only.
+  void move_lane(size_t from, size_t to) {
+    const auto move = [&](Row& row) { row[to] = row[from]; };
+    move(t);
+    move(segment_end);
+    for (size_t i = 0; i < components_; ++i) {
+      move(y_[i]);
+      move(stages_of(i)[0]);
+    }
+    std::for_each(rates_.inputs() + control_input(0), rates_.inputs() + model_.rates.inputs, move);
+    for (Ramp& ramp : ramps_) {
+      for (Row* row : {&ramp.start, &ramp.first, &ramp.slope, &ramp.low, &ramp.high}) move(*row);
+    }
+    stale_ = (stale_ & ~lane_bit(to)) | ((stale_ & lane_bit(from)) != 0 ? lane_bit(to) : 0);
+  }
+
+  // Computes all stages and the new state from t, h and t_new.
+  void attempt(size_t lanes) {
+    if ((stale_ & first_lanes(lanes)) != 0) refresh_first_stage(lanes);
+    stale_ = 0;
+    run_stages(lanes, std::make_index_sequence<kLast>());
+  }
+
+  // Keeps the last stage and gives the mean square of the errors, as shares of the tolerance.
+  // The result is NaN if the new state or its derivative is not finite.
+  Pack finish(size_t pack) {
+    const Row* const* newest = rates_.outputs();
+    Pack sum(0.0);
+    for (size_t i = 0; i < components_; ++i) {
+      Row* k = stages_of(i);
+      const Pack rate = newest[i]->get(pack);
+      const Pack after = y_new_[i].get(pack);
+      k[kLast].set(pack, rate);
+      if constexpr (Tableau::kAdaptive) {
+        const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(after));
+        const Pack error =
+            combine<kLast + 1>(Tableau::error, k, pack) * h.get(pack) / allowed(size);
+        sum = xsimd::fma(error, error, sum);
+      } else {
+        sum = xsimd::fma(rate, Pack(0.0), sum);
+      }
+      sum = xsimd::fma(after, Pack(0.0), sum);
+    }
+    return sum * (1.0 / static_cast<double>(components_));
+  }
+
+  void commit(size_t pack, Mask accepted) {
+    t.set_where(pack, accepted, t_new.get(pack));
+    for (size_t i = 0; i < components_; ++i) {
+      Row* k = stages_of(i);
+      y_[i].set_where(pack, accepted, y_new_[i].get(pack));
+      k[0].set_where(pack, accepted, k[kLast].get(pack));
+    }
+  }
+
+  // The step size times the dominant eigenvalue, from the two stages at the step's end
+  // (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2).
+  double stiffness(size_t lane) const {
+    double rate_gap = 0.0;
+    double state_gap = 0.0;
+    for (size_t i = 0; i < states_; ++i) {
+      const Row* k = stages_of(i);
+      double gap = 0.0;
+      for (size_t j = 0; j < kLast; ++j) {
+        gap += (Tableau::a[kLast][j] - Tableau::a[kLast - 1][j]) * k[j][lane];
+      }
+      const double scale = allowed(std::abs(y_[i][lane]));
+      rate_gap = std::hypot(rate_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
+      state_gap = std::hypot(state_gap, gap / scale);
+    }
+    return rate_gap / state_gap;
+  }
+
+  // Enables `interpolate`; comes between `finish` and `commit`.
+  void prepare_interpolant(size_t pack) {
+    const Pack step = h.get(pack);
+    for (size_t i = 0; i < states_; ++i) {
+      const Row* k = stages_of(i);
+      const Pack change = y_new_[i].get(pack) - y_[i].get(pack);
+      const Pack bend = step * k[0].get(pack) - change;
+      dense_[i][0].set(pack, change);
+      dense_[i][1].set(pack, bend);
+      dense_[i][2].set(pack, change - step * k[kLast].get(pack) - bend);
+      dense_[i][3].set(pack, step * combine<kLast + 1>(Tableau::dense, k, pack));
+    }
+  }
+
+  // Writes (t, x, u, p) at the share `theta` of one pack's step to pack `target` of `point`.
+  void interpolate(size_t pack, Pack theta, Row* point, size_t target) {
+    const Pack rest = 1.0 - theta;
+    for (size_t i = 0; i < states_; ++i) {
+      Pack sum = xsimd::fma(rest, dense_[i][3].get(pack), dense_[i][2].get(pack));
+      sum = xsimd::fma(theta, sum, dense_[i][1].get(pack));
+      sum = xsimd::fma(rest, sum, dense_[i][0].get(pack));
+      point[1 + i].set(target, xsimd::fma(theta, sum, y_[i].get(pack)));
+    }
+    for (size_t i = control_input(0); i < model_.rates.inputs; ++i) {
+      point[i].set(target, rates_.inputs()[i].get(pack));
+    }
+    write_time(pack, xsimd::fma(theta, h.get(pack), t.get(pack)), point, target);
+  }
+
+ private:
+  // A piecewise linear control. The other inputs stay as they are throughout a segment.
+  struct Ramp {
+    size_t control;
+    Row start, first, slope, low, high;
+  };
+
+  size_t control_input(size_t control) const { return 1 + states_ + control; }
+  Row* stages_of(size_t component) { return &k_[component * Tableau::kStages]; }
+  const Row* stages_of(size_t component) const { return &k_[component * Tableau::kStages]; }
+
+  template <class Number>
+  Number allowed(Number size) const {
+    return size * model_.stepping.rtol + model_.stepping.atol;
+  }
+
+  // The weighted sum of the first Count stages. Once unrolled, the zero weights cost nothing.
+  template <size_t Count>
+  [[gnu::always_inline]] static Pack combine(const typename Tableau::Weights& weights, const Row* k,
+                                             size_t pack) {
+    Pack sum = weights[0] * k[0].get(pack);
+#pragma GCC unroll 8
+    for (size_t j = 1; j < Count; ++j) {
+      if (weights[j] != 0.0) sum = xsimd::fma(Pack(weights[j]), k[j].get(pack), sum);
+    }
+    return sum;
+  }
+
+  void write_time(size_t pack, Pack time, Row* point, size_t target) const {
+    // A segment excludes its end: the model sees neither the far side of a jump nor a time past
+    // the final one. The product is the next double down.
+    time = xsimd::min(time, segment_end.get(pack) * (1.0 - 0x1p-53));
+    point[0].set(target, time);
+    for (const Ramp& ramp : ramps_) {
+      const Pack value =
+          xsimd::fma(ramp.slope.get(pack), time - ramp.start.get(pack), ramp.first.get(pack));
+      // Rounding must not carry a control past its bound, say to -1e-17 under a square root.
+      point[control_input(ramp.control)].set(
+          target, xsimd::min(xsimd::max(value, ramp.low.get(pack)), ramp.high.get(pack)));
+    }
+  }
+
+  void refresh_first_stage(size_t lanes) {
+    Row* point = rates_.inputs();
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+      write_time(pack, t.get(pack), point, pack);
+      for (size_t i = 0; i < states_; ++i) point[1 + i].set(pack, y_[i].get(pack));
+    }
+    rates_.run(lanes);
+    // The other lanes keep theirs, or their last bits would depend on their neighbours.
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+      const Mask stale = mask_of(stale_, pack);
+      for (size_t i = 0; i < components_; ++i) {
+        stages_of(i)[0].set_where(pack, stale, rates_.outputs()[i]->get(pack));
+      }
+    }
+  }
+
+  template <size_t... Previous>
+  void run_stages(size_t lanes, std::index_sequence<Previous...> /*stages*/) {
+    (run_stage<Previous + 1>(lanes), ...);
+  }
+
+  template <size_t Stage>
+  void run_stage(size_t lanes) {
+    // Vector stores may alias anything, so members would be read again after each one.
+    const size_t packs = packs_for(lanes);
+    const size_t states = states_;
+    const size_t components = components_;
+    Row* const point = rates_.inputs();
+    Row* const stages = k_.data();
+    const Row* const y = y_.data();
+    Row* const y_new = y_new_.data();
+    const Row* const* const newest = rates_.outputs();
+
+    // All outputs are saved before any input changes: an output may be an input's register.
+    if constexpr (Stage > 1) {
+      for (size_t i = 0; i < components; ++i) stages[i * Tableau::kStages + Stage - 1] = *newest[i];
+    }
+    for (size_t pack = 0; pack < packs; ++pack) {
+      const Pack step = h.get(pack);
+      write_time(pack, xsimd::fma(Pack(Tableau::c[Stage]), step, t.get(pack)), point, pack);
+      for (size_t i = 0; i < (Stage == kLast ? components : states); ++i) {
+        const Pack slope = combine<Stage>(Tableau::a[Stage], stages + i * Tableau::kStages, pack);
+        const Pack state = xsimd::fma(step, slope, y[i].get(pack));
+        if (i < states) point[1 + i].set(pack, state);
+        if constexpr (Stage == kLast) y_new[i].set(pack, state);
+      }
+    }
+    rates_.run(lanes);
+  }
+
+  const OdeModel& model_;
+  size_t states_;
+  size_t components_;
+  LaneFunction rates_;
+  Rows y_;
+  Rows y_new_;
+  Rows k_;
+  std::vector<std::array<Row, 4>> dense_;
+  std::vector<Ramp> ramps_;
+  LaneSet stale_ = 0;
+};
+
+}  // namespace frontwise::FRONTWISE_ISA

@@ -1,0 +1,50 @@
+// Ranges and distances of a set of finite points.
+#pragma once
+
+#include "common/matrix.hpp"
+
+namespace frontwise {
+
+// The smallest box around the points added to it.
+struct Extent {
+  std::vector<double> low;
+  std::vector<double> high;
+
+  explicit Extent(size_t dimensions) : low(dimensions, kInfinity), high(dimensions, -kInfinity) {}
+  explicit Extent(MatrixView points) : Extent(points.cols) {
+    for (size_t i = 0; i < points.rows; ++i) add(points[i]);
+  }
+
+  void add(const double* point) {
+    for (size_t m = 0; m < low.size(); ++m) {
+      low[m] = std::min(low[m], point[m]);
+      high[m] = std::max(high[m], point[m]);
+    }
+  }
+  double range(size_t m) const { return high[m] - low[m]; }
+};
+
+// Every column mapped onto [0, 1]; a constant one becomes 0.
+inline Matrix scaled_to_unit_box(MatrixView points) {
+  const Extent extent(points);
+  Matrix scaled(points.rows, points.cols);
+  for (size_t m = 0; m < points.cols; ++m) {
+    // Halved, so that the range of huge values cannot overflow.
+    const double low = extent.low[m] / 2;
+    const double range = extent.high[m] / 2 - low;
+    if (!(range > 0.0)) continue;
+    for (size_t i = 0; i < points.rows; ++i) scaled[i][m] = (points[i][m] / 2 - low) / range;
+  }
+  return scaled;
+}
+
+inline double squared_distance(MatrixView points, size_t a, size_t b) {
+  double sum = 0.0;
+  for (size_t m = 0; m < points.cols; ++m) {
+    const double gap = points[a][m] - points[b][m];
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+}  // namespace frontwise

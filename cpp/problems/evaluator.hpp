@@ -1,0 +1,128 @@
+// Turns candidates into objective and constraint values. One evaluator serves one call into the
+// library, so it may keep scratch space; what it shares with other calls is immutable.
+#pragma once
+
+#include <exception>
+#include <optional>
+#include <utility>
+
+#include "common/matrix.hpp"
+#include "common/thread_pool.hpp"
+#include "common/watchdog.hpp"
+
+namespace frontwise {
+
+// A row of values holds the objectives F, the inequalities G and the equalities H, in that order.
+struct Sizes {
+  size_t objectives = 0;  // 0 until a plain Python function has returned for the first time.
+  size_t inequalities = 0;
+  size_t equalities = 0;
+
+  size_t total() const { return objectives + inequalities + equalities; }
+};
+
+// The summed violation: 0 if feasible, infinite if the evaluation failed.
+inline double violation(const double* values, const Sizes& sizes, double equality_tolerance) {
+  if (sizes.objectives == 0 || !all_finite(values, sizes.total())) return kInfinity;
+  const double* g = values + sizes.objectives;
+  const double* h = g + sizes.inequalities;
+  double sum = 0.0;
+  for (size_t j = 0; j < sizes.inequalities; ++j) sum += std::max(0.0, g[j]);
+  for (size_t j = 0; j < sizes.equalities; ++j) {
+    sum += std::max(0.0, std::abs(h[j]) - equality_tolerance);
+  }
+  return std::min(sum, std::numeric_limits<double>::max());
+}
+
+struct Evaluations {
+  Sizes sizes;
+  Matrix values;    // NaN where there is no result.
+  size_t done = 0;  // The leading rows that have been dealt with; valid after an exception too.
+
+  void reset(size_t rows, const Sizes& new_sizes) {
+    sizes = new_sizes;
+    values.resize(rows, sizes.total());
+    values.fill(kNaN);
+  }
+};
+
+// An exception raised by the user's function, on its way through native code.
+class UserError : public std::exception {
+ public:
+  explicit UserError(std::exception_ptr raised) { cause = std::move(raised); }
+
+  std::exception_ptr cause;
+  Matrix candidates;  // What was being evaluated.
+};
+
+// What an evaluation may use, and how it is to behave.
+class Context {
+ public:
+  Context(size_t thread_limit, std::function<void()> poll)
+      : threads(thread_limit), watchdog(std::move(poll)), pool(watchdog) {}
+
+  size_t threads;
+  bool skip_errors = false;
+  std::optional<Clock::time_point> deadline;
+  std::exception_ptr first_skipped;
+  Watchdog watchdog;
+  ThreadPool pool;
+
+  bool out_of_time() const { return deadline && Clock::now() >= *deadline; }
+
+  // How many threads pay for `work` tape instructions, counted per candidate.
+  size_t threads_for(double work) const {
+    constexpr double kWorkPerThread = 1e5;  // About 10 microseconds.
+    return static_cast<size_t>(
+        std::clamp(work / kWorkPerThread, 1.0, static_cast<double>(threads)));
+  }
+
+  // Runs `work`, which calls user code on `candidates`. False if that raised and errors are
+  // skipped.
+  template <class Work>
+  bool guard(MatrixView candidates, Work work) {
+    try {
+      work();
+      return true;
+    } catch (UserError& error) {
+      if (!skip_errors) {
+        error.candidates = Matrix(candidates);
+        throw;
+      }
+      if (!first_skipped) first_skipped = error.cause;
+      return false;
+    }
+  }
+
+  // For slow user code: one candidate at a time, until the time is up.
+  template <class Work>
+  void one_by_one(MatrixView x, Evaluations& out, Work work) {
+    for (; out.done < x.rows && (out.done == 0 || !out_of_time()); ++out.done) {
+      watchdog.check();
+      guard(x.slice(out.done, 1), [&] { work(out.done); });
+    }
+  }
+};
+
+class Evaluator {
+ public:
+  explicit Evaluator(size_t variables) : variables_(variables) {}
+  virtual ~Evaluator() = default;
+
+  size_t variables() const { return variables_; }
+  virtual Sizes sizes() const = 0;
+
+  // Values are in the user's signs. Fewer rows than x's are done if the context's time ran out.
+  void evaluate(MatrixView x, Evaluations& out, Context& context) {
+    out.done = 0;
+    out.reset(x.rows, sizes());
+    if (x.rows > 0) fill(x, out, context);
+  }
+
+ private:
+  virtual void fill(MatrixView x, Evaluations& out, Context& context) = 0;
+
+  size_t variables_;
+};
+
+}  // namespace frontwise

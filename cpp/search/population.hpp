@@ -1,0 +1,60 @@
+// Evaluated candidates, as the algorithms see them: every objective is minimised.
+#pragma once
+
+#include "common/matrix.hpp"
+
+namespace frontwise {
+
+// Each member is one row: its values (objectives first), its violation, its genes. A failed
+// evaluation has infinite violation and NaN values, so only feasible members are compared by value.
+class Population {
+ public:
+  Population() = default;
+  Population(size_t genes, size_t objectives, size_t values)
+      : objectives_(objectives), values_(values), rows_(0, values + 1 + genes) {}
+
+  size_t size() const { return rows_.rows(); }
+  size_t gene_count() const { return rows_.cols() - values_ - 1; }
+  MatrixView objectives() const { return rows_.view().columns(0, objectives_); }
+  const double* values(size_t i) const { return rows_[i]; }
+  const double* genes(size_t i) const { return rows_[i] + values_ + 1; }
+  double violation(size_t i) const { return rows_[i][values_]; }
+  bool is_feasible(size_t i) const { return violation(i) == 0.0; }
+
+  // Returns the new member's values.
+  double* add(const double* genes, const double* values, double violation) {
+    double* row = rows_.add_row();
+    std::copy_n(values, values_, row);
+    row[values_] = violation;
+    std::copy_n(genes, gene_count(), row + values_ + 1);
+    return row;
+  }
+
+  // `other` is another population of the same shape.
+  void append(const Population& other, size_t first, size_t count) {
+    const size_t end = size();
+    rows_.resize(end + count, rows_.cols());
+    std::copy_n(other.rows_[first], count * rows_.cols(), rows_[end]);
+  }
+  void append(const Population& other) { append(other, 0, other.size()); }
+  void replace(size_t i, const Population& other, size_t j) { rows_.set_row(i, other.rows_[j]); }
+
+  // The given members, in that order; one may be named several times.
+  Population select(const Indices& members) const {
+    Population selected(gene_count(), objectives_, values_);
+    selected.rows_ = Matrix(rows_.view(), members);
+    return selected;
+  }
+  Population slice(size_t first, size_t count) const {
+    Population part = select({});
+    part.append(*this, first, count);
+    return part;
+  }
+
+ private:
+  size_t objectives_ = 0;
+  size_t values_ = 0;
+  Matrix rows_{0, 1};
+};
+
+}  // namespace frontwise

@@ -1,0 +1,47 @@
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+
+#include "simd/kernels.hpp"
+
+namespace frontwise {
+
+namespace baseline {
+extern const Kernels kKernels;
+}
+namespace avx2 {
+extern const Kernels kKernels;
+}
+namespace avx512 {
+extern const Kernels kKernels;
+}
+
+std::vector<const Kernels*> available_kernels() {
+  std::vector<const Kernels*> available;
+#ifdef FRONTWISE_X86
+  // These also check that the operating system saves the wide registers.
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
+                          __builtin_cpu_supports("avx512dq");
+  if (has_avx2 && has_avx512) available.push_back(&avx512::kKernels);
+  if (has_avx2) available.push_back(&avx2::kKernels);
+#endif
+  available.push_back(&baseline::kKernels);
+  return available;
+}
+
+const Kernels& chosen_kernels() {
+  const std::vector<const Kernels*> available = available_kernels();
+  const char* wanted = std::getenv("FRONTWISE_SIMD");
+  if (wanted == nullptr || *wanted == '\0') return *available.front();
+  std::string names;
+  for (const Kernels* kernels : available) {
+    if (kernels->name == wanted) return *kernels;
+    names += (names.empty() ? "" : ", ") + std::string(kernels->name);
+  }
+  throw std::invalid_argument("FRONTWISE_SIMD is '" + std::string(wanted) +
+                              "'; this processor offers " + names +
+                              ". Name one of them, or unset the variable.");
+}
+
+}  // namespace frontwise

@@ -1,0 +1,38 @@
+// Compiled once per instruction set; see CMakeLists.txt.
+#include "simd/kernels.hpp"
+
+#include "ode/block_integrator.hpp"
+#include "ode/tableau.hpp"
+
+namespace frontwise::FRONTWISE_ISA {
+namespace {
+
+std::unique_ptr<Integrator> make_integrator(const OdeModel& model) {
+  if (model.stepping.method == Method::rk4) {
+    return std::make_unique<BlockIntegrator<ClassicalRk4>>(model);
+  }
+  return std::make_unique<BlockIntegrator<DormandPrince>>(model);
+}
+
+void apply(const Function& function, MatrixView inputs, double* outputs) {
+  LaneFunction block(function);
+  for (size_t first = 0; first < inputs.rows; first += kLanes) {
+    const size_t lanes = std::min(kLanes, inputs.rows - first);
+    for (size_t lane = 0; lane < lanes; ++lane) {
+      for (size_t i = 0; i < function.inputs; ++i)
+        block.inputs()[i][lane] = inputs[first + lane][i];
+    }
+    block.run(lanes);
+    for (size_t lane = 0; lane < lanes; ++lane) {
+      for (size_t j = 0; j < function.outputs; ++j) *outputs++ = (*block.outputs()[j])[lane];
+    }
+  }
+}
+
+}  // namespace
+
+// A constant, so that no instruction of this set runs before the processor has been asked.
+extern const Kernels kKernels;
+const Kernels kKernels = {FRONTWISE_ISA_NAME, kWidth, make_integrator, apply};
+
+}  // namespace frontwise::FRONTWISE_ISA

@@ -1,0 +1,29 @@
+// The vectorised code, chosen at run time for the processor at hand.
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "ode/integrator.hpp"
+#include "ode/model.hpp"
+#include "tape/tape.hpp"
+
+namespace frontwise {
+
+struct Kernels {
+  std::string_view name;
+  size_t width;  // Lanes in one vector register.
+  // The model has to outlive the integrator.
+  std::unique_ptr<Integrator> (*make_integrator)(const OdeModel& model);
+  // Row i of `outputs` becomes the function of row i of `inputs`.
+  void (*apply)(const Function& function, MatrixView inputs, double* outputs);
+};
+
+// Those that this processor can run, fastest first.
+std::vector<const Kernels*> available_kernels();
+
+// The fastest, or those that the environment variable FRONTWISE_SIMD names.
+const Kernels& chosen_kernels();
+
+}  // namespace frontwise
