@@ -1,0 +1,55 @@
+"""Multi-objective optimisation and optimal control: Python models at native speed.
+
+The names in `__all__` are the public interface. Everything with a leading underscore is private.
+"""
+
+from frontwise import _core, pareto
+from frontwise._algorithms import DEHC, NSGA2, list_algorithms
+from frontwise._problems.base import Evaluation
+from frontwise._problems.control import ControlProblem
+from frontwise._problems.controls import BangBang, PiecewiseConstant, PiecewiseLinear
+from frontwise._problems.function import Problem
+from frontwise._problems.layout import Decision
+from frontwise._problems.objectives import Maximize, Minimize
+from frontwise._problems.registry import get_problem, list_problems, register_problem
+from frontwise._problems.trajectory import Trajectory
+from frontwise._result import Point, Result
+from frontwise._solve import solve
+from frontwise._warnings import IntegrationWarning, SearchWarning, TracingWarning
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DEHC",
+    "NSGA2",
+    "BangBang",
+    "ControlProblem",
+    "Decision",
+    "Evaluation",
+    "IntegrationWarning",
+    "Maximize",
+    "Minimize",
+    "PiecewiseConstant",
+    "PiecewiseLinear",
+    "Point",
+    "Problem",
+    "Result",
+    "SearchWarning",
+    "TracingWarning",
+    "Trajectory",
+    "get_problem",
+    "instruction_set",
+    "list_algorithms",
+    "list_problems",
+    "pareto",
+    "register_problem",
+    "solve",
+]
+
+
+def instruction_set() -> str:
+    """The vector instructions in use: "avx512", "avx2" or "baseline".
+
+    It is the best that the processor has, unless the environment variable FRONTWISE_SIMD names one.
+    """
+    return _core.instruction_set()

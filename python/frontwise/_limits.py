@@ -1,0 +1,10 @@
+"""Sizes beyond which a request is refused at once, instead of exhausting the memory."""
+
+VARIABLES = 1_000_000
+OBJECTIVES = 1_000
+STATES = 10_000
+INTERVALS = 100_000
+POPULATION = 1_000_000
+POPULATION_VALUES = 50_000_000  # Members times variables.
+TAPE_OPERATIONS = 500_000
+THREADS = 1_024

@@ -1,0 +1,46 @@
+"""Finds the problem that the command line names: a built-in one, or `model.py:problem`."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+from frontwise import _checks
+from frontwise._problems.base import BaseProblem
+from frontwise._problems.registry import get_problem
+
+
+def find_problem(reference: str) -> BaseProblem:
+    file, _, name = reference.rpartition(":") if ".py:" in reference else (reference, "", "")
+    if not file.endswith(".py"):
+        problem: BaseProblem = get_problem(reference)
+        return problem
+
+    members = _run_file(Path(file))
+    problems = [key for key, value in members.items() if isinstance(value, BaseProblem)]
+    if not name and len(problems) != 1:
+        found = f"It has {', '.join(problems)}" if problems else "It has none at its top level"
+        raise ValueError(f"Say which problem to solve, as {file}:NAME. {found}.")
+    if name and name not in members:
+        public = [key for key in members if not key.startswith("_")]
+        raise ValueError(f"{file} has no {name!r}. {_checks.suggestion(name, problems or public)}")
+
+    chosen = members[name or problems[0]]
+    if callable(chosen):
+        _checks.takes(f"{reference}, as the maker of a problem,", chosen, ())
+        chosen = chosen()
+    if not isinstance(chosen, BaseProblem):
+        raise TypeError(
+            f"{reference} gives {_checks.show(chosen)}; expected a ControlProblem or a Problem."
+        )
+    return chosen
+
+
+def _run_file(path: Path) -> dict[str, object]:
+    """As an import, so that code under `if __name__ == "__main__"` does not run."""
+    spec = importlib.util.spec_from_file_location("_frontwise_model", path.resolve())
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise FileNotFoundError(f"There is no file {path}.")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.insert(0, str(path.resolve().parent))  # For the file's own helper modules.
+    spec.loader.exec_module(module)
+    return vars(module)

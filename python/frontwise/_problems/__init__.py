@@ -1,0 +1,1 @@
+"""The kinds of problem, and the registry of named ones."""

@@ -1,0 +1,181 @@
+"""What all problems have in common."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from frontwise import _checks, _core, _limits
+from frontwise._checks import Array, Mask
+from frontwise._threads import thread_count
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The values of some candidates, a row each, in the user's signs and units."""
+
+    F: Array
+    """The objectives."""
+    G: Array
+    """The inequality constraints; feasible if <= 0."""
+    H: Array
+    """The equality constraints; feasible if within the problem's `equality_tolerance` of 0."""
+    CV: Array
+    """The summed violation: 0 if feasible, infinite if a value is NaN or infinite."""
+
+
+class BaseProblem(ABC):
+    def __init__(
+        self,
+        variable_names: Sequence[str],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        integer: ArrayLike,
+        equality_tolerance: float,
+    ) -> None:
+        _checks.within_limit("variables", len(variable_names), _limits.VARIABLES)
+        self._variable_names = tuple(variable_names)
+        self._lower = _checks.read_only(np.array(lower, dtype=np.float64))
+        self._upper = _checks.read_only(np.array(upper, dtype=np.float64))
+        self._integer = _checks.read_only(np.array(integer, dtype=np.bool_))
+        self._equality_tolerance = _checks.number("equality_tolerance", equality_tolerance, least=0)
+        self._load_front: Callable[[], Array] | None = None
+
+    @property
+    def n_var(self) -> int:
+        """The length of a decision vector."""
+        return len(self._variable_names)
+
+    @property
+    def n_obj(self) -> int:
+        """The number of objectives."""
+        return len(self.objective_names)
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        """A name for each entry of a decision vector."""
+        return self._variable_names
+
+    @property
+    def lower(self) -> Array:
+        """The lower bound of each variable."""
+        return self._lower
+
+    @property
+    def upper(self) -> Array:
+        """The upper bound of each variable."""
+        return self._upper
+
+    @property
+    def integer(self) -> Mask:
+        """Which variables take whole numbers only."""
+        return self._integer
+
+    @property
+    def equality_tolerance(self) -> float:
+        """How far from 0 an equality constraint may be and still count as met."""
+        return self._equality_tolerance
+
+    @property
+    @abstractmethod
+    def objective_names(self) -> tuple[str, ...]:
+        """The name of each objective."""
+
+    @property
+    @abstractmethod
+    def maximize(self) -> Mask:
+        """Which objectives are maximised."""
+
+    @property
+    @abstractmethod
+    def compiled(self) -> bool:
+        """Whether the problem runs natively, with no call back into Python."""
+
+    @_checks.suggests_keywords
+    def evaluate(self, X: ArrayLike, threads: int | None = None) -> Evaluation:
+        """Evaluate the rows of `X`. A single decision vector counts as one row.
+
+        `threads` defaults to the usable cores, and never changes the result.
+        """
+        rows, threads = self._candidates("X", X), thread_count(threads)
+        evaluator = self._evaluator(fresh=False)
+        values = evaluator.evaluate(rows, threads, self._equality_tolerance, attach_candidates)
+        self._review(evaluator)
+        return Evaluation(*values)
+
+    def pareto_front(self) -> Array | None:
+        """The best known front, a row per point, or None if none is known."""
+        return None if self._load_front is None else self._load_front()
+
+    @abstractmethod
+    def _evaluator(self, fresh: bool) -> _core.Evaluator:
+        """A new evaluator. `fresh` traces the functions again even if they seem unchanged."""
+
+    @abstractmethod
+    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
+        """The budget of a run that was given no limit."""
+
+    def _review(self, evaluator: _core.Evaluator) -> str:
+        """Warn of trouble that the evaluator has met so far, and say why candidates failed."""
+        return ""
+
+    def _senses(self) -> tuple[tuple[str, ...], Mask]:
+        """The objectives' names and `maximize`, as far as they are known without evaluating."""
+        return self.objective_names, self.maximize
+
+    def _maximized(self) -> list[bool]:
+        """`maximize` for the run loop, without evaluating. It may be longer than needed."""
+        return list(map(bool, self.maximize))
+
+    def _physical(self, X: Array) -> Array:
+        """Decision vectors in the units of `variable_names`, for tables."""
+        return X
+
+    def _candidates(self, label: str, X: ArrayLike) -> Array:
+        rows = _checks.floats(label, X)
+        if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
+            raise ValueError(
+                f"{label} has shape {rows.shape}; expected (n, {self.n_var}), one row per "
+                f"candidate, or ({self.n_var},)."
+            )
+        rows = np.atleast_2d(rows)
+        self._refuse_first(label, rows, ~np.isfinite(rows), "a finite number")
+        return rows
+
+    def _inside_bounds(self, label: str, rows: Array) -> Array:
+        """Refuse values outside the bounds, except by the little that rounding explains."""
+        if ((rows >= self._lower) & (rows <= self._upper)).all():
+            return rows
+        inside = np.clip(rows, self._lower, self._upper)
+        slack = np.minimum(1e-7 * np.abs(inside), 1e-6 * (self._upper - self._lower))
+        self._refuse_first(label, rows, np.abs(rows - inside) > slack, "a value")
+        return inside
+
+    def _refuse_first(self, label: str, rows: Array, is_wrong: Mask, expected: str) -> None:
+        if is_wrong.any():
+            row, j = np.argwhere(is_wrong)[0]
+            raise ValueError(
+                f"In row {row} of {label}, variable {j} ({self._variable_names[j]}) is "
+                f"{rows[row, j]}; expected {expected} from {self._lower[j]} to {self._upper[j]}."
+            )
+
+
+def attach_candidates(error: BaseException, candidates: Array) -> None:
+    """Tell the user's own exception what was being evaluated when it was raised."""
+    x = candidates[0] if len(candidates) == 1 else candidates
+    shown = np.array2string(x, separator=", ", threshold=100)
+    attach(error, "x", x, f"Raised while evaluating x = {shown}, which is this exception's `x`.")
+
+
+def attach(error: BaseException, name: str, value: object, note: str) -> None:
+    with contextlib.suppress(AttributeError):  # An exception may be frozen.
+        setattr(error, name, value)
+        error.__notes__ = [*getattr(error, "__notes__", ()), note]
+
+
+def native_budget(variables: int) -> int:
+    """Enough for the built-in models to level off, and a matter of a second or two."""
+    return min(max(5_000 * variables, 50_000), 400_000)

@@ -1,0 +1,268 @@
+"""Multi-objective optimal control of an ordinary differential equation."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from frontwise import _checks, _core, _limits
+from frontwise._checks import Array, Mask
+from frontwise._problems import outcomes
+from frontwise._problems.base import BaseProblem, attach_candidates, native_budget
+from frontwise._problems.controls import Control
+from frontwise._problems.layout import Decision, Layout
+from frontwise._problems.objectives import Maximize, Objective
+from frontwise._problems.ode_compilation import Function, OdeDefinition, Stepping
+from frontwise._problems.trajectory import Trajectory
+from frontwise._tracing.cache import CompilationCache, Compiled
+from frontwise._warnings import IntegrationWarning, warn
+
+_METHODS = {"auto": _core.Method.rk45, "rk45": _core.Method.rk45, "rk4": _core.Method.rk4}
+_PYTHON_BUDGET = 10_000
+_PLOT_TIMES = 201
+
+
+class ControlProblem(BaseProblem):
+    """Find the controls u(t) that trade off several objectives of dx/dt = f(t, x, u).
+
+    The functions are traced when first needed and then run natively; see docs/tracing.md.
+
+    Parameters
+    ----------
+    dynamics
+        `f(t, x, u)` returns dx/dt. `x` and `u` are 1-D arrays, ordered as `states` and `controls`.
+    states
+        Name to initial value. Time starts at 0.
+    controls
+        Name to `PiecewiseConstant`, `PiecewiseLinear` or `BangBang`.
+    final_time
+        A number, or `(lower, upper)` if it is free. The controls' grids stretch with it.
+    objectives
+        Name to `Minimize` or `Maximize`.
+    path_constraints
+        `f(t, x, u)` returns values that must be <= 0 at all times.
+    final_constraints, final_equalities
+        `f(t, x)` returns values that must be <= 0, or within `equality_tolerance` of 0, at the end.
+    parameters
+        Name to `(lower, upper)`: constants to optimise too. Every function then takes `p` last.
+    rtol, atol
+        RK45's relative and absolute tolerance for each step, as in SciPy's `solve_ivp`.
+    method
+        "rk45", "rk4" (fixed steps), or "auto", which is RK45 in this release.
+    steps
+        RK4's steps in each interval of the finest control.
+    max_steps
+        RK45 gives a candidate up after this many steps.
+    """
+
+    @_checks.suggests_keywords
+    def __init__(
+        self,
+        dynamics: Function,
+        *,
+        states: Mapping[str, float],
+        controls: Mapping[str, Control],
+        final_time: float | Sequence[float],
+        objectives: Mapping[str, Objective],
+        path_constraints: Function | None = None,
+        final_constraints: Function | None = None,
+        final_equalities: Function | None = None,
+        parameters: Mapping[str, Sequence[float]] | None = None,
+        rtol: float = 1e-6,
+        atol: float = 1e-9,
+        method: str = "auto",
+        steps: int = 64,
+        max_steps: int = 100_000,
+        equality_tolerance: float = 1e-4,
+    ) -> None:
+        self._layout = Layout(controls, final_time, parameters)
+        names, lower, upper, integer = zip(*self._layout.variables, strict=True)
+        super().__init__(names, lower, upper, integer, equality_tolerance)
+        initial_state = _read_states(states)
+        self._state_names = tuple(initial_state)
+        _checks.names("states and controls", self._state_names + self.control_names)
+        self._definition = OdeDefinition(
+            dynamics,
+            list(initial_state.values()),
+            self._layout,
+            _read_objectives(objectives),
+            path_constraints,
+            final_constraints,
+            final_equalities,
+            _read_stepping(method, rtol, atol, steps, max_steps),
+        )
+        self._cache: CompilationCache[_core.ControlModel] = CompilationCache()
+        self._has_warned_of_stiffness = False
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """The states, in the order of `x`."""
+        return self._state_names
+
+    @property
+    def control_names(self) -> tuple[str, ...]:
+        """The controls, in the order of `u`."""
+        return tuple(self._layout.slots)
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """The parameters, in the order of `p`."""
+        return tuple(self._layout.parameters)
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        """The name of each objective."""
+        return tuple(self._definition.objectives)
+
+    @property
+    def maximize(self) -> Mask:
+        """Which objectives are maximised."""
+        objectives = self._definition.objectives.values()
+        return _checks.read_only(np.array([isinstance(each, Maximize) for each in objectives]))
+
+    @property
+    def compiled(self) -> bool:
+        """Whether the model runs natively, with no call back into Python."""
+        return self._compiled(fresh=False).is_traced
+
+    @_checks.suggests_keywords
+    def encode(
+        self,
+        controls: Any,
+        final_time: float | None = None,
+        switching_times: Any = None,
+        parameters: Any = None,
+    ) -> Array:
+        """The decision vector for values in physical units.
+
+        `controls` has a row for each control, `switching_times` a row of absolute times for each
+        bang-bang control, and `parameters` a number for each parameter. Each is in the problem's
+        order, or a dict by name.
+        """
+        x = self._layout.encode(controls, final_time, switching_times, parameters)
+        return self._one_candidate("the values to encode", x)
+
+    def decode(self, x: ArrayLike) -> Decision:
+        """The controls, final time, switching times and parameters in a decision vector."""
+        return self._layout.decode(self._one_candidate("x", x))
+
+    @_checks.suggests_keywords
+    def simulate(self, x: ArrayLike, times: ArrayLike | None = None) -> Trajectory:
+        """Simulate one decision vector, with the very steps that `evaluate` takes.
+
+        The trajectory has a row at each of the rising `times`. By default they are dense enough
+        to plot, and include every switch and every step of the integrator.
+        """
+        row = self._one_candidate("x", x)[np.newaxis]
+        end = float(self._layout.final_times(row)[0])
+        grid = end * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
+        wanted = grid if times is None else _read_times(times, end)
+        evaluator = self._evaluator(fresh=False)
+        rows, (F, G, H, CV) = evaluator.record(
+            row, wanted.tolist(), times is None, self.equality_tolerance, attach_candidates
+        )
+        failure = self._review(evaluator)
+        message = "The simulation reached its final time."
+        if failure:
+            place = f"after t = {rows[-1, 0]:.6g}" if len(rows) else "early"
+            message = f"The simulation stopped {place}: {failure}."
+            warn(message, IntegrationWarning)
+        t, states, controls = np.split(rows, [1, 1 + len(self._state_names)], axis=1)
+        return Trajectory(
+            t=t[:, 0],
+            states=states,
+            controls=controls,
+            objectives=F[0],
+            violation=float(CV[0]),
+            G=G[0],
+            H=H[0],
+            success=not failure,
+            message=message,
+            state_names=self.state_names,
+            control_names=self.control_names,
+            objective_names=self.objective_names,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<ControlProblem: {len(self._state_names)} states, {self.n_var} variables; "
+            f"objectives {', '.join(self.objective_names)}>"
+        )
+
+    def _compiled(self, fresh: bool) -> Compiled[_core.ControlModel]:
+        return self._cache.get(self._definition.compile, self._definition.functions, fresh)
+
+    def _evaluator(self, fresh: bool) -> _core.ControlEvaluator:
+        return _core.ControlEvaluator(self._compiled(fresh).native)
+
+    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
+        return native_budget(self.n_var) if self.compiled else _PYTHON_BUDGET
+
+    def _review(self, evaluator: _core.Evaluator) -> str:
+        assert isinstance(evaluator, _core.ControlEvaluator)  # It came from _evaluator.
+        counts = evaluator.outcomes()
+        if not self._has_warned_of_stiffness and (complaint := outcomes.stiffness(counts)):
+            self._has_warned_of_stiffness = True
+            warn(complaint, IntegrationWarning)
+        return outcomes.failures(counts)
+
+    def _physical(self, X: Array) -> Array:
+        return self._layout.physical(X)
+
+    def _candidates(self, label: str, X: ArrayLike) -> Array:
+        # The tape and the control schedules hold only inside the bounds.
+        return self._inside_bounds(label, super()._candidates(label, X))
+
+    def _one_candidate(self, label: str, x: ArrayLike) -> Array:
+        values = _checks.floats(label, x)
+        if values.shape != (self.n_var,):
+            raise ValueError(
+                f"{label} has shape {values.shape}; expected ({self.n_var},): one row of a "
+                "result's X, or what encode() returns."
+            )
+        row: Array = self._candidates(label, values)[0]
+        return row
+
+
+def _read_states(states: object) -> dict[str, float]:
+    values = _checks.named("states", states, "initial value")
+    _checks.count("The number of states", len(values), most=_limits.STATES)
+    return {
+        name: _checks.number(f"The initial value of state {name!r}", value)
+        for name, value in values.items()
+    }
+
+
+def _read_objectives(objectives: object) -> dict[str, Objective]:
+    by_name = _checks.named("objectives", objectives, "Minimize(...) or Maximize(...)")
+    _checks.count("The number of objectives", len(by_name), most=_limits.OBJECTIVES)
+    for name, objective in by_name.items():
+        if not isinstance(objective, Objective):
+            raise TypeError(
+                f"Objective {name!r} must be a Minimize or a Maximize, such as "
+                f"Minimize(final=lambda t, x: x[0]); got {_checks.show(objective)}."
+            )
+    return by_name
+
+
+def _read_stepping(method: str, rtol: float, atol: float, steps: int, max_steps: int) -> Stepping:
+    if method == "stiff":
+        raise ValueError("There is no stiff method in this release. Use 'auto', 'rk45' or 'rk4'.")
+    return (
+        _METHODS[_checks.choice("method", method, _METHODS)],
+        _checks.number("rtol", rtol, least=1e-14, most=1),
+        _checks.positive("atol", atol),
+        _checks.count("steps", steps, most=10**9),
+        _checks.count("max_steps", max_steps),
+    )
+
+
+def _read_times(times: ArrayLike, end: float) -> Array:
+    values = _checks.floats("times", times)
+    if values.ndim != 1 or not (np.diff([0.0, *values, end]) >= 0).all():
+        raise ValueError(
+            f"times must be a list that rises from 0 to the final time, {end}; "
+            f"got {_checks.show(values.tolist())}."
+        )
+    return values

@@ -1,0 +1,180 @@
+"""A problem that is a plain Python function of the variables."""
+
+from collections.abc import Callable, Mapping, Sequence, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from frontwise import _checks, _core, _limits
+from frontwise._checks import Array, Mask
+from frontwise._problems.base import BaseProblem, native_budget
+from frontwise._problems.function_values import FunctionValues
+from frontwise._tracing.cache import CompilationCache, Compiled
+
+Function = Callable[[Array], Any]
+_PYTHON_BUDGET = 25_000
+
+
+class Problem(BaseProblem):
+    """Objectives, and constraints if any, as functions of a vector of bounded variables.
+
+    Parameters
+    ----------
+    objectives
+        `objectives(x)` returns the objective values. To give constraints from the same call, it
+        returns `{"F": objectives, "G": inequalities, "H": equalities}`; "G" and "H" are optional.
+    bounds
+        A `(lower, upper)` for each variable, or a dict of them by name. Equal bounds fix it.
+    constraints, equalities
+        Functions of `x` whose values must be <= 0, or within `equality_tolerance` of 0.
+    maximize, integer
+        Boolean masks over the objectives and over the variables, or one boolean for all.
+    names
+        The objectives' names; "f1", "f2", ... by default.
+    vectorized
+        The functions take an `(n, n_var)` matrix and return a row for each of its rows.
+    compile
+        Trace the functions, which must be pure, and run them natively on all cores.
+
+    Examples
+    --------
+    >>> problem = Problem(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [(-5, 5)])
+    >>> problem.evaluate([[3.0]]).F
+    array([[9., 1.]])
+    """
+
+    @_checks.suggests_keywords
+    def __init__(
+        self,
+        objectives: Function,
+        bounds: ArrayLike | Mapping[str, Sequence[float]],
+        *,
+        constraints: Function | None = None,
+        equalities: Function | None = None,
+        maximize: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        integer: ArrayLike | None = None,
+        vectorized: bool = False,
+        compile: bool = False,
+        equality_tolerance: float = 1e-4,
+    ) -> None:
+        ranges = _read_bounds(bounds)
+        whole = _read_integer(integer, len(ranges))
+        lower, upper = _bounds_of_values(ranges, whole)
+        super().__init__(list(ranges), lower, upper, whole, equality_tolerance)
+
+        self._names = None if names is None else _checks.names("names", names)
+        self._maximize = _checks.mask("maximize", False if maximize is None else maximize)
+        self._values = FunctionValues(
+            {"F": objectives, "G": constraints, "H": equalities},
+            _checks.flag("vectorized", vectorized),
+            self._stated_objectives(),
+        )
+        self._compile = _checks.flag("compile", compile)
+        self._cache: CompilationCache[_core.Function | None] = CompilationCache()
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        """The name of each objective. To count them, the function may be called once."""
+        self._count_objectives()
+        return self._senses()[0]
+
+    @property
+    def maximize(self) -> Mask:
+        """Which objectives are maximised."""
+        self._count_objectives()
+        return self._senses()[1]
+
+    @property
+    def compiled(self) -> bool:
+        """Whether the problem runs natively, with no call back into Python."""
+        return self._tape(fresh=False) is not None
+
+    def __repr__(self) -> str:
+        objectives = ", ".join(self._senses()[0]) or "not yet counted"
+        return f"<Problem: {self.n_var} variables; objectives {objectives}>"
+
+    def _stated_objectives(self) -> int | None:
+        counts = {len(self._maximize)} if self._maximize.ndim else set()
+        counts |= set() if self._names is None else {len(self._names)}
+        if len(counts) > 1:
+            raise ValueError(
+                f"names has {len(self._names or ())} entries but maximize has "
+                f"{len(self._maximize)}; each needs one per objective."
+            )
+        if not counts:
+            return None
+        return _checks.count("The number of objectives", counts.pop(), most=_limits.OBJECTIVES)
+
+    def _count_objectives(self) -> None:
+        if self._values.n_obj is None:
+            self.evaluate(self._probes()[0])
+
+    def _senses(self) -> tuple[tuple[str, ...], Mask]:
+        count = self._values.n_obj or 0
+        names = self._names or tuple(f"f{m + 1}" for m in range(count))
+        return names, np.broadcast_to(self._maximize, count)
+
+    def _maximized(self) -> list[bool]:
+        count = len(self._maximize) if self._maximize.ndim else _limits.OBJECTIVES
+        return list(map(bool, np.broadcast_to(self._maximize, count)))
+
+    def _probes(self) -> Array:
+        shares = np.random.default_rng(0).random((8, self.n_var))
+        points = self.lower + shares * (self.upper - self.lower)
+        return np.where(self.integer, np.round(points), points)
+
+    def _tape(self, fresh: bool) -> _core.Function | None:
+        if not self._compile:
+            return None
+
+        def compile_all() -> Compiled[_core.Function | None]:
+            return self._values.compile(self._probes())
+
+        return self._cache.get(compile_all, self._values.functions, fresh).native
+
+    def _evaluator(self, fresh: bool) -> _core.Evaluator:
+        tape = self._tape(fresh)
+        if tape is None:
+            return self._values.python_evaluator(self.n_var)
+        return _core.TapeEvaluator(tape, self._values.sizes)
+
+    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
+        is_native = isinstance(evaluator, _core.TapeEvaluator)
+        return native_budget(self.n_var) if is_native else _PYTHON_BUDGET
+
+
+def _read_bounds(bounds: Any) -> dict[str, tuple[float, float]]:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's Bounds.
+        bounds = np.column_stack([bounds.lb, bounds.ub])
+    if not isinstance(bounds, Sized) or len(bounds) == 0:
+        raise ValueError(
+            f"bounds must be a list with a (lower, upper) for each variable; "
+            f"got {_checks.show(bounds)}."
+        )
+    _checks.within_limit("variables", len(bounds), _limits.VARIABLES)
+    if isinstance(bounds, Mapping):
+        pairs = _checks.named("bounds", bounds, "(lower, upper)")
+    else:
+        pairs = {f"x[{j}]": pair for j, pair in enumerate(bounds)}  # type: ignore[arg-type, var-annotated]
+    return {name: _checks.interval(f"variable {name}", pair) for name, pair in pairs.items()}
+
+
+def _read_integer(integer: ArrayLike | None, variables: int) -> Mask:
+    mask = _checks.mask("integer", False if integer is None else integer)
+    if mask.ndim and len(mask) != variables:
+        raise ValueError(
+            f"integer has {len(mask)} entries; expected {variables}, one per variable."
+        )
+    return np.broadcast_to(mask, variables)
+
+
+def _bounds_of_values(ranges: dict[str, tuple[float, float]], whole: Mask) -> tuple[Array, Array]:
+    """An integer's bounds are the outermost whole numbers within its range."""
+    lower, upper = np.array(list(ranges.values())).T
+    lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
+    for name, is_empty in zip(ranges, lower > upper, strict=True):
+        if is_empty:
+            raise ValueError(f"The integer variable {name} has no whole number in {ranges[name]}.")
+    return lower, upper

@@ -1,0 +1,38 @@
+"""What to tell a user about the ways in which simulations have ended."""
+
+from collections.abc import Mapping
+
+from frontwise._core import Outcome
+
+_FAILURES = {
+    Outcome.not_finite: (
+        "the derivative, an integrand or a path constraint became NaN or infinite, at any step "
+        "size (with method='rk4', try more steps)"
+    ),
+    Outcome.step_too_small: "the step size fell to nothing, as it does when the solution blows up",
+    Outcome.step_limit: (
+        "max_steps ran out: the solution oscillates fast or chatters at a switch "
+        "(raise max_steps, or smooth the switch)"
+    ),
+    Outcome.too_stiff: "the model is too stiff for RK45 to finish within max_steps",
+}
+
+
+def failures(outcomes: Mapping[Outcome, int]) -> str:
+    """Why simulations failed, the most frequent cause first; empty if none did."""
+    causes = sorted(outcomes.keys() & _FAILURES.keys(), key=lambda cause: -outcomes[cause])
+    return "; or ".join(_FAILURES[cause] for cause in causes)
+
+
+def stiffness(outcomes: Mapping[Outcome, int]) -> str:
+    """Empty unless stiffness has lost a simulation or slowed a good share of them."""
+    lost, total = outcomes.get(Outcome.too_stiff, 0), sum(outcomes.values())
+    stiff = lost + outcomes.get(Outcome.finished_stiff, 0)
+    if lost == 0 and stiff <= total / 10:
+        return ""
+    effect = f"{lost:,} failed for it" if lost else "the results are accurate, but slow to get"
+    return (
+        f"The model is stiff: stability, not accuracy, kept RK45's steps small in {stiff:,} of "
+        f"{total:,} simulations, and {effect}. There is no stiff method in this release. Replace "
+        "the fastest state by its steady-state value, or raise max_steps and wait."
+    )

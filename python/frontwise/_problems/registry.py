@@ -1,0 +1,82 @@
+"""Problems by name: the built-in ones, and those that users register."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frontwise import _checks, _models
+from frontwise._problems.base import BaseProblem
+
+Factory = Callable[..., BaseProblem]
+
+# What every built-in model passes on to ControlProblem. None of it moves the true front.
+_NUMERICAL_OPTIONS = ("rtol", "atol", "method", "steps", "max_steps", "equality_tolerance")
+_registered: dict[str, Factory] = {}
+
+
+def list_problems() -> list[str]:
+    """The names that `get_problem` and `solve` take."""
+    return sorted(_factories())
+
+
+def get_problem(name: str, **options: Any) -> Any:
+    """Build a problem by its name.
+
+    The built-in models take `intervals`, `rtol`, `atol`, `method`, `steps`, `max_steps` and the
+    options in their descriptions, which `frontwise list NAME` shows.
+    """
+    name = _known(name)
+    factory = _factories()[name]
+    parameters = inspect.signature(factory).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.kind != each.VAR_KEYWORD}
+    is_built_in = name not in _registered
+    if is_built_in or len(defaults) == len(parameters):
+        valid = [*defaults, *(_NUMERICAL_OPTIONS if is_built_in else ())]
+        _checks.known_keywords(f"Problem {name!r}", options, valid)
+
+    problem = factory(**options)
+    if not isinstance(problem, BaseProblem):
+        raise TypeError(
+            f"The factory of {name!r} returned {_checks.show(problem)}; "
+            "expected a Problem or a ControlProblem."
+        )
+    if is_built_in and all(np.array_equal(options.get(key, v), v) for key, v in defaults.items()):
+        file = Path(_models.__file__).with_name("fronts") / f"{name}.csv"
+        problem._load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
+    return problem
+
+
+@_checks.suggests_keywords
+def register_problem(name: str, factory: Factory) -> None:
+    """Let `get_problem(name, **options)` return `factory(**options)`.
+
+    Registering a name again replaces its factory, as happens when a notebook cell is run twice.
+    The names of the built-in problems are taken.
+    """
+    (name,) = _checks.names("register_problem()", [name])
+    if not callable(factory):
+        raise TypeError(
+            f"factory must be a function that returns a problem, such as `lambda: problem`; "
+            f"got {_checks.show(factory)}."
+        )
+    if name.lower() in _models.MODELS:
+        raise ValueError(f"{name!r} is a built-in problem. Choose another name.")
+    _registered[name] = factory
+
+
+def description(name: str) -> str:
+    return inspect.getdoc(_factories()[_known(name)]) or ""
+
+
+def _factories() -> dict[str, Factory]:
+    return {**_models.MODELS, **_registered}
+
+
+def _known(name: str) -> str:
+    if isinstance(name, str) and name.lower() in _models.MODELS:
+        return name.lower()
+    return _checks.choice("problem", name, list_problems())

@@ -1,0 +1,38 @@
+"""The progress bar of a run."""
+
+import sys
+import time
+from typing import Any
+
+_QUIET_SECONDS = 1.0
+
+
+class Progress:
+    """`wanted=None` shows the bar to a person watching, once the run has taken a while."""
+
+    def __init__(self, wanted: bool | None, total: int | None) -> None:
+        is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        self._enabled = is_watched if wanted is None else wanted
+        self._show_at = time.monotonic() + (0.0 if wanted else _QUIET_SECONDS)
+        self._keep = bool(wanted)
+        self._total = total
+        self._bar: Any = None
+
+    def update(self, evaluations: int) -> None:
+        if self._bar is None and self._enabled and time.monotonic() >= self._show_at:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                total=self._total,
+                initial=evaluations,
+                unit=" evaluations",
+                unit_scale=True,
+                leave=self._keep,
+            )
+        if self._bar is not None:
+            self._bar.update(evaluations - self._bar.n)
+
+    def close(self, evaluations: int) -> None:
+        if self._bar is not None:
+            self.update(evaluations)
+            self._bar.close()

@@ -1,0 +1,48 @@
+"""Keeps a problem's compiled form for as long as its functions stay the same."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from frontwise._tracing.compiler import Compiler
+from frontwise._tracing.snapshot import snapshot
+from frontwise._warnings import TracingWarning, warn
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Compiled(Generic[T]):
+    native: T
+    compilers: Sequence[Compiler]
+
+    @property
+    def is_traced(self) -> bool:
+        return all(part.nodes is not None for each in self.compilers for part in each.parts)
+
+    def fingerprint(self, functions: Sequence[Any]) -> object:
+        return [each.spot_check() for each in self.compilers], snapshot(functions)
+
+
+class CompilationCache(Generic[T]):
+    def __init__(self) -> None:
+        self._entry: tuple[Compiled[T], object] | None = None
+        self._has_warned = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()  # A copy or a pickle of the problem compiles for itself.
+
+    def get(
+        self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any], fresh: bool
+    ) -> Compiled[T]:
+        entry = self._entry
+        if not fresh and entry is not None and entry[0].fingerprint(functions) == entry[1]:
+            return entry[0]
+        compiled = compile_all()
+        self._entry = compiled, compiled.fingerprint(functions)
+        complaints = [p.complaint for each in compiled.compilers for p in each.parts if p.complaint]
+        if complaints and not self._has_warned:
+            self._has_warned = True
+            consequence = "Until then it runs in Python, with the same results but far more slowly."
+            warn("\n".join([*complaints, consequence]), TracingWarning)
+        return compiled

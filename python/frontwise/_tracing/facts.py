@@ -1,0 +1,62 @@
+"""What the branches taken so far imply, so that impossible ones are not explored.
+
+Without this, ten tests of `t` against ten times would make 1,024 paths instead of 11, and
+`if x < 0: ... elif x >= 0: ...` would have a third path that returns nothing.
+"""
+
+import math
+from collections.abc import Mapping
+
+from frontwise._tracing.graph import Graph
+
+Range = tuple[float, float]  # Closed.
+
+# The signs of a - b for which each comparison of a with b holds.
+_SIGNS = {"less": {-1}, "less_equal": {-1, 0}, "equal": {0}, "not_equal": {-1, 1}}
+_ANY_SIGN = frozenset({-1, 0, 1})
+
+
+class Facts:
+    def __init__(self, graph: Graph, ranges: Mapping[int, Range]) -> None:
+        self._graph = graph
+        self._ranges = dict(ranges)
+        self._signs: dict[tuple[int, int], set[int]] = {}
+        self._truths: dict[int, bool] = {}
+
+    def truth_of(self, condition: int) -> bool | None:
+        operation, operands, _ = self._graph.nodes[condition]
+        if condition in self._truths or operation not in _SIGNS:
+            return self._truths.get(condition)
+        possible = self._possible_signs(*operands)
+        if possible <= _SIGNS[operation]:
+            return True
+        return None if possible & _SIGNS[operation] else False
+
+    def assume(self, condition: int, truth: bool) -> None:
+        self._truths[condition] = truth
+        operation, operands, _ = self._graph.nodes[condition]
+        if operation not in _SIGNS or operands[0] == operands[1]:  # x != x asks for NaN.
+            return
+        a, b = operands
+        signs = self._possible_signs(a, b)
+        signs = signs & _SIGNS[operation] if truth else signs - _SIGNS[operation]
+        self._narrow(a, b, signs)
+        self._narrow(b, a, {-sign for sign in signs})
+
+    def _range(self, node: int) -> Range:
+        value = self._graph.constant_value(node)
+        return self._ranges.get(node, (-math.inf, math.inf)) if value is None else (value, value)
+
+    def _possible_signs(self, a: int, b: int) -> set[int]:
+        (a_low, a_high), (b_low, b_high) = self._range(a), self._range(b)
+        ruled_out = {-1: a_low >= b_high, 0: a_low > b_high or a_high < b_low, 1: a_high <= b_low}
+        return {sign for sign in self._signs.get((a, b), _ANY_SIGN) if not ruled_out[sign]}
+
+    def _narrow(self, a: int, b: int, signs: set[int]) -> None:
+        self._signs[a, b] = signs
+        (low, high), (b_low, b_high) = self._range(a), self._range(b)
+        if 1 not in signs:
+            high = min(high, b_high if 0 in signs else math.nextafter(b_high, -math.inf))
+        if -1 not in signs:
+            low = max(low, b_low if 0 in signs else math.nextafter(b_low, math.inf))
+        self._ranges[a] = (low, high)

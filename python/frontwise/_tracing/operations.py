@@ -1,0 +1,139 @@
+"""NumPy's elementwise functions, in terms of the operations of a tape."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from frontwise._tracing import symbol as symbols
+
+_LARGEST_MULTIPLIED_POWER = 16
+
+
+def call(name: str, *operands: Any) -> Any:
+    """The NumPy function of this name, on symbols and numbers."""
+    if name in ("add", "subtract") and all(map(is_truth, operands)):
+        _refuse(operands, "it adds truth values, which NumPy and Python do differently")
+    if name in _COMPOSITE:
+        return _COMPOSITE[name](*operands)
+    if name not in _PRIMITIVE:
+        _refuse(operands, f"a tape has no function {name!r}")
+    return symbols.record(name, *operands)
+
+
+def is_truth(value: Any) -> bool:
+    if isinstance(value, symbols.Symbol):
+        return value.is_truth
+    return isinstance(value, bool | np.bool_)
+
+
+def truth(value: Any) -> Any:
+    return value if is_truth(value) else symbols.record("not_equal", value, 0.0)
+
+
+def where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    if symbols.recorder_of([condition]) is None:
+        return if_true if condition else if_false
+    chosen = symbols.record("where", condition, if_true, if_false)
+    chosen.is_truth = is_truth(if_true) and is_truth(if_false)
+    return chosen
+
+
+def _refuse(operands: tuple[Any, ...], reason: str) -> None:
+    recorder = symbols.recorder_of(operands)
+    if recorder is not None:
+        recorder.refuse(reason)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if not isinstance(exponent, symbols.Symbol):
+        if exponent == 0.5:
+            return symbols.record("sqrt", base)
+        if abs(exponent) <= _LARGEST_MULTIPLIED_POWER and exponent == int(exponent):
+            product = _multiplied_power(base, abs(int(exponent)))
+            return product if exponent >= 0 else symbols.record("divide", 1.0, product)
+    return symbols.record("power", base, exponent)
+
+
+def _multiplied_power(base: Any, exponent: int) -> Any:
+    if exponent == 0:
+        return 1.0
+    root = _multiplied_power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root
+
+
+def _is_nan(a: Any) -> Any:
+    return symbols.record("not_equal", a, a)
+
+
+def _logical_and(a: Any, b: Any) -> Any:
+    return where(a, truth(b), False)
+
+
+def _logical_or(a: Any, b: Any) -> Any:
+    return where(a, True, truth(b))
+
+
+def _logical_xor(a: Any, b: Any) -> Any:
+    return symbols.record("not_equal", truth(a), truth(b))
+
+
+def _logical_not(a: Any) -> Any:
+    return symbols.record("equal", a, 0.0)
+
+
+def _bitwise(logical: Callable[..., Any]) -> Callable[..., Any]:
+    def on_truths(*operands: Any) -> Any:
+        if not all(map(is_truth, operands)):
+            _refuse(operands, "it applies &, |, ^ or ~ to a number")
+        return logical(*operands)
+
+    return on_truths
+
+
+def _log_add_exp(a: Any, b: Any) -> Any:
+    return call("maximum", a, b) + call("log1p", call("exp", -abs(a - b)))
+
+
+_PRIMITIVE = frozenset(
+    """add subtract multiply divide negative absolute minimum maximum less less_equal equal
+    not_equal floor ceil rint trunc sqrt exp log sin cos tanh tan arcsin arccos arctan sinh cosh
+    arcsinh arccosh arctanh exp2 expm1 log2 log10 log1p cbrt erf erfc arctan2 hypot copysign fmod
+    remainder floor_divide""".split()  # noqa: SIM905
+)
+
+_COMPOSITE: dict[str, Callable[..., Any]] = {
+    "power": _power,
+    "float_power": _power,
+    "square": lambda a: a * a,
+    "reciprocal": lambda a: 1.0 / a,
+    "positive": lambda a: a,
+    "conjugate": lambda a: a,
+    "fabs": abs,
+    "greater": lambda a, b: call("less", b, a),
+    "greater_equal": lambda a, b: call("less_equal", b, a),
+    "sign": lambda a: where(a > 0, 1.0, where(a < 0, -1.0, a)),
+    "heaviside": lambda a, at_zero: where(a == 0, at_zero, where(a > 0, 1.0, where(a < 0, 0.0, a))),
+    "clip": lambda a, low, high: call("minimum", call("maximum", a, low), high),
+    "fmin": lambda a, b: where(_logical_or(a < b, _is_nan(b)), a, b),
+    "fmax": lambda a, b: where(_logical_or(a > b, _is_nan(b)), a, b),
+    "isnan": _is_nan,
+    "isinf": lambda a: abs(a) == math.inf,
+    "isfinite": lambda a: _logical_not(_is_nan(a * 0.0)),
+    "logical_and": _logical_and,
+    "logical_or": _logical_or,
+    "logical_xor": _logical_xor,
+    "logical_not": _logical_not,
+    "bitwise_and": _bitwise(_logical_and),
+    "bitwise_or": _bitwise(_logical_or),
+    "bitwise_xor": _bitwise(_logical_xor),
+    "invert": _bitwise(_logical_not),
+    "logaddexp": _log_add_exp,
+    "expit": lambda a: 1.0 / (1.0 + call("exp", -a)),
+    **dict.fromkeys(("deg2rad", "radians"), functools.partial(call, "multiply", math.pi / 180)),
+    **dict.fromkeys(("rad2deg", "degrees"), functools.partial(call, "multiply", 180 / math.pi)),
+}
+
+NAMES = _PRIMITIVE | _COMPOSITE.keys()

@@ -1,0 +1,88 @@
+"""Follows every path through a function's `if` statements, by running it once for each."""
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import NoReturn
+
+import numpy as np
+
+from frontwise._checks import Array
+from frontwise._tracing.facts import Facts, Range
+from frontwise._tracing.graph import Graph, TapeTooLongError
+from frontwise._tracing.obstacle import GENERAL_FIX, Obstacle, UntraceableError, current_line
+
+_MOST_DECISIONS = 256  # On one path. A loop that waits for convergence never ends on symbols.
+_MOST_PATHS = 1024
+_BRANCH_FIX = "Use np.where, np.minimum or np.maximum instead of if, and loops of a fixed length"
+
+
+class Recorder:
+    """The trace of one function. `sample` is a typical row of its inputs."""
+
+    def __init__(self, graph: Graph, ranges: Mapping[int, Range], sample: Array) -> None:
+        self.graph = graph
+        self.obstacle: Obstacle | None = None
+        self._thread: int | None = None
+        self._ranges = ranges
+        self._sample = sample
+        self._paths = 0
+        self._facts = Facts(graph, ranges)
+        self._choices: list[bool] = []
+        self._conditions: list[int] = []
+
+    @property
+    def is_recording(self) -> bool:
+        return self._thread == threading.get_ident()
+
+    def explore(self, run: Callable[[], list[int]]) -> list[int]:
+        """The nodes that `run` returns, joined over all of its paths."""
+        self._thread = threading.get_ident()
+        try:
+            return self._explore(run, [])
+        except TapeTooLongError:
+            if self._paths == 1:
+                raise
+            self.refuse("its branches are too many and too long", _BRANCH_FIX)
+        finally:
+            self._thread = None
+
+    def decide(self, condition: int) -> bool:
+        """The truth of a condition on the path being followed."""
+        truth = self._facts.truth_of(condition)
+        if truth is not None:
+            return truth
+        depth = len(self._conditions)
+        if depth == _MOST_DECISIONS:
+            self.refuse("how often it loops or branches depends on its arguments", _BRANCH_FIX)
+        if self._paths > _MOST_PATHS:
+            self.refuse(f"it has more than {_MOST_PATHS:,} paths through its branches", _BRANCH_FIX)
+        if depth == len(self._choices):
+            self._choices.append(True)
+        self._conditions.append(condition)
+        self._facts.assume(condition, self._choices[depth])
+        return self._choices[depth]
+
+    def refuse(self, reason: str, fix: str = GENERAL_FIX) -> NoReturn:
+        # Remembered, since the function or NumPy may catch the exception and carry on.
+        self.obstacle = self.obstacle or Obstacle(reason, fix, current_line())
+        raise UntraceableError(reason)
+
+    def sample_value(self, node: int) -> float:
+        return float(self.graph.compile([node])(self._sample[np.newaxis])[0, 0])
+
+    def _explore(self, run: Callable[[], list[int]], first_choices: list[bool]) -> list[int]:
+        self._paths += 1
+        self._facts = Facts(self.graph, self._ranges)
+        choices = self._choices = first_choices.copy()
+        conditions = self._conditions = []
+        outputs = run()
+        if self.obstacle is not None:
+            raise UntraceableError(self.obstacle.reason)
+        # Each new condition was taken as true. Go back over them, the last one first.
+        for depth in reversed(range(len(first_choices), len(conditions))):
+            others = self._explore(run, [*choices[:depth], False])
+            outputs = [
+                self.graph.choose(conditions[depth], *pair)
+                for pair in zip(outputs, others, strict=True)
+            ]
+        return outputs

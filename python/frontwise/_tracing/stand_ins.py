@@ -1,0 +1,110 @@
+"""Versions of `math`, `min`, `max` and NumPy's array makers that also take symbols."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from frontwise._tracing import symbol as symbols
+from frontwise._tracing import arrays, operations  # isort: skip
+
+_NUMPY_NAMES = {"pow": "power"} | {
+    "a" + name: "arc" + name for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
+}
+
+
+def _on_symbols(original: Callable[..., Any], traced: Callable[..., Any]) -> Callable[..., Any]:
+    def stand_in(*args: Any, **options: Any) -> Any:
+        return (traced if symbols.recorder_of(args) else original)(*args, **options)
+
+    return stand_in
+
+
+def _log(value: Any, base: Any = None) -> Any:
+    logarithm = operations.call("log", value)
+    return logarithm if base is None else logarithm / operations.call("log", base)
+
+
+def _math_stand_ins() -> dict[Any, Any]:
+    traced: dict[str, Callable[..., Any]] = {
+        name: functools.partial(operations.call, _NUMPY_NAMES.get(name, name))
+        for name in vars(math)
+        # math.remainder rounds to the nearest multiple, where NumPy's rounds down.
+        if _NUMPY_NAMES.get(name, name) in operations.NAMES and name != "remainder"
+    }
+    traced["log"] = _log
+    traced["hypot"] = lambda *sides: functools.reduce(np.hypot, sides, 0.0)
+    return {getattr(math, name): _on_symbols(getattr(math, name), traced[name]) for name in traced}
+
+
+def _extreme(original: Callable[..., Any], comparison: str) -> Callable[..., Any]:
+    """The built-in compares with `if`, which doubles the paths at each call."""
+
+    def keep_better(best: Any, item: Any) -> Any:
+        return operations.where(operations.call(comparison, item, best), item, best)
+
+    def stand_in(*args: Any, **options: Any) -> Any:
+        items = list(args[0] if len(args) == 1 else args)
+        if options or symbols.recorder_of(items) is None:
+            return original(items, **options)
+        return functools.reduce(keep_better, items)
+
+    return stand_in
+
+
+class _FloatType(type):
+    def __call__(cls, value: Any = 0.0) -> Any:
+        return value * 1.0 if symbols.recorder_of([value]) else float(value)
+
+    def __instancecheck__(cls, value: object) -> bool:
+        return isinstance(value, float | symbols.Symbol)
+
+
+class _Float(metaclass=_FloatType):
+    """`float` and `np.float64`, as a conversion, in `isinstance` and as a dtype."""
+
+    dtype = np.dtype(np.float64)
+
+
+def _makes_room(original: Callable[..., Any]) -> Callable[..., Any]:
+    """A new array of floats may be about to be filled with symbols."""
+
+    def stand_in(*args: Any, **options: Any) -> Any:
+        array = original(*args, **options)
+        is_plain = array.dtype == np.float64 and array.ndim > 0
+        return array.astype(object).view(arrays.SymbolArray) if is_plain else array
+
+    return stand_in
+
+
+def _collects(original: Callable[..., Any]) -> Callable[..., Any]:
+    def stand_in(values: Any, dtype: Any = None, **options: Any) -> Any:
+        if arrays.is_symbolic(values) and (dtype is None or arrays.is_float64(dtype)):
+            dtype = object
+        return arrays.wrapped(original(values, dtype, **options))
+
+    return stand_in
+
+
+def _takes_lists(original: Callable[..., Any]) -> Callable[..., Any]:
+    """NumPy does not look for symbols inside a list."""
+
+    def as_array(arg: Any) -> Any:
+        is_list = isinstance(arg, list | tuple) and arrays.is_symbolic(arg)
+        return arrays.wrapped(arrays.as_objects(arg)) if is_list else arg
+
+    return lambda *args, **options: original(*map(as_array, args), **options)
+
+
+STAND_INS: dict[Any, Any] = {
+    **_math_stand_ins(),
+    min: _extreme(min, "less"),
+    max: _extreme(max, "greater"),
+    float: _Float,
+    np.float64: _Float,
+    **{make: _makes_room(make) for make in (np.zeros, np.ones, np.empty, np.full)},
+    **{collect: _collects(collect) for collect in (np.array, np.asarray)},
+    **{function: _takes_lists(function) for function in (np.interp, np.clip, np.min, np.max)},
+}

@@ -1,0 +1,70 @@
+"""Finds the times at which a traced model jumps or bends, so that no step crosses one.
+
+Error control cannot see a pulse such as `5 < t < 5.001` that lies between two of its samples.
+"""
+
+import numpy as np
+
+from frontwise._checks import Array
+from frontwise._tracing.graph import Graph
+
+_TIME = 0  # The first input.
+_GRID_POINTS = 4096
+_MOST_HALVINGS = 80
+_MOST_SWITCHES = 100_000  # A model with more meets the step limit instead.
+_STEPPED = frozenset(
+    "less less_equal equal not_equal floor ceil rint trunc search floor_divide".split()  # noqa: SIM905
+)
+
+
+def switch_times(graph: Graph, end: float) -> Array:
+    """Each is the first float at which the model takes its new form."""
+    indicators = _indicators(graph)
+    if not indicators:
+        return np.empty(0)
+    tape = graph.compile(indicators)
+
+    def forms(times: Array) -> Array:
+        inputs = np.zeros((len(times), graph.inputs))
+        inputs[:, _TIME] = times
+        return np.nan_to_num(tape(inputs), nan=np.pi)
+
+    grid = np.linspace(0.0, end, _GRID_POINTS)
+    grid_forms = forms(grid)
+    low, high, low_form, high_form = grid[:-1], grid[1:], grid_forms[:-1], grid_forms[1:]
+    # Both halves of an interval are kept if both switch, which uncovers pulses inside it.
+    for _ in range(_MOST_HALVINGS):
+        switches = (low_form != high_form).any(axis=1)
+        low, high, low_form, high_form = (a[switches] for a in (low, high, low_form, high_form))
+        middle = (low + high) / 2
+        if len(low) > _MOST_SWITCHES:
+            return np.empty(0)
+        if ((middle == low) | (middle == high)).all():
+            break
+        middle_form = forms(middle)
+        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
+        low_form = np.concatenate([low_form, middle_form])
+        high_form = np.concatenate([middle_form, high_form])
+    return np.unique(high[(low_form != high_form).any(axis=1)])
+
+
+def _indicators(graph: Graph) -> list[int]:
+    """Step functions of time alone that change wherever the model changes its form."""
+    of_time = {_TIME}
+    indicators = []
+    for node, (operation, operands, _) in enumerate(graph.nodes.copy()):
+        if of_time.isdisjoint(operands):
+            continue
+        if not all(i in of_time or graph.constant_value(i) is not None for i in operands):
+            continue
+        of_time.add(node)
+        if operation in _STEPPED:
+            indicators.append(node)
+        elif operation in ("remainder", "fmod"):
+            indicators.append(graph.apply("floor_divide", *operands))
+        elif operation in ("minimum", "maximum"):
+            indicators.append(graph.apply("less", *operands))
+        elif operation == "absolute" or (operation == "multiply" and operands[0] == operands[1]):
+            # The zero of a square is the centre of a pulse such as exp(-((t - 5) / 0.001) ** 2).
+            indicators.append(graph.apply("less", operands[0], graph.constant(0.0)))
+    return indicators

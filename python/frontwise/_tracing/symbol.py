@@ -1,0 +1,153 @@
+"""The stand-in for a number during a trace: arithmetic on it is recorded in a graph."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from frontwise._tracing.recorder import Recorder
+
+_TRUTH_VALUED = frozenset({"less", "less_equal", "equal", "not_equal"})
+
+
+def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
+    """The Python operator that means the same as the NumPy function of this name."""
+
+    def method(self: "Symbol", *other: Any) -> Any:
+        operands = (*other, self) if reflected else (self, *other)
+        if all(isinstance(operand, SCALARS) for operand in other):
+            return operations.call(name, *operands)
+        if isinstance(other[0], np.ndarray | list | tuple):
+            return getattr(np, name)(*operands)
+        return NotImplemented
+
+    return method
+
+
+class Symbol:
+    """A node of a graph. `is_truth` marks the 0 or 1 that stands for a boolean.
+
+    A function may store a symbol and use it after the trace, say as a starting guess. It then acts
+    as the number that it is at a typical input, so the function still works in Python.
+    """
+
+    __slots__ = ("is_truth", "node", "recorder")
+    shape, ndim, size = (), 0, 1
+
+    def __init__(self, recorder: Recorder, node: int, is_truth: bool = False) -> None:
+        self.recorder = recorder
+        self.node = node
+        self.is_truth = is_truth
+
+    __add__, __radd__ = _operator("add"), _operator("add", True)
+    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
+    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", True)
+    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
+    __floordiv__, __rfloordiv__ = _operator("floor_divide"), _operator("floor_divide", True)
+    __mod__, __rmod__ = _operator("remainder"), _operator("remainder", True)
+    __pow__, __rpow__ = _operator("power"), _operator("power", True)
+    __and__ = __rand__ = _operator("bitwise_and")
+    __or__ = __ror__ = _operator("bitwise_or")
+    __xor__ = __rxor__ = _operator("bitwise_xor")
+    __lt__, __le__ = _operator("less"), _operator("less_equal")
+    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
+    __eq__, __ne__ = _operator("equal"), _operator("not_equal")
+    __neg__, __pos__, __abs__ = _operator("negative"), _operator("positive"), _operator("absolute")
+    __floor__, __ceil__, __trunc__ = _operator("floor"), _operator("ceil"), _operator("trunc")
+    __invert__ = _operator("invert")
+
+    def __round__(self, digits: int = 0) -> Any:
+        return operations.call("rint", self * 10.0**digits) / 10.0**digits
+
+    def __bool__(self) -> bool:
+        if not self.recorder.is_recording:
+            return bool(float(self))
+        return self.recorder.decide(operations.truth(self).node)
+
+    def __float__(self) -> float:
+        if self.recorder.is_recording:
+            self.recorder.refuse(
+                "a value that varies is turned into a plain float, by compiled code or by an array "
+                "that was made outside the function",
+                "Use NumPy's own functions, such as np.interp for a table, and return a new list",
+            )
+        return self.recorder.sample_value(self.node)
+
+    def __int__(self) -> int:
+        if self.recorder.is_recording:
+            self.__index__()
+        return int(float(self))
+
+    def __index__(self) -> NoReturn:
+        if self.recorder.is_recording:
+            self.recorder.refuse(
+                "a value that varies is used as an integer or an index",
+                "Look values up with np.interp or np.where, and round with np.floor",
+            )
+        raise TypeError("a float is not an index")
+
+    def __hash__(self) -> int:
+        if self.recorder.is_recording:
+            self.recorder.refuse(
+                "a value that varies is used as the key of a dict, a set or a cache",
+                "Drop the cache, and look values up with np.interp or np.where",
+            )
+        return hash(float(self))
+
+    def __repr__(self) -> str:
+        return "<traced value>" if self.recorder.is_recording else repr(float(self))
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        # On a plain array of objects, np.exp calls each item's method `exp`.
+        if name not in operations.NAMES:
+            raise AttributeError(f"a traced number has no attribute {name!r}")
+        return lambda *others: operations.call(name, self, *others)
+
+    def item(self) -> "Symbol":
+        return self
+
+    copy = __copy__ = item
+
+    def __deepcopy__(self, memo: object) -> "Symbol":
+        return self
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return arrays.apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        return arrays.apply_function(function, args, options)
+
+
+numbers.Real.register(Symbol)
+SCALARS = (Symbol, float, int, np.number, np.bool_, numbers.Real)
+
+
+def recorder_of(values: Any) -> Recorder | None:
+    """The trace in progress that one of these values belongs to."""
+    for value in values:
+        if isinstance(value, Symbol) and value.recorder.is_recording:
+            return value.recorder
+    return None
+
+
+def node_of(recorder: Recorder, value: Any) -> int:
+    if isinstance(value, Symbol) and value.recorder is recorder:
+        return value.node
+    if not isinstance(value, SCALARS):
+        raise TypeError(f"expected a number, got {type(value).__name__}")
+    return recorder.graph.constant(float(value))
+
+
+def record(operation: str, *operands: Any, value: float = 0.0) -> Any:
+    """One operation of the tape. Without a symbol to record it on, NumPy computes it."""
+    recorder = recorder_of(operands)
+    if recorder is None:
+        return getattr(np, operation)(*map(float, operands))[()]
+    nodes = [node_of(recorder, operand) for operand in operands]
+    node = recorder.graph.apply(operation, *nodes, value=value)
+    return Symbol(recorder, node, operation in _TRUTH_VALUED)
+
+
+# These build on Symbol, and its methods hand over to them.
+from frontwise._tracing import arrays, operations  # noqa: E402
