@@ -41,6 +41,11 @@ list(FILTER sources EXCLUDE REGEX "simd/kernels\\.cpp$")
 pybind11_add_module(_core MODULE ${sources})
 target_link_libraries(_core PRIVATE Threads::Threads)
 
+# The bindings hold no hot loop but most of the compile time, nearly all of it in pybind11 itself.
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
 # Of an inline function that several objects define, such as a member of std::vector, the linker
 # keeps the first copy. So the kernels are linked last, from the oldest instruction set upwards.
 function(add_kernels name)

@@ -15,12 +15,12 @@ Sizes to_sizes(const SizeTuple& sizes) {
   return {std::get<0>(sizes), std::get<1>(sizes), std::get<2>(sizes)};
 }
 
-py::tuple to_arrays(const Evaluations& out, double equality_tolerance) {
+py::tuple with_violations(const Evaluations& out, double equality_tolerance) {
   std::vector<double> violations(out.values.rows());
   for (size_t i = 0; i < violations.size(); ++i) {
     violations[i] = violation(out.values[i], out.sizes, equality_tolerance);
   }
-  return bindings::to_arrays(out.values, out.sizes, violations);
+  return to_arrays(out.values, out.sizes, violations);
 }
 
 py::tuple evaluate(Evaluator& evaluator, const Array& x, size_t threads, double equality_tolerance,
@@ -31,7 +31,7 @@ py::tuple evaluate(Evaluator& evaluator, const Array& x, size_t threads, double 
     Context context(threads, python_poll());
     evaluator.evaluate(rows, out, context);
   });
-  return to_arrays(out, equality_tolerance);
+  return with_violations(out, equality_tolerance);
 }
 
 py::tuple record(ControlEvaluator& evaluator, const Array& x, std::vector<double> times,
@@ -44,7 +44,7 @@ py::tuple record(ControlEvaluator& evaluator, const Array& x, std::vector<double
     Context context(1, python_poll());
     evaluator.record(rows, recording, out, context);
   });
-  return py::make_tuple(to_array(recording.rows.view()), to_arrays(out, equality_tolerance));
+  return py::make_tuple(to_array(recording.rows.view()), with_violations(out, equality_tolerance));
 }
 
 ControlModel make_control_model(std::vector<double> initial_state, std::vector<Control> controls,

@@ -42,9 +42,9 @@ py::tuple advance(Run& run, std::optional<size_t> evaluations, std::optional<siz
 }
 
 // (X, (F, G, H, CV))
-py::tuple to_arrays(const Points& points, const Sizes& sizes) {
+py::tuple points_to_python(const Points& points, const Sizes& sizes) {
   return py::make_tuple(to_array(points.x.view()),
-                        bindings::to_arrays(points.values, sizes, points.violation));
+                        to_arrays(points.values, sizes, points.violation));
 }
 
 void register_algorithms(py::module_& module) {
@@ -85,10 +85,10 @@ void register_search(py::module_& module) {
            "threads"_a, "skip_errors"_a, "report"_a, "annotate"_a)
       .def("front",
            [](const Run& run, std::optional<size_t> most_points) {
-             return to_arrays(run.front(most_points), run.sizes());
+             return points_to_python(run.front(most_points), run.sizes());
            })
       .def("least_infeasible",
-           [](const Run& run) { return to_arrays(run.least_infeasible(), run.sizes()); })
+           [](const Run& run) { return points_to_python(run.least_infeasible(), run.sizes()); })
       .def_property_readonly("evaluations", &Run::evaluations)
       .def_property_readonly("failures", &Run::failures)
       .def_property_readonly("generations", &Run::generations);

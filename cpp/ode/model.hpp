@@ -21,7 +21,16 @@ struct Control {
   size_t intervals;
   double lower;
   double upper;
-  size_t offset;  // Of its first variable in the decision vector.
+  size_t offset;             // Of its first variable in the decision vector.
+  std::vector<double> ends;  // Of the equal intervals, as shares of the final time.
+
+  Control(Shape kind, size_t count, double low, double high, size_t first_variable)
+      : shape(kind), intervals(count), lower(low), upper(high), offset(first_variable) {
+    // As shares, 1/2 and 5/10 are the same time, and the last end is exactly the final time.
+    for (size_t k = 1; k <= count; ++k) {
+      ends.push_back(static_cast<double>(k) / static_cast<double>(count));
+    }
+  }
 };
 
 enum class Method : std::uint8_t { rk45, rk4 };

@@ -16,7 +16,8 @@ class PathMonitor {
   PathMonitor(const OdeModel& model, Stepper<Tableau>& stepper)
       : model_(model),
         stepper_(stepper),
-        path_(model.path),
+        sampled_(model.path.outputs),
+        path_(model.path, {{sampled_.data(), 1}}),
         samples_(model.path.outputs),
         peaks_(model.path.outputs) {}
 
@@ -64,7 +65,7 @@ class PathMonitor {
         stepper_.interpolate(pack, Pack(kShares[s]), path_.inputs(), pack);
       }
       path_.run(lanes);
-      for (size_t j = 0; j < samples_.size(); ++j) samples_[j][s] = *path_.outputs()[j];
+      for (size_t j = 0; j < samples_.size(); ++j) samples_[j][s] = sampled_[j];
     }
   }
 
@@ -73,7 +74,7 @@ class PathMonitor {
     const auto height = [&](double share) {
       stepper_.interpolate(lane / kWidth, Pack(share), path_.inputs(), 0);
       path_.run(lane % kWidth + 1);
-      return (*path_.outputs()[constraint])[lane % kWidth];
+      return sampled_[constraint][lane % kWidth];
     };
     const Bracket bracket{sample(summit - 1), sample(summit), sample(summit + 1)};
     double& peak = peaks_[constraint][lane];
@@ -83,6 +84,7 @@ class PathMonitor {
 
   const OdeModel& model_;
   Stepper<Tableau>& stepper_;
+  Rows sampled_;
   LaneFunction path_;
   std::vector<Samples> samples_;
   Rows peaks_;

@@ -87,8 +87,7 @@ class Schedule {
       piece.first = piece.last = values[k] > 0.5 ? control.upper : control.lower;
       return;
     }
-    // Dividing first makes 1/2 and 5/10 the same time, and the last node exactly the final time.
-    piece.end = final_time_ * (static_cast<double>(k + 1) / static_cast<double>(control.intervals));
+    piece.end = final_time_ * control.ends[k];
     piece.first = values[k];
     piece.last = control.shape == Shape::linear ? values[k + 1] : values[k];
     piece.slope = (piece.last - piece.first) * cursor.intervals_per_time;

@@ -51,8 +51,8 @@ class StepControl {
     stepper_.h.set(pack, t_new - t);
   }
 
-  Verdict judge(size_t pack, Mask live) {
-    const Pack squared_error = stepper_.finish(pack);
+  [[gnu::flatten]] Verdict judge(size_t pack, Mask live) {
+    const Pack squared_error = stepper_.squared_error(pack);
     squared_error_.set(pack, squared_error);
     const Mask accepted = live & (squared_error <= 1.0);  // Never true of a NaN.
     if constexpr (!Tableau::kAdaptive) return {accepted, live & !accepted};
@@ -73,7 +73,7 @@ class StepControl {
   // kSafety * error^(-1/5), at least kMostShrinking, which is also what a NaN gets.
   static Pack step_factor(Pack squared_error) {
     const Pack capped = xsimd::select(squared_error < 1e8, squared_error, Pack(1e8));
-    const Pack factor = kSafety * xsimd::exp(-0.1 * xsimd::log(xsimd::max(capped, Pack(1e-12))));
+    const Pack factor = kSafety * estimate::inverse_tenth_root(xsimd::max(capped, Pack(1e-12)));
     return xsimd::max(factor, Pack(kMostShrinking));
   }
 

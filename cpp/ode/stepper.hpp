@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "ode/schedule.hpp"
-#include "simd/lanes.hpp"
+#include "simd/estimates.hpp"
 #include "tape/lane_function.hpp"
 
 namespace frontwise::FRONTWISE_ISA {
@@ -19,13 +19,16 @@ class Stepper {
       : model_(model),
         states_(model.states()),
         components_(model.rates.outputs),
-        rates_(model.rates),
+        mean_weight_(1.0 / static_cast<double>(components_)),
         y_(components_),
         y_new_(components_),
         k_(components_ * Tableau::kStages),
-        dense_(states_) {
+        dense_(states_),
+        rates_(model.rates, stage_destinations()) {
     for (size_t c = 0; c < model.controls.size(); ++c) {
-      if (model.controls[c].shape == Shape::linear) ramps_.push_back({c, {}, {}, {}, {}, {}});
+      const Control& control = model.controls[c];
+      if (control.shape != Shape::linear) continue;
+      ramps_.push_back({{}, {}, {}, c, control.lower, control.upper});
     }
   }
 
@@ -62,8 +65,6 @@ class Stepper {
       ramp.start[lane] = piece.start;
       ramp.first[lane] = piece.first;
       ramp.slope[lane] = piece.slope;
-      ramp.low[lane] = std::min(piece.first, piece.last);
-      ramp.high[lane] = std::max(piece.first, piece.last);
     }
   }
 
@@ -81,7 +82,7 @@ class Stepper {
     }
     std::for_each(rates_.inputs() + control_input(0), rates_.inputs() + model_.rates.inputs, move);
     for (Ramp& ramp : ramps_) {
-      for (Row* row : {&ramp.start, &ramp.first, &ramp.slope, &ramp.low, &ramp.high}) move(*row);
+      for (Row* row : {&ramp.start, &ramp.first, &ramp.slope}) move(*row);
     }
     stale_ = (stale_ & ~lane_bit(to)) | ((stale_ & lane_bit(from)) != 0 ? lane_bit(to) : 0);
   }
@@ -93,35 +94,35 @@ class Stepper {
     run_stages(lanes, std::make_index_sequence<kLast>());
   }
 
-  // Keeps the last stage and gives the mean square of the errors, as shares of the tolerance.
-  // The result is NaN if the new state or its derivative is not finite.
-  Pack finish(size_t pack) {
-    const Row* const* newest = rates_.outputs();
+  // The mean square of the errors, as shares of the tolerance. It is NaN if the new state or its
+  // derivative is not finite.
+  Pack squared_error(size_t pack) const {
     Pack sum(0.0);
+    Pack poison(0.0);
     for (size_t i = 0; i < components_; ++i) {
-      Row* k = stages_of(i);
-      const Pack rate = newest[i]->get(pack);
+      const Row* k = stages_of(i);
       const Pack after = y_new_[i].get(pack);
-      k[kLast].set(pack, rate);
+      poison = xsimd::fma(after, Pack(0.0), poison);
       if constexpr (Tableau::kAdaptive) {
         const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(after));
-        const Pack error =
-            combine<kLast + 1>(Tableau::error, k, pack) * h.get(pack) / allowed(size);
+        const Pack error = combine<kLast + 1>(Tableau::error, k, pack) * h.get(pack) *
+                           estimate::reciprocal(allowed(size));
         sum = xsimd::fma(error, error, sum);
       } else {
-        sum = xsimd::fma(rate, Pack(0.0), sum);
+        sum = xsimd::fma(k[kLast].get(pack), Pack(0.0), sum);
       }
-      sum = xsimd::fma(after, Pack(0.0), sum);
     }
-    return sum * (1.0 / static_cast<double>(components_));
+    return xsimd::fma(sum, Pack(mean_weight_), poison);
   }
 
   void commit(size_t pack, Mask accepted) {
     t.set_where(pack, accepted, t_new.get(pack));
-    for (size_t i = 0; i < components_; ++i) {
-      Row* k = stages_of(i);
-      y_[i].set_where(pack, accepted, y_new_[i].get(pack));
+    Row* k = k_.data();
+    const Row* y_new = y_new_.data();
+    for (Row& y : y_) {
+      y.set_where(pack, accepted, (y_new++)->get(pack));
       k[0].set_where(pack, accepted, k[kLast].get(pack));
+      k += Tableau::kStages;
     }
   }
 
@@ -143,7 +144,7 @@ class Stepper {
     return rate_gap / state_gap;
   }
 
-  // Enables `interpolate`; comes between `finish` and `commit`.
+  // Enables `interpolate`; comes between `attempt` and `commit`.
   void prepare_interpolant(size_t pack) {
     const Pack step = h.get(pack);
     for (size_t i = 0; i < states_; ++i) {
@@ -175,9 +176,17 @@ class Stepper {
  private:
   // A piecewise linear control. The other inputs stay as they are throughout a segment.
   struct Ramp {
+    Row start, first, slope;
     size_t control;
-    Row start, first, slope, low, high;
+    double lower, upper;
   };
+
+  // Destination s - 1 is stage s.
+  std::vector<LaneFunction::Destination> stage_destinations() {
+    std::vector<LaneFunction::Destination> destinations;
+    for (size_t s = 1; s <= kLast; ++s) destinations.push_back({&k_[s], Tableau::kStages});
+    return destinations;
+  }
 
   size_t control_input(size_t control) const { return 1 + states_ + control; }
   Row* stages_of(size_t component) { return &k_[component * Tableau::kStages]; }
@@ -210,7 +219,7 @@ class Stepper {
           xsimd::fma(ramp.slope.get(pack), time - ramp.start.get(pack), ramp.first.get(pack));
       // Rounding must not carry a control past its bound, say to -1e-17 under a square root.
       point[control_input(ramp.control)].set(
-          target, xsimd::min(xsimd::max(value, ramp.low.get(pack)), ramp.high.get(pack)));
+          target, xsimd::min(xsimd::max(value, Pack(ramp.lower)), Pack(ramp.upper)));
     }
   }
 
@@ -220,12 +229,12 @@ class Stepper {
       write_time(pack, t.get(pack), point, pack);
       for (size_t i = 0; i < states_; ++i) point[1 + i].set(pack, y_[i].get(pack));
     }
-    rates_.run(lanes);
+    rates_.run(lanes);  // Into the second stage, which is free as yet.
     // The other lanes keep theirs, or their last bits would depend on their neighbours.
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       const Mask stale = mask_of(stale_, pack);
       for (size_t i = 0; i < components_; ++i) {
-        stages_of(i)[0].set_where(pack, stale, rates_.outputs()[i]->get(pack));
+        stages_of(i)[0].set_where(pack, stale, stages_of(i)[1].get(pack));
       }
     }
   }
@@ -236,42 +245,37 @@ class Stepper {
   }
 
   template <size_t Stage>
-  void run_stage(size_t lanes) {
+  [[gnu::flatten, gnu::noinline]] void run_stage(size_t lanes) {
     // Vector stores may alias anything, so members would be read again after each one.
-    const size_t packs = packs_for(lanes);
     const size_t states = states_;
-    const size_t components = components_;
+    const size_t components = Stage == kLast ? components_ : states_;
     Row* const point = rates_.inputs();
-    Row* const stages = k_.data();
+    const Row* const stages = k_.data();
     const Row* const y = y_.data();
     Row* const y_new = y_new_.data();
-    const Row* const* const newest = rates_.outputs();
 
-    // All outputs are saved before any input changes: an output may be an input's register.
-    if constexpr (Stage > 1) {
-      for (size_t i = 0; i < components; ++i) stages[i * Tableau::kStages + Stage - 1] = *newest[i];
-    }
-    for (size_t pack = 0; pack < packs; ++pack) {
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       const Pack step = h.get(pack);
       write_time(pack, xsimd::fma(Pack(Tableau::c[Stage]), step, t.get(pack)), point, pack);
-      for (size_t i = 0; i < (Stage == kLast ? components : states); ++i) {
+      for (size_t i = 0; i < components; ++i) {
         const Pack slope = combine<Stage>(Tableau::a[Stage], stages + i * Tableau::kStages, pack);
         const Pack state = xsimd::fma(step, slope, y[i].get(pack));
-        if (i < states) point[1 + i].set(pack, state);
+        if (Stage < kLast || i < states) point[1 + i].set(pack, state);
         if constexpr (Stage == kLast) y_new[i].set(pack, state);
       }
     }
-    rates_.run(lanes);
+    rates_.run(lanes, Stage - 1);
   }
 
   const OdeModel& model_;
   size_t states_;
   size_t components_;
-  LaneFunction rates_;
+  double mean_weight_;
   Rows y_;
   Rows y_new_;
   Rows k_;
   std::vector<std::array<Row, 4>> dense_;
+  LaneFunction rates_;
   std::vector<Ramp> ramps_;
   LaneSet stale_ = 0;
 };

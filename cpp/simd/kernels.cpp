@@ -15,7 +15,8 @@ std::unique_ptr<Integrator> make_integrator(const OdeModel& model) {
 }
 
 void apply(const Function& function, MatrixView inputs, double* outputs) {
-  LaneFunction block(function);
+  Rows results(function.outputs);
+  LaneFunction block(function, {{results.data(), 1}});
   for (size_t first = 0; first < inputs.rows; first += kLanes) {
     const size_t lanes = std::min(kLanes, inputs.rows - first);
     for (size_t lane = 0; lane < lanes; ++lane) {
@@ -24,7 +25,7 @@ void apply(const Function& function, MatrixView inputs, double* outputs) {
     }
     block.run(lanes);
     for (size_t lane = 0; lane < lanes; ++lane) {
-      for (size_t j = 0; j < function.outputs; ++j) *outputs++ = (*block.outputs()[j])[lane];
+      for (size_t j = 0; j < function.outputs; ++j) *outputs++ = results[j][lane];
     }
   }
 }

@@ -14,8 +14,9 @@ using Pack = xsimd::batch<double>;
 using Mask = Pack::batch_bool_type;
 
 inline constexpr size_t kWidth = Pack::size;
-// Four independent packs per instruction hide its latency and share the cost of decoding it.
-inline constexpr size_t kPacks = 4;
+// Several independent packs per instruction hide its latency and share the cost of decoding it.
+// Beyond 32 lanes, the rows of a small model no longer fit into the first-level cache.
+inline constexpr size_t kPacks = std::min<size_t>(8, 32 / kWidth);
 inline constexpr size_t kLanes = kPacks * kWidth;
 
 inline size_t packs_for(size_t lanes) { return (lanes + kWidth - 1) / kWidth; }

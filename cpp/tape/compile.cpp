@@ -130,6 +130,15 @@ void fuse_products(Expression& expression) {
   }
 }
 
+void give_outputs_own_nodes(Expression& expression) {
+  std::vector<bool> is_taken(expression.nodes.size(), false);
+  for (size_t& output : expression.outputs) {
+    const bool needs_copy = is_taken[output] || expression.nodes[output].operands.empty();
+    is_taken[output] = true;
+    if (needs_copy) output = expression.add({Op::copy, {output}});
+  }
+}
+
 // A register is handed on after its last use, which keeps the working set in the first-level cache.
 Tape assign_registers(const Expression& expression, size_t inputs) {
   Tape tape;
@@ -175,6 +184,7 @@ Tape compile(const Graph& graph) {
   mark_exact(expression, graph.relaxed_outputs);
   expression = share_reciprocals(expression);
   fuse_products(expression);
+  give_outputs_own_nodes(expression);
   Tape tape = assign_registers(expression, graph.inputs);
   tape.tables = graph.tables;
   return tape;

@@ -10,39 +10,38 @@ namespace frontwise::FRONTWISE_ISA {
 
 class LaneFunction {
  public:
-  explicit LaneFunction(const Function& function) : function_(function) {
-    if (function.tape) {
-      load(*function.tape);
+  // Output j goes to the row first[j * stride].
+  struct Destination {
+    Row* first;
+    size_t stride;
+  };
+
+  // The code is laid out once for each destination, so that results land there without a copy.
+  LaneFunction(const Function& function, std::vector<Destination> destinations)
+      : function_(function),
+        destinations_(std::move(destinations)),
+        registers_(function.tape ? function.tape->registers : function.inputs) {
+    if (!function.tape) {
+      arguments_.resize(function.inputs + function.outputs);
       return;
     }
-    registers_.resize(function.inputs + function.outputs);
-    arguments_.resize(registers_.size());
-    for (size_t j = 0; j < function.outputs; ++j) {
-      outputs_.push_back(&registers_[function.inputs + j]);
-    }
+    for (const auto& [index, value] : function.tape->constants) registers_[index].lanes.fill(value);
+    for (const Destination& destination : destinations_) programs_.push_back(link(destination));
   }
-  // The steps point into this object's registers.
+  // The programs point into this object's registers.
   LaneFunction(const LaneFunction&) = delete;
   LaneFunction& operator=(const LaneFunction&) = delete;
   ~LaneFunction() = default;
 
   // An input keeps its value from run to run.
   Row* inputs() { return registers_.data(); }
-  const Row* const* outputs() const { return outputs_.data(); }
 
   // Computes at least the first `lanes` lanes.
-  void run(size_t lanes) {
-    static_assert(kPacks == 4);
-    if (!function_.tape) {
-      call_back(lanes);
-    } else if (lanes > 3 * kWidth) {
-      run_tape<4>();
-    } else if (lanes > 2 * kWidth) {
-      run_tape<3>();
-    } else if (lanes > kWidth) {
-      run_tape<2>();
+  void run(size_t lanes, size_t destination = 0) {
+    if (function_.tape) {
+      run_packs<kPacks>(packs_for(lanes), programs_[destination]);
     } else {
-      run_tape<1>();
+      call_back(lanes, destinations_[destination]);
     }
   }
 
@@ -53,51 +52,65 @@ class LaneFunction {
     const Row *a, *b, *c;
     const Tape::Instruction* source;
   };
+  using Program = std::vector<Step>;
 
-  void load(const Tape& tape) {
-    registers_.resize(tape.registers);
-    for (const auto& [index, value] : tape.constants) registers_[index].lanes.fill(value);
+  Program link(const Destination& destination) {
+    const Tape& tape = *function_.tape;
+    std::vector<Row*> rows(registers_.size());
+    for (size_t i = 0; i < rows.size(); ++i) rows[i] = &registers_[i];
+    for (size_t j = 0; j < tape.outputs.size(); ++j) {
+      rows[tape.outputs[j]] = destination.first + j * destination.stride;
+    }
+    Program program;
+    program.reserve(tape.code.size());
     for (const Tape::Instruction& instruction : tape.code) {
       const auto [a, b, c] = instruction.operands;
-      steps_.push_back({instruction.op, &registers_[instruction.result], &registers_[a],
-                        &registers_[b], &registers_[c], &instruction});
+      program.push_back(
+          {instruction.op, rows[instruction.result], rows[a], rows[b], rows[c], &instruction});
     }
-    for (const size_t index : tape.outputs) outputs_.push_back(&registers_[index]);
-    tables_ = tape.tables.data();
+    return program;
   }
 
-  void call_back(size_t lanes) {
-    const size_t inputs = function_.inputs;
+  void call_back(size_t lanes, const Destination& destination) {
+    double* outputs = arguments_.data() + function_.inputs;
     for (size_t lane = 0; lane < lanes; ++lane) {
-      for (size_t i = 0; i < inputs; ++i) arguments_[i] = registers_[i][lane];
-      function_.callback(arguments_.data(), arguments_.data() + inputs);
-      for (size_t i = inputs; i < arguments_.size(); ++i) registers_[i][lane] = arguments_[i];
-    }
-  }
-
-  // result = formula(a[, b[, c]]). All loads come before the first store, which may alias them.
-  template <size_t Packs, class Formula>
-  static void apply(const Step& step, Formula formula) {
-    std::array<Pack, Packs> values;
-    for (size_t p = 0; p < Packs; ++p) {
-      if constexpr (std::is_invocable_v<Formula, Pack>) {
-        values[p] = formula(step.a->get(p));
-      } else if constexpr (std::is_invocable_v<Formula, Pack, Pack>) {
-        values[p] = formula(step.a->get(p), step.b->get(p));
-      } else {
-        values[p] = formula(step.a->get(p), step.b->get(p), step.c->get(p));
+      for (size_t i = 0; i < function_.inputs; ++i) arguments_[i] = registers_[i][lane];
+      function_.callback(arguments_.data(), outputs);
+      for (size_t j = 0; j < function_.outputs; ++j) {
+        destination.first[j * destination.stride][lane] = outputs[j];
       }
     }
-    Row& result = *step.result;
-    for (size_t p = 0; p < Packs; ++p) result.set(p, values[p]);
+  }
+
+  template <size_t Packs>
+  void run_packs(size_t packs, const Program& program) const {
+    if constexpr (Packs > 1) {
+      if (packs < Packs) return run_packs<Packs - 1>(packs, program);
+    }
+    run_tape<Packs>(program);
+  }
+
+  // result = formula(a[, b[, c]]). The step is copied, or each store would force it to be reread.
+  template <size_t Packs, class Formula>
+  static void apply(Step step, Formula formula) {
+#pragma GCC unroll 8
+    for (size_t p = 0; p < Packs; ++p) {
+      if constexpr (std::is_invocable_v<Formula, Pack>) {
+        step.result->set(p, formula(step.a->get(p)));
+      } else if constexpr (std::is_invocable_v<Formula, Pack, Pack>) {
+        step.result->set(p, formula(step.a->get(p), step.b->get(p)));
+      } else {
+        step.result->set(p, formula(step.a->get(p), step.b->get(p), step.c->get(p)));
+      }
+    }
   }
 
   static Pack truth(Mask mask) { return xsimd::select(mask, Pack(1.0), Pack(0.0)); }
 
   template <size_t Packs>
-  void run_tape() {
+  [[gnu::flatten, gnu::noinline]] void run_tape(const Program& program) const {
     using P = Pack;
-    for (const Step& step : steps_) {
+    for (const Step& step : program) {
       const auto compute = [&step](auto formula) { apply<Packs>(step, formula); };
       // clang-format off
       switch (step.op) {
@@ -108,6 +121,7 @@ class LaneFunction {
         case Op::multiply_add: compute([](P a, P b, P c) { return fma(a, b, c); }); break;
         case Op::multiply_subtract: compute([](P a, P b, P c) { return fms(a, b, c); }); break;
         case Op::subtract_product: compute([](P a, P b, P c) { return fnma(a, b, c); }); break;
+        case Op::copy: compute([](P a) { return a; }); break;
         case Op::negative: compute([](P a) { return a ^ P(-0.0); }); break;
         case Op::absolute: compute([](P a) { return abs(a); }); break;
         case Op::sqrt: compute([](P a) { return sqrt(a); }); break;
@@ -137,7 +151,7 @@ class LaneFunction {
         (*step.result)[i] = formula((*step.a)[i], (*step.b)[i]);
       }
     };
-    const auto table = [&]() -> const Table& { return tables_[step.source->table]; };
+    const auto table = [&]() -> const Table& { return function_.tape->tables[step.source->table]; };
     // clang-format off
     switch (step.op) {
       case Op::floor: by_pack([](P a, P) { return floor(a); }); break;
@@ -167,10 +181,9 @@ class LaneFunction {
   }
 
   const Function& function_;
+  std::vector<Destination> destinations_;
   Rows registers_;
-  std::vector<Step> steps_;
-  std::vector<const Row*> outputs_;
-  const Table* tables_ = nullptr;
+  std::vector<Program> programs_;
   std::vector<double> arguments_;  // A callback's inputs and outputs for one lane.
 };
 

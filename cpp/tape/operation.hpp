@@ -38,6 +38,7 @@ enum class Op : std::uint8_t {
   gather,  // Entry a of a table; NaN outside it.
   scalar,  // A rarer function, computed lane by lane.
   // Made by the compiler only.
+  copy,
   multiply_add,       // a * b + c
   multiply_subtract,  // a * b - c
   subtract_product,   // c - a * b

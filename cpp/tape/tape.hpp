@@ -31,6 +31,7 @@ struct Graph {
 };
 
 // Straight-line code on registers. The inputs are the first registers and are never overwritten.
+// Each output ends up in a register of its own, which is neither an input nor a constant.
 struct Tape {
   struct Instruction {
     Op op;

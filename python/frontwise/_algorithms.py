@@ -120,10 +120,13 @@ def list_algorithms() -> list[str]:
     return list(_BY_NAME)
 
 
-def settings_for(algorithm: str | Algorithm) -> Algorithm:
+def settings_for(algorithm: str | Algorithm, has_equalities: bool) -> Algorithm:
     if isinstance(algorithm, Algorithm):
         return algorithm
     if isinstance(algorithm, type) and issubclass(algorithm, Algorithm):
         raise TypeError(f"algorithm is a class. Did you mean {algorithm.__name__}()?")
     name = algorithm.lower() if isinstance(algorithm, str) else algorithm
+    if name == "auto" and has_equalities:
+        # A point stays on an equality only if its variables move together.
+        return DEHC(crossover_rate=0.9)
     return _BY_NAME[_checks.choice("algorithm", name, _BY_NAME)]()

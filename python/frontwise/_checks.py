@@ -71,6 +71,8 @@ def suggests_fields(cls: type[T]) -> type[T]:
 
 
 def is_number(value: object) -> bool:
+    if type(value) in (int, float):
+        return True
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     return isinstance(value, numbers.Real) and not isinstance(value, bool)

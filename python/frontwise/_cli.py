@@ -96,10 +96,10 @@ def _list(arguments: argparse.Namespace) -> int:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    settings = settings_for(arguments.algorithm)
+    problem = find_problem(arguments.problem)
+    settings = settings_for(arguments.algorithm, problem._has_equalities)
     if arguments.population is not None:
         settings = dataclasses.replace(settings, population=arguments.population)
-    problem = find_problem(arguments.problem)
     if arguments.out is not None:
         _check_folder(arguments.out, arguments.overwrite)
     options = {name: getattr(arguments, name) for name in _SOLVE_OPTIONS}

@@ -64,7 +64,7 @@ def solve(
     """
     started = time.perf_counter()
     target = _read_problem(problem)
-    settings = settings_for(algorithm)
+    settings = settings_for(algorithm, target._has_equalities)
     evaluations = None if evaluations is None else _checks.count("evaluations", evaluations)
     generations = None if generations is None else _checks.count("generations", generations)
     seconds = None if seconds is None else _checks.positive("seconds", seconds)
@@ -196,7 +196,7 @@ def _read_points(points: int | None, settings: Algorithm, problem: BaseProblem) 
 def _read_initial(initial: ArrayLike | None, problem: BaseProblem) -> Array:
     if initial is None:
         return np.empty((0, problem.n_var))
-    return problem._inside_bounds("initial", problem._candidates("initial", initial))
+    return problem._candidates("initial", initial, bounded=True)
 
 
 def _new_seed() -> int:

@@ -28,6 +28,9 @@ class Evaluation:
 
 
 class BaseProblem(ABC):
+    _needs_bounds = False  # Whether `evaluate` refuses candidates outside the bounds.
+    _has_equalities: bool  # As far as the definition tells.
+
     def __init__(
         self,
         variable_names: Sequence[str],
@@ -100,7 +103,7 @@ class BaseProblem(ABC):
 
         `threads` defaults to the usable cores, and never changes the result.
         """
-        rows, threads = self._candidates("X", X), thread_count(threads)
+        rows, threads = self._candidates("X", X, self._needs_bounds), thread_count(threads)
         evaluator = self._evaluator(fresh=False)
         values = evaluator.evaluate(rows, threads, self._equality_tolerance, attach_candidates)
         self._review(evaluator)
@@ -134,33 +137,29 @@ class BaseProblem(ABC):
         """Decision vectors in the units of `variable_names`, for tables."""
         return X
 
-    def _candidates(self, label: str, X: ArrayLike) -> Array:
+    def _candidates(self, label: str, X: ArrayLike, bounded: bool) -> Array:
+        """Finite rows. If `bounded`, they may leave the bounds only by what rounding explains."""
         rows = _checks.floats(label, X)
         if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
             raise ValueError(
                 f"{label} has shape {rows.shape}; expected (n, {self.n_var}), one row per "
                 f"candidate, or ({self.n_var},)."
             )
-        rows = np.atleast_2d(rows)
-        self._refuse_first(label, rows, ~np.isfinite(rows), "a finite number")
-        return rows
-
-    def _inside_bounds(self, label: str, rows: Array) -> Array:
-        """Refuse values outside the bounds, except by the little that rounding explains."""
+        rows = rows.reshape(-1, self.n_var)
         if ((rows >= self._lower) & (rows <= self._upper)).all():
             return rows
+        is_valid = np.isfinite(rows)
         inside = np.clip(rows, self._lower, self._upper)
-        slack = np.minimum(1e-7 * np.abs(inside), 1e-6 * (self._upper - self._lower))
-        self._refuse_first(label, rows, np.abs(rows - inside) > slack, "a value")
-        return inside
-
-    def _refuse_first(self, label: str, rows: Array, is_wrong: Mask, expected: str) -> None:
-        if is_wrong.any():
-            row, j = np.argwhere(is_wrong)[0]
+        if bounded:
+            slack = np.minimum(1e-7 * np.abs(inside), 1e-6 * (self._upper - self._lower))
+            is_valid = np.abs(rows - inside) <= slack
+        if not is_valid.all():
+            row, j = np.argwhere(~is_valid)[0]
             raise ValueError(
                 f"In row {row} of {label}, variable {j} ({self._variable_names[j]}) is "
-                f"{rows[row, j]}; expected {expected} from {self._lower[j]} to {self._upper[j]}."
+                f"{rows[row, j]}; expected a number from {self._lower[j]} to {self._upper[j]}."
             )
+        return inside if bounded else rows
 
 
 def attach_candidates(error: BaseException, candidates: Array) -> None:

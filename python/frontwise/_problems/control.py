@@ -56,6 +56,8 @@ class ControlProblem(BaseProblem):
         RK45 gives a candidate up after this many steps.
     """
 
+    _needs_bounds = True  # Tracing skips the branches that the bounds rule out.
+
     @_checks.suggests_keywords
     def __init__(
         self,
@@ -93,6 +95,7 @@ class ControlProblem(BaseProblem):
             _read_stepping(method, rtol, atol, steps, max_steps),
         )
         self._cache: CompilationCache[_core.ControlModel] = CompilationCache()
+        self._has_equalities = final_equalities is not None
         self._has_warned_of_stiffness = False
 
     @property
@@ -210,10 +213,6 @@ class ControlProblem(BaseProblem):
     def _physical(self, X: Array) -> Array:
         return self._layout.physical(X)
 
-    def _candidates(self, label: str, X: ArrayLike) -> Array:
-        # The tape and the control schedules hold only inside the bounds.
-        return self._inside_bounds(label, super()._candidates(label, X))
-
     def _one_candidate(self, label: str, x: ArrayLike) -> Array:
         values = _checks.floats(label, x)
         if values.shape != (self.n_var,):
@@ -221,7 +220,7 @@ class ControlProblem(BaseProblem):
                 f"{label} has shape {values.shape}; expected ({self.n_var},): one row of a "
                 "result's X, or what encode() returns."
             )
-        row: Array = self._candidates(label, values)[0]
+        row: Array = self._candidates(label, values, bounded=True)[0]
         return row
 
 

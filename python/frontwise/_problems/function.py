@@ -71,6 +71,7 @@ class Problem(BaseProblem):
             _checks.flag("vectorized", vectorized),
             self._stated_objectives(),
         )
+        self._has_equalities = equalities is not None
         self._compile = _checks.flag("compile", compile)
         self._cache: CompilationCache[_core.Function | None] = CompilationCache()
 

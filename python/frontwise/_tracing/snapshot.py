@@ -7,17 +7,25 @@ do not take, would go unnoticed.
 import enum
 import functools
 import numbers
-from collections.abc import Iterable
-from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
+from collections.abc import Iterable, Sequence
+from types import (
+    BuiltinFunctionType,
+    CodeType,
+    FunctionType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
 
 import numpy as np
 
 from frontwise._tracing.obstacle import is_library
-from frontwise._tracing.twin import names_used
+from frontwise._tracing.twin import is_filled, names_used
 
 _MOST_VALUES = 5_000  # Beyond this, tracing again is no slower.
 _PLAIN = frozenset({float, int, bool, str, bytes, type(None), range, slice, np.float64})
+_COLLECTIONS = (list, tuple, set, frozenset, dict)
 _UNCHANGING = (numbers.Number, np.bool_, np.ufunc, np.dtype, enum.Enum)
 
 
@@ -48,51 +56,61 @@ class _Walk:
     def visit(self, value: Any) -> None:
         if len(self.values) > _MOST_VALUES:
             raise _OpaqueError
-        if type(value) in _PLAIN or isinstance(value, _UNCHANGING):
-            self.values.append((type(value), value))
-        elif isinstance(value, np.ndarray) and value.dtype != object:
-            self.values.append((value.shape, value.dtype, hash(value.tobytes())))
-        elif isinstance(value, list | tuple | set | frozenset | dict):
-            self.values.append((type(value), len(value)))
+        kind = type(value)
+        if kind is FunctionType:  # The most common kinds come first: this runs at every evaluate.
+            self._enter(value)
+        elif kind in _PLAIN:
+            self.values.append((kind, value))
+        elif isinstance(value, _COLLECTIONS):
+            self.values.append((kind, len(value)))
             for item in value.items() if isinstance(value, dict) else value:
                 self.visit(item)
+        elif isinstance(value, np.ndarray) and value.dtype != object:
+            self.values.append((value.shape, value.dtype, hash(value.tobytes())))
+        elif isinstance(value, _UNCHANGING):
+            self.values.append((kind, value))
         else:
-            self.values.append(id(value))
-            if id(value) not in self._seen:
-                self._seen[id(value)] = value
-                self.visit(self._contents(value))
+            self._enter(value)
 
-    def _contents(self, value: Any) -> Any:
+    def _enter(self, value: Any) -> None:
+        self.values.append(id(value))
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value
+            for item in self._contents(value):
+                self.visit(item)
+
+    def _contents(self, value: Any) -> Sequence[Any]:
         if isinstance(value, FunctionType):
-            namespace = value.__globals__
-            if is_library(namespace.get("__name__")):
-                return value.__dict__.get("__wrapped__")
-            self.values.append(value.__code__)
-            used = [
-                namespace[name] for name in _distinct_names(value.__code__) if name in namespace
-            ]
-            cells = [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
-            return (*used, *cells, value.__defaults__, value.__kwdefaults__, value.__dict__)
+            return self._function_contents(value)
         if isinstance(value, MethodType):
             return value.__func__, value.__self__
         if isinstance(value, BuiltinFunctionType):
-            return value.__self__
+            return [value.__self__]
         if isinstance(value, functools.partial):
             return value.func, value.args, value.keywords
         if isinstance(value, property | staticmethod | classmethod):
-            return value.fget if isinstance(value, property) else value.__func__
+            return [value.fget if isinstance(value, property) else value.__func__]
         if isinstance(value, ModuleType):
-            return None if is_library(value.__name__) else _members(value)
+            return () if is_library(value.__name__) else [_members(value)]
         if isinstance(value, type):
-            return None if is_library(value.__module__) else (_members(value), value.__bases__)
-        if not hasattr(value, "__dict__"):
+            return () if is_library(value.__module__) else (_members(value), value.__bases__)
+        if type(value) is type(np.where):
+            return ()
+        # An object of a library, or one with slots, may hide its state.
+        is_plain = type(value) is SimpleNamespace or not is_library(type(value).__module__)
+        if not is_plain or not hasattr(value, "__dict__"):
             raise _OpaqueError
-        if is_library(type(value).__module__) and type(value).__name__ != "SimpleNamespace":
-            # NumPy's functions are objects. Any other object of a library may hide state.
-            if not hasattr(value, "_implementation"):
-                raise _OpaqueError
-            return None
         return type(value), vars(value)
+
+    def _function_contents(self, function: FunctionType) -> Sequence[Any]:
+        namespace = function.__globals__
+        if is_library(namespace.get("__name__")):
+            return [getattr(function, "__wrapped__", None)]
+        self.values.append(function.__code__)
+        used = [namespace[name] for name in _distinct_names(function.__code__) if name in namespace]
+        cells = [cell.cell_contents for cell in function.__closure__ or () if is_filled(cell)]
+        extras = filter(None, (function.__defaults__, function.__kwdefaults__, function.__dict__))
+        return [*used, *cells, *extras]
 
 
 def _members(owner: Any) -> dict[str, Any]:

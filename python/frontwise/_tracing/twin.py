@@ -18,6 +18,7 @@ from frontwise._tracing.recorder import Recorder
 from frontwise._tracing.stand_ins import STAND_INS
 
 _STAND_INS_BY_ID = {id(original): stand_in for original, stand_in in STAND_INS.items()}
+_EMPTY_CELL = CellType()
 _RANDOM_MODULES = ("random", "secrets", "numpy.random")
 
 
@@ -27,6 +28,11 @@ def names_used(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from names_used(constant)
+
+
+def is_filled(cell: CellType) -> bool:
+    """A free variable may not have been assigned yet."""
+    return cell != _EMPTY_CELL
 
 
 def twin_of(function: Callable[..., Any], recorder: Recorder) -> Callable[..., Any]:
@@ -100,6 +106,6 @@ class _Twins:
         for name in namespace.keys() & set(names_used(function.__code__)):
             namespace[name] = self.of(namespace[name])
         for cell, twin_cell in zip(cells, twin_cells, strict=True):
-            if cell != CellType():
+            if is_filled(cell):
                 twin_cell.cell_contents = self.of(cell.cell_contents)
         return twin
