@@ -10,6 +10,7 @@ from frontwise import _core
 from frontwise._checks import Array
 from frontwise._outputs import as_vector, read_vector
 from frontwise._tracing import symbol as symbols
+
 from frontwise._tracing import arrays  # isort: skip
 from frontwise._tracing.facts import Range
 from frontwise._tracing.graph import Graph, TapeTooLongError

@@ -94,7 +94,8 @@ def _bitwise(logical: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _log_add_exp(a: Any, b: Any) -> Any:
-    return call("maximum", a, b) + call("log1p", call("exp", -abs(a - b)))
+    gap = where(a == b, 0.0, abs(a - b))  # Equal infinities are no distance apart.
+    return call("maximum", a, b) + call("log1p", call("exp", -gap))
 
 
 _PRIMITIVE = frozenset(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from frontwise._tracing import symbol as symbols
+
 from frontwise._tracing import arrays, operations  # isort: skip
 
 _NUMPY_NAMES = {"pow": "power"} | {

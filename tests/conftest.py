@@ -1,0 +1,21 @@
+import frontwise as fw
+import matplotlib
+import pytest
+from frontwise import _core
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_core.instruction_sets())
+def each_instruction_set(request, monkeypatch):
+    monkeypatch.setenv("FRONTWISE_SIMD", request.param)
+    assert fw.instruction_set() == request.param
+
+
+@pytest.fixture(params=[fw.DEHC, fw.NSGA2])
+def algorithm(request):
+    """The settings class of each algorithm."""
+    return request.param

@@ -1,0 +1,267 @@
+"""What the run loop promises, for every algorithm."""
+
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import frontwise as fw
+import numpy as np
+import pytest
+from support import control_problem, dominance, two_wells, wells_problem
+
+
+def recording(function=two_wells, **options):
+    seen = []
+    return wells_problem(lambda x: seen.append(x) or function(x), **options), seen
+
+
+@pytest.mark.parametrize("budget", [1, 7, 20, 21, 333])
+def test_the_budget_is_spent_exactly(algorithm, budget):
+    problem, seen = recording()
+    result = fw.solve(problem, algorithm(20), evaluations=budget, seed=0)
+    assert len(seen) == result.n_evaluations == budget
+    assert result.success
+    assert result.n_failed == 0
+    assert (np.abs(seen) <= 2).all()
+
+
+def test_the_first_limit_reached_ends_the_run(algorithm):
+    result = fw.solve(wells_problem(), algorithm(11), generations=3, evaluations=1e3, seconds=60)
+    assert (result.n_evaluations, result.n_generations) == (33, 3)
+    assert "generations" in result.message
+
+
+def test_a_time_limit_ends_a_slow_generation_early():
+    problem = wells_problem(lambda x: time.sleep(0.01) or two_wells(x))
+    result = fw.solve(problem, fw.DEHC(1000), seconds=0.05)
+    assert 1 <= result.n_evaluations <= 6
+    assert result.success
+    assert "seconds" in result.message
+
+
+def test_the_front_is_distinct_non_dominated_sorted_and_true(algorithm):
+    problem = wells_problem(lambda x: np.round(two_wells(x), 1))
+    result = fw.solve(problem, algorithm(40), evaluations=2000, seed=0)
+    assert not dominance(result.F).any()
+    assert (np.diff(result.F[:, 0]) > 0).all()
+    assert np.array_equal(problem.evaluate(result.X).F, result.F)
+
+
+def test_points_caps_the_front_and_keeps_its_ends(algorithm):
+    whole, few = (
+        fw.solve(wells_problem(), algorithm(40), evaluations=2000, seed=0, points=points)
+        for points in (None, 5)
+    )
+    assert len(few.F) == 5
+    assert np.array_equal(few.F[[0, -1]], whole.F[[0, -1]])
+
+
+def test_dehc_gives_more_points_than_members_if_asked():
+    assert len(fw.solve(wells_problem(), fw.DEHC(20), evaluations=4000, points=150).F) == 150
+
+
+def test_the_reported_seed_repeats_the_run(algorithm):
+    first, other = (fw.solve(wells_problem(), algorithm(20), generations=10) for _ in range(2))
+    again = fw.solve(wells_problem(), algorithm(20), generations=10, seed=first.seed)
+    assert np.array_equal(again.X, first.X)
+    assert not np.array_equal(other.X, first.X)
+
+
+def test_maximising_is_minimising_the_negative(algorithm):
+    flipped = wells_problem(lambda x: np.multiply(two_wells(x), [1, -1]), maximize=[False, True])
+    a, b = (fw.solve(p, algorithm(20), generations=30, seed=0) for p in (wells_problem(), flipped))
+    assert np.array_equal(a.F * [1, -1], b.F)
+
+
+def test_the_units_of_the_objectives_do_not_matter(algorithm):
+    units = [2.0**-40, 2.0**40]  # Powers of two leave the roundings alone.
+    scaled = wells_problem(lambda x: np.multiply(two_wells(x), units))
+    a, b = (fw.solve(p, algorithm(30), generations=60, seed=0) for p in (wells_problem(), scaled))
+    assert np.array_equal(a.X, b.X)
+
+
+def test_integers_are_whole_and_reach_both_bounds(algorithm):
+    problem = fw.Problem(lambda x: [x[0], x[1] - x[0]], [(-2.5, 3), (0, 1)], integer=[True, False])
+    result = fw.solve(problem, algorithm(40), generations=60, seed=0)
+    assert result.X[:, 0].tolist() == [-2, -1, 0, 1, 2, 3]
+
+
+def test_constraints_shape_the_front(algorithm):
+    problem = wells_problem(
+        constraints=lambda x: 0.5 - x[0], equalities=lambda x: x[1] - 1, equality_tolerance=0.01
+    )
+    result = fw.solve(problem, algorithm(40), evaluations=8000, seed=0)
+    assert (result.G <= 0).all()
+    assert (np.abs(result.H) <= 0.01).all()
+    assert not result.CV.any()
+    assert result.X[[0, -1], 0] == pytest.approx([0.5, 1], abs=0.03)
+    assert result.least_infeasible is None
+
+
+def test_a_run_without_a_feasible_point_reports_the_closest_miss(algorithm):
+    problem, seen = recording(constraints=lambda x: 1 + x @ x)
+    with pytest.warns(fw.SearchWarning, match="No feasible point"):
+        result = fw.solve(problem, algorithm(20), generations=50, seed=0)
+    assert not result.success
+    assert (result.X.shape, result.F.shape, result.G.shape) == ((0, 2), (0, 2), (0, 1))
+    assert result.least_infeasible.CV == min(1 + x @ x for x in seen) < 1.001
+    with pytest.raises(ValueError, match="no points"):
+        result.knee()
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("key", ["F", "G"])
+def test_a_value_that_is_not_finite_fails_its_candidate(algorithm, bad, key):
+    def function(x):
+        return {"F": two_wells(x), "G": [0, 0], **({key: [bad, 0]} if x[0] > 0.5 else {})}
+
+    problem, seen = recording(function)
+    result = fw.solve(problem, algorithm(20), generations=40, seed=0)
+    assert result.n_failed == sum(x[0] > 0.5 for x in seen) > 0
+    assert 0.45 < result.X[:, 0].max() <= 0.5
+
+
+@pytest.mark.parametrize("function", [lambda x: [np.nan, 0], lambda x: 1 / 0])
+def test_a_run_in_which_everything_fails_ends_and_says_so(algorithm, function):
+    with pytest.warns(fw.SearchWarning, match="All 50 evaluations failed"):
+        result = fw.solve(wells_problem(function), algorithm(20), evaluations=50, on_error="skip")
+    assert (result.success, result.n_failed, result.least_infeasible) == (False, 50, None)
+
+
+@pytest.mark.parametrize("function", [lambda x: [1, 1], lambda x: [x @ x, 3], lambda x: x @ x])
+def test_a_front_of_one_point_works(algorithm, function):
+    result = fw.solve(wells_problem(function), algorithm(20), generations=40, seed=0)
+    assert len(result.F) == 1
+    assert np.isfinite(result.F[result.knee()]).all()
+
+
+def test_fifteen_objectives_work(algorithm):
+    problem = wells_problem(lambda x: np.sin(np.arange(15) * x[0] + x[1]))
+    F = fw.solve(problem, algorithm(20), generations=40, seed=0).F
+    assert F.shape[1] == 15 < len(F)
+    assert not dominance(F).any()
+
+
+class BoilingError(Exception):
+    pass
+
+
+def boil(x):
+    if np.any(x[..., 0] > 1.9):
+        raise BoilingError
+    return np.stack(two_wells(x.T), axis=-1)
+
+
+def boiling_reactor(t, x, u):
+    if u[0] > 0.975:
+        raise BoilingError
+    return [u[0], -u[0]]
+
+
+RAISING = {
+    "point": lambda: wells_problem(boil),
+    "vectorized": lambda: wells_problem(boil, vectorized=True),
+    "dynamics": lambda: control_problem(boiling_reactor, [0, 0]),
+}
+
+
+@pytest.mark.filterwarnings("ignore::frontwise.TracingWarning")
+@pytest.mark.parametrize("kind", RAISING)
+def test_an_exception_arrives_with_its_candidate_and_the_front_so_far(algorithm, kind):
+    problem = RAISING[kind]()
+    good = np.full((4, problem.n_var), 0.5)
+    with pytest.raises(BoilingError) as caught:
+        fw.solve(problem, algorithm(4), evaluations=10**6, initial=good, seed=0)
+    assert len(caught.value.partial_result.X) > 0
+    assert not caught.value.partial_result.success
+    with pytest.raises(BoilingError):
+        problem.evaluate(caught.value.x)
+
+
+@pytest.mark.filterwarnings("ignore::frontwise.TracingWarning")
+@pytest.mark.parametrize("kind", RAISING)
+def test_a_skipped_exception_loses_only_its_candidate(kind):
+    problem = RAISING[kind]()
+    starts = np.outer([0, 0.1, 0.2, 1, 0.3], problem.upper)
+    result = fw.solve(problem, fw.DEHC(5), generations=1, initial=starts, on_error="skip")
+    assert (result.n_evaluations, result.n_failed) == (5, 1)
+    assert "BoilingError" in result.message
+
+
+def test_a_function_may_overwrite_and_keep_its_argument(algorithm):
+    kept = []
+
+    def vandal(x):
+        values = two_wells(x)
+        x[:] = len(kept)
+        kept.append(x)
+        return values
+
+    a, b = (
+        fw.solve(
+            wells_problem(f, constraints=lambda x: x[0] - 1), algorithm(10), generations=9, seed=0
+        )
+        for f in (vandal, two_wells)
+    )
+    assert np.array_equal(a.X, b.X)
+    assert [x[0] for x in kept] == list(range(90))
+
+
+@pytest.mark.parametrize("count", [1, 30])
+def test_starting_points_are_evaluated_first_and_not_lost(algorithm, count):
+    starts = np.column_stack([np.linspace(0, 1, count), np.zeros(count)])
+    problem, seen = recording()
+    result = fw.solve(problem, algorithm(10), generations=1, initial=starts, points=50)
+    assert np.array_equal(seen[:count], starts)
+    assert set(map(tuple, starts)) <= set(map(tuple, result.X))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_stops_even_one_endless_simulation(threads):
+    problem = control_problem(
+        lambda t, x, u: [x[1], -x[0]],
+        [1.0, 0.0],
+        controls={"u": fw.PiecewiseConstant(0, 1, 50)},
+        final_time=1e15,
+        max_steps=10**18,
+    )
+    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fw.solve(problem, threads=threads)
+    assert caught.value.partial_result.n_evaluations == 0
+
+
+def test_ctrl_c_is_never_skipped_and_keeps_the_front():
+    def impatient(x):
+        if len(seen) == 15:
+            raise KeyboardInterrupt
+        return two_wells(x)
+
+    problem, seen = recording(impatient)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fw.solve(problem, on_error="skip")
+    assert caught.value.partial_result.n_evaluations == 14
+    assert len(caught.value.partial_result.F) > 0
+
+
+def test_runs_work_on_several_threads_and_inside_an_objective():
+    problem = fw.get_problem("lysine")
+
+    def front(_=None):
+        return fw.solve(problem, evaluations=3000, seed=1, threads=2).F
+
+    expected = front()
+    with ThreadPoolExecutor(4) as pool:
+        assert all(np.array_equal(F, expected) for F in pool.map(front, range(8)))
+    nested = fw.solve(wells_problem(lambda x: front()[0]), evaluations=2)
+    assert np.array_equal(nested.F, expected[:1])
+
+
+def test_progress_is_shown_only_if_wanted(capsys):
+    fw.solve(wells_problem(), evaluations=300)
+    assert capsys.readouterr().err == ""
+    fw.solve(wells_problem(), evaluations=300, progress=True)
+    assert "300/300" in capsys.readouterr().err

@@ -1,0 +1,49 @@
+"""Small problems and naive references that several test files share."""
+
+import frontwise as fw
+import moocore
+import numpy as np
+
+
+def control_problem(dynamics, start=(1.0,), **changes):
+    """One control in [0, 1] until t = 1; the objectives are the final states."""
+    definition = {
+        "states": {f"x{i}": value for i, value in enumerate(start)},
+        "controls": {"u": fw.PiecewiseConstant(0, 1, intervals=1)},
+        "final_time": 1.0,
+        "objectives": {
+            f"end{i}": fw.Minimize(final=lambda t, x, *p, i=i: x[i]) for i in range(len(start))
+        },
+    }
+    return fw.ControlProblem(dynamics, **{**definition, **changes})
+
+
+def final_value(problem, u=0.5):
+    return problem.evaluate(np.full(problem.n_var, u)).F[0, 0]
+
+
+def two_wells(x):
+    """The front is the segment from (0, 0) to (1, 0) in x."""
+    return [x[0] ** 2 + x[1] ** 2, (x[0] - 1) ** 2 + x[1] ** 2]
+
+
+def wells_problem(objectives=two_wells, **options):
+    return fw.Problem(objectives, [(-2, 2), (-2, 2)], **options)
+
+
+def random_candidates(problem, count, seed=0):
+    return np.random.default_rng(seed).uniform(problem.lower, problem.upper, (count, problem.n_var))
+
+
+def dominance(F):
+    """Entry (i, j) is whether row i dominates row j."""
+    return (F[:, None] <= F[None]).all(axis=2) & (F[:, None] < F[None]).any(axis=2)
+
+
+def hypervolume_share(problem, F):
+    """Of the known front's hypervolume, scaled to its ranges, from the point (1.1, 1.1, ...)."""
+    signs = np.where(problem.maximize, -1, 1)
+    known = problem.pareto_front() * signs
+    low, span = known.min(axis=0), np.ptp(known, axis=0)
+    found, best = (moocore.hypervolume((f - low) / span, ref=1.1) for f in (F * signs, known))
+    return found / best
