@@ -39,8 +39,7 @@ def objectives(X: Array, method: str, rtol: float, atol: float) -> Array:
         y = START
         for k in range(len(NODES) - 1):
             args = (NODES[k], u1[k], s1[k], u2[k], s2[k])
-            y = solve_ivp(rates, NODES[k : k + 2], y, method, args=args, rtol=rtol, atol=atol).y[
-                :, -1
-            ]
+            piece = solve_ivp(rates, NODES[k : k + 2], y, method, args=args, rtol=rtol, atol=atol)
+            y = piece.y[:, -1]
         rows.append([y[0] * y[3], y[7]])
     return np.array(rows)

@@ -46,6 +46,7 @@ def test_default_solve(
     shares = [hypervolume_share(problem, result.F) for result in results]
     assert all(result.success for result in results)
     report(
-        f"{name:<20} {results[0].n_evaluations:>7,} evaluations, {benchmark.stats['median']:.1f} s; "
+        f"{name:<20} {results[0].n_evaluations:>7,} evaluations, "
+        f"{benchmark.stats['median']:.1f} s; "
         f"hypervolume median {np.median(shares):.1%}, worst {min(shares):.1%}"
     )

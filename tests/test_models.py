@@ -1,4 +1,4 @@
-"""The built-in models. data/model_checks.json holds simulations by DOP853 at rtol = atol = 1e-12."""
+"""The built-in models. data/model_checks.json holds runs of DOP853 at rtol = atol = 1e-12."""
 
 import json
 from pathlib import Path

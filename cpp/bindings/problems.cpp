@@ -62,6 +62,20 @@ ControlModel make_control_model(std::vector<double> initial_state, std::vector<C
   return model;
 }
 
+// One pass, where NumPy would take three: this stands before every evaluation.
+bool is_inside(const Array& x, const Array& lower, const Array& upper) {
+  if (lower.size() != upper.size()) throw std::invalid_argument("expected bounds in pairs");
+  const MatrixView rows = view_of(x, static_cast<size_t>(lower.size()));
+  const double* low = lower.data();
+  const double* high = upper.data();
+  for (size_t i = 0; i < rows.rows; ++i) {
+    for (size_t j = 0; j < rows.cols; ++j) {
+      if (!(rows[i][j] >= low[j] && rows[i][j] <= high[j])) return false;
+    }
+  }
+  return true;
+}
+
 void register_control_model(py::module_& module) {
   py::enum_<Shape>(module, "Shape")
       .value("constant", Shape::constant)
@@ -87,10 +101,12 @@ void register_control_model(py::module_& module) {
 
 void register_problems(py::module_& module) {
   register_control_model(module);
+  module.def("is_inside", is_inside);
   py::class_<Evaluator>(module, "Evaluator").def("evaluate", evaluate);
   py::class_<ControlEvaluator, Evaluator>(module, "ControlEvaluator")
       .def(py::init<std::shared_ptr<ControlModel>>())
       .def("record", record)
+      .def("is_untroubled", &ControlEvaluator::is_untroubled)
       .def("outcomes", &ControlEvaluator::outcomes, py::return_value_policy::copy);
   py::class_<TapeEvaluator, Evaluator>(module, "TapeEvaluator")
       .def(py::init([](std::shared_ptr<Function> function, const SizeTuple& sizes) {

@@ -31,6 +31,12 @@ struct Control {
       ends.push_back(static_cast<double>(k) / static_cast<double>(count));
     }
   }
+
+  // The physical value of one of its variables.
+  double level(double variable) const {
+    if (shape != Shape::bang_bang) return variable;
+    return variable > 0.5 ? upper : lower;
+  }
 };
 
 enum class Method : std::uint8_t { rk45, rk4 };

@@ -6,13 +6,11 @@
 
 namespace frontwise {
 
-// A control from `start` until just before `end`.
+// A control is first + slope * (t - start), until its next piece.
 struct Piece {
-  double start = 0.0;
-  double end = 0.0;
-  double first = 0.0;  // The value at the start,
-  double last = 0.0;   // and at the end.
-  double slope = 0.0;
+  double start;
+  double first;
+  double slope;
 };
 
 struct Segment {
@@ -26,75 +24,87 @@ class Schedule {
 
   // `x` has to outlive the simulation.
   void start(const double* x) {
-    x_ = x;
     final_time_ = model_->final_time_of(x);
     next_breakpoint_ = 0;
     for (size_t c = 0; c < cursors_.size(); ++c) {
       const Control& control = model_->controls[c];
       Cursor& cursor = cursors_[c];
-      cursor.next = 0;
-      cursor.piece = {};
+      cursor.end = 0.0;
+      cursor.level = kNaN;
+      cursor.next_value = x + control.offset;
+      cursor.next_end = control.ends.data();
       cursor.intervals_per_time = static_cast<double>(control.intervals) / final_time_;
       if (control.shape == Shape::bang_bang) {
         const double* switches = x + control.offset + control.intervals;
-        cursor.switches.assign(switches, switches + control.intervals - 1);
-        std::sort(cursor.switches.begin(), cursor.switches.end());
+        cursor.own_ends.assign(switches, switches + control.intervals - 1);
+        std::sort(cursor.own_ends.begin(), cursor.own_ends.end());
+        cursor.own_ends.push_back(1.0);
+        cursor.next_end = cursor.own_ends.data();
       }
     }
   }
 
   // Moves on to the segment that starts at t, which must lie before the final time.
-  Segment enter(double t) {
-    Segment segment{final_time_, false};
-    for (size_t c = 0; c < cursors_.size(); ++c) {
-      Cursor& cursor = cursors_[c];
-      if (cursor.piece.end <= t) {
-        const double before = cursor.piece.last;
-        while (cursor.piece.end <= t) take_next_piece(model_->controls[c], cursor);
-        segment.starts_with_jump |= cursor.piece.first != before;
+  // Calls begin(control, piece) for each piece that starts there.
+  template <class Begin>
+  Segment enter(double t, Begin begin) {
+    const double final_time = final_time_;
+    Segment segment{final_time, false};
+    size_t c = 0;
+    for (Cursor& cursor : cursors_) {
+      if (cursor.end <= t) {
+        const double* value = cursor.advance_past(t, final_time);
+        const Control& control = model_->controls[c];
+        if (control.shape == Shape::linear) {
+          begin(c, Piece{t, value[0], (value[1] - value[0]) * cursor.intervals_per_time});
+        } else {
+          const double level = control.level(*value);
+          segment.starts_with_jump |= level != cursor.level;
+          cursor.level = level;
+          begin(c, Piece{t, level, 0.0});
+        }
       }
-      segment.end = std::min(segment.end, cursor.piece.end);
+      segment.end = std::min(segment.end, cursor.end);
+      ++c;
     }
-    const std::vector<double>& breakpoints = model_->breakpoints;
-    for (; next_breakpoint_ < breakpoints.size(); ++next_breakpoint_) {
-      if (breakpoints[next_breakpoint_] > t) {
-        segment.end = std::min(segment.end, breakpoints[next_breakpoint_]);
-        break;
-      }
-      segment.starts_with_jump = true;
-    }
+    if (next_breakpoint_ < model_->breakpoints.size()) heed_breakpoints(t, segment);
     return segment;
   }
 
-  const Piece& piece(size_t control) const { return cursors_[control].piece; }
   double final_time() const { return final_time_; }
 
  private:
   struct Cursor {
-    Piece piece;
-    size_t next = 0;
+    double end = 0.0;    // Of the current piece.
+    double level = 0.0;  // Its value, unless the control is linear.
+    const double* next_value = nullptr;
+    const double* next_end = nullptr;  // As a share of the final time.
     double intervals_per_time = 0.0;
-    std::vector<double> switches;
+    std::vector<double> own_ends;  // Of a bang-bang control.
+
+    // Skips pieces without length, and gives the new piece's variable.
+    const double* advance_past(double t, double final_time) {
+      size_t skipped = 0;
+      while (final_time * next_end[skipped] <= t) ++skipped;
+      end = final_time * next_end[skipped];
+      next_end += skipped + 1;
+      next_value += skipped + 1;
+      return next_value - 1;
+    }
   };
 
-  void take_next_piece(const Control& control, Cursor& cursor) const {
-    const size_t k = cursor.next++;
-    const double* values = x_ + control.offset;
-    Piece& piece = cursor.piece;
-    piece.start = piece.end;
-    if (control.shape == Shape::bang_bang) {
-      piece.end = final_time_ * (k < cursor.switches.size() ? cursor.switches[k] : 1.0);
-      piece.first = piece.last = values[k] > 0.5 ? control.upper : control.lower;
-      return;
+  void heed_breakpoints(double t, Segment& segment) {
+    const std::vector<double>& breakpoints = model_->breakpoints;
+    for (; next_breakpoint_ < breakpoints.size(); ++next_breakpoint_) {
+      if (breakpoints[next_breakpoint_] > t) {
+        segment.end = std::min(segment.end, breakpoints[next_breakpoint_]);
+        return;
+      }
+      segment.starts_with_jump = true;
     }
-    piece.end = final_time_ * control.ends[k];
-    piece.first = values[k];
-    piece.last = control.shape == Shape::linear ? values[k + 1] : values[k];
-    piece.slope = (piece.last - piece.first) * cursor.intervals_per_time;
   }
 
   const OdeModel* model_;
-  const double* x_ = nullptr;
   double final_time_ = 0.0;
   size_t next_breakpoint_ = 0;
   std::vector<Cursor> cursors_;

@@ -30,6 +30,8 @@ class Stepper {
       if (control.shape != Shape::linear) continue;
       ramps_.push_back({{}, {}, {}, c, control.lower, control.upper});
     }
+    ramp_of_.resize(model.controls.size(), nullptr);
+    for (Ramp& ramp : ramps_) ramp_of_[ramp.control] = &ramp;
   }
 
   Row t;      // Where the step starts,
@@ -52,20 +54,18 @@ class Stepper {
   }
 
   void enter_segment(size_t lane, Schedule& schedule) {
-    const Segment segment = schedule.enter(t[lane]);
+    const Segment segment = schedule.enter(t[lane], [&](size_t control, const Piece& piece) {
+      Ramp* ramp = ramp_of_[control];
+      if (ramp == nullptr) {
+        rates_.inputs()[control_input(control)][lane] = piece.first;
+        return;
+      }
+      ramp->start[lane] = piece.start;
+      ramp->first[lane] = piece.first;
+      ramp->slope[lane] = piece.slope;
+    });
     segment_end[lane] = segment.end;
     if (segment.starts_with_jump) forget_rates(lane);
-    if (ramps_.size() < model_.controls.size()) {
-      for (size_t c = 0; c < model_.controls.size(); ++c) {
-        rates_.inputs()[control_input(c)][lane] = schedule.piece(c).first;
-      }
-    }
-    for (Ramp& ramp : ramps_) {
-      const Piece& piece = schedule.piece(ramp.control);
-      ramp.start[lane] = piece.start;
-      ramp.first[lane] = piece.first;
-      ramp.slope[lane] = piece.slope;
-    }
   }
 
   // The last step's final derivative no longer holds for this lane.
@@ -89,30 +89,32 @@ class Stepper {
 
   // Computes all stages and the new state from t, h and t_new.
   void attempt(size_t lanes) {
-    if ((stale_ & first_lanes(lanes)) != 0) refresh_first_stage(lanes);
+    stale_ &= first_lanes(lanes);
+    if (stale_ != 0) refresh_first_stage(highest_lane(stale_) + 1);
     stale_ = 0;
     run_stages(lanes, std::make_index_sequence<kLast>());
   }
 
-  // The mean square of the errors, as shares of the tolerance. It is NaN if the new state or its
-  // derivative is not finite.
+  // The mean square of the errors, as shares of the tolerance. It is not finite if the new state
+  // or its derivative is not.
   Pack squared_error(size_t pack) const {
+    const Pack rtol(model_.stepping.rtol);
+    const Pack atol(model_.stepping.atol);
+    const Pack step = h.get(pack);
     Pack sum(0.0);
-    Pack poison(0.0);
     for (size_t i = 0; i < components_; ++i) {
       const Row* k = stages_of(i);
       const Pack after = y_new_[i].get(pack);
-      poison = xsimd::fma(after, Pack(0.0), poison);
       if constexpr (Tableau::kAdaptive) {
         const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(after));
-        const Pack error = combine<kLast + 1>(Tableau::error, k, pack) * h.get(pack) *
-                           estimate::reciprocal(allowed(size));
+        const Pack error = combine<kLast + 1>(Tableau::error, k, pack) * step *
+                           estimate::reciprocal(xsimd::fma(size, rtol, atol));
         sum = xsimd::fma(error, error, sum);
       } else {
-        sum = xsimd::fma(k[kLast].get(pack), Pack(0.0), sum);
+        sum += after * 0.0 + k[kLast].get(pack) * 0.0;
       }
     }
-    return xsimd::fma(sum, Pack(mean_weight_), poison);
+    return sum * mean_weight_;
   }
 
   void commit(size_t pack, Mask accepted) {
@@ -137,7 +139,7 @@ class Stepper {
       for (size_t j = 0; j < kLast; ++j) {
         gap += (Tableau::a[kLast][j] - Tableau::a[kLast - 1][j]) * k[j][lane];
       }
-      const double scale = allowed(std::abs(y_[i][lane]));
+      const double scale = std::abs(y_[i][lane]) * model_.stepping.rtol + model_.stepping.atol;
       rate_gap = std::hypot(rate_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
       state_gap = std::hypot(state_gap, gap / scale);
     }
@@ -191,11 +193,6 @@ class Stepper {
   size_t control_input(size_t control) const { return 1 + states_ + control; }
   Row* stages_of(size_t component) { return &k_[component * Tableau::kStages]; }
   const Row* stages_of(size_t component) const { return &k_[component * Tableau::kStages]; }
-
-  template <class Number>
-  Number allowed(Number size) const {
-    return size * model_.stepping.rtol + model_.stepping.atol;
-  }
 
   // The weighted sum of the first Count stages. Once unrolled, the zero weights cost nothing.
   template <size_t Count>
@@ -277,6 +274,7 @@ class Stepper {
   std::vector<std::array<Row, 4>> dense_;
   LaneFunction rates_;
   std::vector<Ramp> ramps_;
+  std::vector<Ramp*> ramp_of_;  // For each control; null unless it is linear.
   LaneSet stale_ = 0;
 };
 

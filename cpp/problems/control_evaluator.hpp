@@ -31,6 +31,7 @@ class ControlEvaluator final : public Evaluator {
 
   // How all simulations so far have ended.
   const std::map<Outcome, size_t>& outcomes() const { return outcomes_; }
+  bool is_untroubled() const { return outcomes_.size() == outcomes_.count(Outcome::finished); }
 
  private:
   void fill(MatrixView x, Evaluations& out, Context& context) override;

@@ -9,7 +9,7 @@ namespace frontwise::FRONTWISE_ISA::estimate {
 
 using Bits = xsimd::batch<std::uint64_t>;
 
-// 1 / x, within 0.3 %.
+// 1 / x, within 0.3 %. Infinity gives a result that is not finite.
 inline Pack reciprocal(Pack x) {
   const Pack guess =
       xsimd::bitwise_cast<double>(Bits(0x7fde623822fc16e6) - xsimd::bitwise_cast<std::uint64_t>(x));

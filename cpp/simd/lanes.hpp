@@ -42,6 +42,9 @@ static_assert(kLanes < 64);
 
 inline LaneSet lane_bit(size_t lane) { return LaneSet{1} << lane; }
 inline LaneSet first_lanes(size_t count) { return lane_bit(count) - 1; }
+inline size_t highest_lane(LaneSet lanes) {
+  return static_cast<size_t>(63 - __builtin_clzll(lanes));
+}
 inline LaneSet lanes_of(Mask mask, size_t pack) { return mask.mask() << (pack * kWidth); }
 inline Mask mask_of(LaneSet lanes, size_t pack) {
   return Mask::from_mask((lanes >> (pack * kWidth)) & first_lanes(kWidth));
@@ -51,7 +54,7 @@ inline Mask mask_of(LaneSet lanes, size_t pack) {
 template <class Visit>
 void for_each_lane(LaneSet lanes, Visit visit) {
   while (lanes != 0) {
-    const auto lane = static_cast<size_t>(63 - __builtin_clzll(lanes));
+    const size_t lane = highest_lane(lanes);
     lanes ^= lane_bit(lane);
     visit(lane);
   }

@@ -114,18 +114,48 @@ Expression share_reciprocals(const Expression& source) {
   return result;
 }
 
-// Only products with a single use are fused: p - p has to stay exactly 0.
-void fuse_products(Expression& expression) {
+// outer(inner(a, b), c), or outer(c, inner(a, b)) for side 1, as the single instruction `fused`.
+struct Fusion {
+  Op outer;
+  size_t side;
+  Op inner;
+  Op fused;
+};
+
+// These skip the product's rounding, so they are not for exact nodes.
+constexpr std::array<Fusion, 4> kContractions = {{
+    {Op::add, 1, Op::multiply, Op::multiply_add},
+    {Op::add, 0, Op::multiply, Op::multiply_add},
+    {Op::subtract, 1, Op::multiply, Op::subtract_product},
+    {Op::subtract, 0, Op::multiply, Op::multiply_subtract},
+}};
+
+// These only save the inner result's trip through memory.
+constexpr std::array<Fusion, 10> kPairs = {{
+    {Op::divide, 1, Op::add, Op::divide_by_sum},
+    {Op::divide, 0, Op::multiply, Op::multiply_divide},
+    {Op::multiply, 0, Op::multiply, Op::multiply_multiply},
+    {Op::multiply, 1, Op::multiply, Op::multiply_multiply},
+    {Op::multiply, 0, Op::add, Op::add_multiply},
+    {Op::multiply, 1, Op::add, Op::add_multiply},
+    {Op::multiply, 0, Op::subtract, Op::subtract_multiply},
+    {Op::multiply, 1, Op::subtract, Op::subtract_multiply},
+    {Op::add, 0, Op::add, Op::add_add},
+    {Op::add, 1, Op::add, Op::add_add},
+}};
+
+// Only an inner node with a single use is fused: p - p has to stay exactly 0.
+template <size_t Count>
+void fuse(Expression& expression, const std::array<Fusion, Count>& fusions, bool is_exact) {
   const Indices uses = count_uses(expression);
   for (Node& node : expression.nodes) {
-    if (node.exact || (node.op != Op::add && node.op != Op::subtract)) continue;
-    for (const size_t side : {1, 0}) {
-      const Node& product = expression.nodes[node.operands[side]];
-      if (product.op != Op::multiply || uses[node.operands[side]] != 1) continue;
-      const Op difference = side == 0 ? Op::multiply_subtract : Op::subtract_product;
-      node.op = node.op == Op::add ? Op::multiply_add : difference;
-      node.operands = {product.operands[0], product.operands[1], node.operands[1 - side]};
-      break;
+    for (const Fusion& fusion : fusions) {
+      if (node.op != fusion.outer || (node.exact && !is_exact)) continue;
+      const size_t position = node.operands[fusion.side];
+      const Node& inner = expression.nodes[position];
+      if (inner.op != fusion.inner || uses[position] != 1) continue;
+      node.op = fusion.fused;
+      node.operands = {inner.operands[0], inner.operands[1], node.operands[1 - fusion.side]};
     }
   }
 }
@@ -183,7 +213,8 @@ Tape compile(const Graph& graph) {
   Expression expression = read(graph);
   mark_exact(expression, graph.relaxed_outputs);
   expression = share_reciprocals(expression);
-  fuse_products(expression);
+  fuse(expression, kContractions, /*is_exact=*/false);
+  fuse(expression, kPairs, /*is_exact=*/true);
   give_outputs_own_nodes(expression);
   Tape tape = assign_registers(expression, graph.inputs);
   tape.tables = graph.tables;

@@ -121,6 +121,12 @@ class LaneFunction {
         case Op::multiply_add: compute([](P a, P b, P c) { return fma(a, b, c); }); break;
         case Op::multiply_subtract: compute([](P a, P b, P c) { return fms(a, b, c); }); break;
         case Op::subtract_product: compute([](P a, P b, P c) { return fnma(a, b, c); }); break;
+        case Op::multiply_multiply: compute([](P a, P b, P c) { return a * b * c; }); break;
+        case Op::multiply_divide: compute([](P a, P b, P c) { return a * b / c; }); break;
+        case Op::add_add: compute([](P a, P b, P c) { return a + b + c; }); break;
+        case Op::add_multiply: compute([](P a, P b, P c) { return (a + b) * c; }); break;
+        case Op::subtract_multiply: compute([](P a, P b, P c) { return (a - b) * c; }); break;
+        case Op::divide_by_sum: compute([](P a, P b, P c) { return c / (a + b); }); break;
         case Op::copy: compute([](P a) { return a; }); break;
         case Op::negative: compute([](P a) { return a ^ P(-0.0); }); break;
         case Op::absolute: compute([](P a) { return abs(a); }); break;

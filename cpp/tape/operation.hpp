@@ -42,6 +42,12 @@ enum class Op : std::uint8_t {
   multiply_add,       // a * b + c
   multiply_subtract,  // a * b - c
   subtract_product,   // c - a * b
+  multiply_multiply,  // a * b * c
+  multiply_divide,    // a * b / c
+  add_add,            // a + b + c
+  add_multiply,       // (a + b) * c
+  subtract_multiply,  // (a - b) * c
+  divide_by_sum,      // c / (a + b)
 };
 
 using ScalarFunction = double (*)(double, double);

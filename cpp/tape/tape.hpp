@@ -48,7 +48,7 @@ struct Tape {
   Indices outputs;
 };
 
-// Drops unused nodes, shares reciprocals, fuses multiplications into additions and reuses
+// Drops unused nodes, shares reciprocals, fuses pairs of operations and reuses
 // registers. Throws std::invalid_argument if the graph is malformed.
 Tape compile(const Graph& graph);
 

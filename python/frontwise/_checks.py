@@ -170,9 +170,8 @@ def takes(label: str, function: Any, arguments: tuple[str, ...]) -> None:
         signature.bind(*arguments)
     except TypeError:
         hint = " With parameters, every function takes p last." if "p" in arguments else ""
-        raise TypeError(
-            f"{label} is called as {wanted}, but it takes ({', '.join(signature.parameters)}).{hint}"
-        ) from None
+        taken = ", ".join(signature.parameters)
+        raise TypeError(f"{label} is called as {wanted}, but it takes ({taken}).{hint}") from None
 
 
 def floats(label: str, values: Any) -> Array:

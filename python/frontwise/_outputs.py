@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ def read_vector(label: str, output: Any, size: int | None) -> Array:
 def as_vector(label: str, values: NDArray[Any], size: int | None) -> NDArray[Any]:
     if values.ndim > 1 or size not in (None, values.size):
         hint = " Return a flat list." if values.ndim > 1 else ""
-        _refuse(label, f"shape {values.shape}", _vector_shape(size), hint)
+        raise _refusal(label, f"shape {values.shape}", _vector_shape(size), hint)
     return values.reshape(-1)
 
 
@@ -37,8 +37,10 @@ def read_matrix(label: str, output: Any, rows: int, width: int | None) -> Array:
         return values
     if values.ndim == 2 and values.shape[1] == rows and width in (None, len(values)):
         expected = f"shape {values.T.shape}, one row per candidate"
-        _refuse(label, f"shape {values.shape}", expected, " Did you mean np.column_stack([...])?")
-    _refuse(label, f"shape {values.shape}", expected)
+        raise _refusal(
+            label, f"shape {values.shape}", expected, " Did you mean np.column_stack([...])?"
+        )
+    raise _refusal(label, f"shape {values.shape}", expected)
 
 
 def _vector_shape(size: int | None) -> str:
@@ -49,13 +51,15 @@ def _vector_shape(size: int | None) -> str:
 
 def _real_array(label: str, output: Any, expected: Callable[[], str]) -> Array:
     if output is None:
-        _refuse(label, "None", expected(), " Is a return statement missing?")
+        raise _refusal(label, "None", expected(), " Is a return statement missing?")
     try:
         values = np.asarray(output)
     except ValueError:
         shapes = [np.asarray(item, dtype=object).shape for item in output]
         hint = " Is an index missing, as in u for u[0]?"
-        _refuse(label, f"items of different shapes, {show(shapes)}", expected(), hint)
+        raise _refusal(
+            label, f"items of different shapes, {show(shapes)}", expected(), hint
+        ) from None
     if values.dtype == np.float64:
         return values.copy()
     if values.dtype.kind == "c":
@@ -64,9 +68,9 @@ def _real_array(label: str, output: Any, expected: Callable[[], str]) -> Array:
     if values.dtype.kind not in "biuf" and not all(
         isinstance(item, numbers.Real) for item in values.flat
     ):
-        _refuse(label, f"{show(output)}, which is not all numbers", expected())
+        raise _refusal(label, f"{show(output)}, which is not all numbers", expected())
     return values.astype(np.float64)
 
 
-def _refuse(label: str, received: str, expected: str, hint: str = "") -> NoReturn:
-    raise OutputError(f"{label} returned {received}; expected {expected}.{hint}") from None
+def _refusal(label: str, received: str, expected: str, hint: str = "") -> OutputError:
+    return OutputError(f"{label} returned {received}; expected {expected}.{hint}")

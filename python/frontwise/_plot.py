@@ -47,7 +47,9 @@ def _scatter(result: "Result", labels: list[str], figure: "Figure") -> Any:
         figure.colorbar(dots, label=labels[2])
     else:
         axes.scatter(F[:, 0], F[:, 1], s=14, color=_FRONT)
-    axes.scatter(*F[knee, :2], s=130, facecolors="none", edgecolors=_KNEE, lw=2, label="knee")
+    axes.scatter(
+        F[knee, 0], F[knee, 1], s=130, facecolors="none", edgecolors=_KNEE, lw=2, label="knee"
+    )
     axes.set(xlabel=labels[0], ylabel=labels[1], axisbelow=True)
     axes.grid(alpha=0.3)
     axes.legend()
@@ -61,7 +63,7 @@ def _parallel_axes(result: "Result", labels: list[str], figure: "Figure") -> Any
     costs, places = result._costs(), np.arange(len(labels))
     axes.plot(places, costs.T, color=_FRONT, alpha=0.3, lw=1)
     axes.plot(places, costs[result.knee()], "o-", color=_KNEE, lw=2, label="knee")
-    for m in places:
+    for m in range(len(labels)):
         for row, height in ((costs[:, m].argmin(), -0.05), (costs[:, m].argmax(), 1.05)):
             axes.text(m, height, f"{result.F[row, m]:.4g}", ha="center", va="center", size="small")
     axes.set_xticks(places, labels, rotation=20 if len(labels) > 5 else 0)

@@ -30,8 +30,8 @@ class Point:
 class Result:
     """The front that a run found, and the record of the run.
 
-    `X`, `F`, `G`, `H` and `CV` have a row for each distinct, feasible, non-dominated point, the best
-    in the first objective first. Objectives are in the user's signs and units.
+    `X`, `F`, `G`, `H` and `CV` have a row for each distinct, feasible, non-dominated point, the
+    best in the first objective first. Objectives are in the user's signs and units.
     """
 
     X: Array
@@ -46,7 +46,7 @@ class Result:
     """The closest miss if nothing was feasible; else None, as also if every evaluation failed."""
     n_evaluations: int
     n_failed: int
-    """Evaluations that gave NaN or infinity, did not finish, or raised an error that was skipped."""
+    """Evaluations that gave NaN or infinity, did not finish, or raised a skipped error."""
     n_generations: int
     seconds: float
     seed: int
@@ -71,7 +71,7 @@ class Result:
         return int(np.argmin(sums if bulges and not is_straight else costs.max(axis=1)))
 
     def closest_to_ideal(self) -> int:
-        """The index of the point nearest to the best value of each objective, scaled as in `knee`."""
+        """The index of the point nearest to every objective's best value, scaled as in `knee`."""
         return int(np.argmin(np.linalg.norm(self._costs(), axis=1)))
 
     def best(self, weights: ArrayLike) -> int:

@@ -146,7 +146,7 @@ class BaseProblem(ABC):
                 f"candidate, or ({self.n_var},)."
             )
         rows = rows.reshape(-1, self.n_var)
-        if ((rows >= self._lower) & (rows <= self._upper)).all():
+        if _core.is_inside(rows, self._lower, self._upper):
             return rows
         is_valid = np.isfinite(rows)
         inside = np.clip(rows, self._lower, self._upper)

@@ -204,6 +204,8 @@ class ControlProblem(BaseProblem):
 
     def _review(self, evaluator: _core.Evaluator) -> str:
         assert isinstance(evaluator, _core.ControlEvaluator)  # It came from _evaluator.
+        if evaluator.is_untroubled():
+            return ""
         counts = evaluator.outcomes()
         if not self._has_warned_of_stiffness and (complaint := outcomes.stiffness(counts)):
             self._has_warned_of_stiffness = True

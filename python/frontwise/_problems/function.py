@@ -173,9 +173,10 @@ def _read_integer(integer: ArrayLike | None, variables: int) -> Mask:
 
 def _bounds_of_values(ranges: dict[str, tuple[float, float]], whole: Mask) -> tuple[Array, Array]:
     """An integer's bounds are the outermost whole numbers within its range."""
-    lower, upper = np.array(list(ranges.values())).T
-    lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
-    for name, is_empty in zip(ranges, lower > upper, strict=True):
-        if is_empty:
-            raise ValueError(f"The integer variable {name} has no whole number in {ranges[name]}.")
+    low, high = np.array(list(ranges.values())).T
+    lower: Array = np.where(whole, np.ceil(low), low)
+    upper: Array = np.where(whole, np.floor(high), high)
+    for j in np.flatnonzero(lower > upper):
+        name = list(ranges)[j]
+        raise ValueError(f"The integer variable {name} has no whole number in {ranges[name]}.")
     return lower, upper

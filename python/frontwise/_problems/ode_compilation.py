@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class OdeDefinition:
             for label, function in functions.items():
                 _checks.takes(label, function, (*arguments, *last))
 
-    @property
+    @cached_property
     def functions(self) -> list[Function]:
         return [self.dynamics, *self._running().values(), *self._final().values()]
 
@@ -89,7 +90,7 @@ class OdeDefinition:
         layout = self.layout
         time = layout.time_range if at_end else (0.0, layout.time_range[1])
         controls = [] if at_end else [(slot.lower, slot.upper) for slot in layout.slots.values()]
-        # Where the states will go is unknown, so the probes stay near the start, and keep its signs.
+        # Where the states will go is unknown, so probes stay near the start and keep its signs.
         states = [(x / 2, x * 1.5) if x else (0.05, 0.5) for x in self.initial_state]
         low, high = np.array([time, *states, *controls, *layout.parameters.values()]).T
         probes = low + (high - low) * np.random.default_rng(0).random((_PROBES, len(low)))

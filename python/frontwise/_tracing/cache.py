@@ -20,9 +20,6 @@ class Compiled(Generic[T]):
     def is_traced(self) -> bool:
         return all(part.nodes is not None for each in self.compilers for part in each.parts)
 
-    def fingerprint(self, functions: Sequence[Any]) -> object:
-        return [each.spot_check() for each in self.compilers], snapshot(functions)
-
 
 class CompilationCache(Generic[T]):
     def __init__(self) -> None:
@@ -36,10 +33,10 @@ class CompilationCache(Generic[T]):
         self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any], fresh: bool
     ) -> Compiled[T]:
         entry = self._entry
-        if not fresh and entry is not None and entry[0].fingerprint(functions) == entry[1]:
+        if not fresh and entry is not None and snapshot(functions) == entry[1]:
             return entry[0]
         compiled = compile_all()
-        self._entry = compiled, compiled.fingerprint(functions)
+        self._entry = compiled, snapshot(functions)
         complaints = [p.complaint for each in compiled.compilers for p in each.parts if p.complaint]
         if complaints and not self._has_warned:
             self._has_warned = True

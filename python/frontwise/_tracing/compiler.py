@@ -91,13 +91,6 @@ class Compiler:
         size = sum(1 if part is None else part.size or 0 for part in parts)
         return _core.Function.from_callable(self.graph.inputs, size, in_python)
 
-    def spot_check(self) -> list[object]:
-        """What the traced functions give at one point. It changes if they do."""
-        traced = [part for part in self.parts if part.nodes is not None]
-        with np.errstate(all="ignore"):
-            values = [_attempt(part, self.signature.probes[-1]) for part in traced]
-        return [value.tobytes() if isinstance(value, np.ndarray) else None for value in values]
-
     def _trace_and_check(self, part: Part) -> Obstacle | None:
         probes = self.signature.probes
         expected = [_attempt(part, row) for row in probes]

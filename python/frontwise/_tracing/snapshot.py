@@ -7,6 +7,7 @@ do not take, would go unnoticed.
 import enum
 import functools
 import numbers
+import opcode
 from collections.abc import Iterable, Sequence
 from types import (
     BuiltinFunctionType,
@@ -25,6 +26,10 @@ from frontwise._tracing.twin import is_filled, names_used
 
 _MOST_VALUES = 5_000  # Beyond this, tracing again is no slower.
 _PLAIN = frozenset({float, int, bool, str, bytes, type(None), range, slice, np.float64})
+_PURE_LIBRARIES = frozenset(
+    {"builtins", "functools", "itertools", "math", "numpy", "operator", "scipy"}
+)
+_READS_FROM_OUTSIDE = ("open", "input", "eval", "exec", "globals", "load", "loadtxt", "genfromtxt")
 _COLLECTIONS = (list, tuple, set, frozenset, dict)
 _UNCHANGING = (numbers.Number, np.bool_, np.ufunc, np.dtype, enum.Enum)
 
@@ -44,8 +49,23 @@ def snapshot(functions: Iterable[Any]) -> object:
 
 
 @functools.lru_cache(maxsize=256)
-def _distinct_names(code: CodeType) -> tuple[str, ...]:
-    return tuple(set(names_used(code)))
+def _global_names(code: CodeType) -> tuple[str, ...]:
+    names = set(names_used(code))
+    if not names.isdisjoint(_READS_FROM_OUTSIDE) or _imports(code):
+        raise _OpaqueError
+    return tuple(names)
+
+
+def _imports(code: CodeType) -> bool:
+    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return opcode.opmap["IMPORT_NAME"] in code.co_code[::2] or any(map(_imports, inner))
+
+
+def _library_contents(module: str) -> Sequence[Any]:
+    """Mathematics holds no state; `os`, `time` and the like do."""
+    if module.partition(".")[0] not in _PURE_LIBRARIES:
+        raise _OpaqueError
+    return ()
 
 
 class _Walk:
@@ -91,7 +111,8 @@ class _Walk:
         if isinstance(value, property | staticmethod | classmethod):
             return [value.fget if isinstance(value, property) else value.__func__]
         if isinstance(value, ModuleType):
-            return () if is_library(value.__name__) else [_members(value)]
+            name = value.__name__
+            return _library_contents(name) if is_library(name) else [_members(value)]
         if isinstance(value, type):
             return () if is_library(value.__module__) else (_members(value), value.__bases__)
         if type(value) is type(np.where):
@@ -105,9 +126,10 @@ class _Walk:
     def _function_contents(self, function: FunctionType) -> Sequence[Any]:
         namespace = function.__globals__
         if is_library(namespace.get("__name__")):
+            _library_contents(namespace["__name__"])
             return [getattr(function, "__wrapped__", None)]
         self.values.append(function.__code__)
-        used = [namespace[name] for name in _distinct_names(function.__code__) if name in namespace]
+        used = [namespace[name] for name in _global_names(function.__code__) if name in namespace]
         cells = [cell.cell_contents for cell in function.__closure__ or () if is_filled(cell)]
         extras = filter(None, (function.__defaults__, function.__kwdefaults__, function.__dict__))
         return [*used, *cells, *extras]
