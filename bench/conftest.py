@@ -12,6 +12,7 @@ def report(request: pytest.FixtureRequest) -> Callable[[str], None]:
     return request.config.stash.setdefault(_LINES, []).append
 
 
+@pytest.hookimpl(trylast=True)  # Below the table of pytest-benchmark.
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
     terminalreporter.section("figures")
     for line in terminalreporter.config.stash.get(_LINES, []):

@@ -9,7 +9,7 @@ import frontwise as fw
 import numpy as np
 import pytest
 from pytest_benchmark.fixture import BenchmarkFixture
-from support import hypervolume_share
+from support import XU_2018_FIGURES, best_of_five_dehc_runs, hypervolume_share
 
 # In a process of its own, so that the peak memory is this run's. Linux counts it in kilobytes.
 PAPER_RUN = """
@@ -50,3 +50,16 @@ def test_default_solve(
         f"{benchmark.stats['median']:.1f} s; "
         f"hypervolume median {np.median(shares):.1%}, worst {min(shares):.1%}"
     )
+
+
+@pytest.mark.parametrize(("name", "weights", "published"), XU_2018_FIGURES)
+def test_the_runs_of_xu_2018(
+    name: str,
+    weights: list[int],
+    published: float,
+    benchmark: BenchmarkFixture,
+    report: Callable[[str], None],
+) -> None:
+    best = benchmark.pedantic(best_of_five_dehc_runs, (name, weights))
+    assert best >= published
+    report(f"{name:<20} best of five seeds {best:.6f}; to reach {published}")

@@ -47,3 +47,16 @@ def hypervolume_share(problem, F):
     low, span = known.min(axis=0), np.ptp(known, axis=0)
     found, best = (moocore.hypervolume((f - low) / span, ref=1.1) for f in (F * signs, known))
     return found / best
+
+
+# A model, the weights of its objectives, and the weighted sum that DEHC must reach.
+XU_2018_FIGURES = [
+    ("catalyst_mixing", [1, 0], 0.04795),
+    ("semibatch_reactor", [1, 0], 0.0807),
+    ("protein_lee_ramirez", [1, -5], 0.813),
+]
+
+
+def best_of_five_dehc_runs(name, weights):
+    fronts = [fw.solve(name, fw.DEHC(50), evaluations=50_000, seed=seed).F for seed in range(5)]
+    return (np.vstack(fronts) @ weights).max()

@@ -6,7 +6,13 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
-from support import dominance, hypervolume_share, random_candidates
+from support import (
+    XU_2018_FIGURES,
+    best_of_five_dehc_runs,
+    dominance,
+    hypervolume_share,
+    random_candidates,
+)
 
 CHECKS = json.loads((Path(__file__).parent / "data" / "model_checks.json").read_text())
 each_model = pytest.mark.parametrize("name", CHECKS)
@@ -66,17 +72,9 @@ def test_a_seed_gives_the_same_bits_on_one_thread_or_two(name, algorithm, recwar
     assert np.array_equal(one.F, two.F)
 
 
-@pytest.mark.parametrize(
-    ("name", "weights", "published"),
-    [
-        ("catalyst_mixing", [1, 0], 0.04795),
-        ("semibatch_reactor", [1, 0], 0.0807),
-        ("protein_lee_ramirez", [1, -5], 0.813),
-    ],
-)
+@pytest.mark.parametrize(("name", "weights", "published"), XU_2018_FIGURES)
 def test_dehc_reaches_the_figures_of_xu_2018(name, weights, published):
-    fronts = [fw.solve(name, fw.DEHC(50), evaluations=50_000, seed=seed).F for seed in range(5)]
-    assert (np.vstack(fronts) @ weights).max() >= published
+    assert best_of_five_dehc_runs(name, weights) >= published
 
 
 @each_model

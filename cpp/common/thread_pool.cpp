@@ -21,7 +21,7 @@ bool spin_until(Condition condition) {
 
 ThreadPool::~ThreadPool() {
   {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     closing_ = true;
   }
   work_posted_.notify_all();
@@ -35,7 +35,7 @@ void ThreadPool::run(std::size_t count, const Task& task) {
   }
   add_workers(count - 1);
   {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     task_ = &task;
     unfinished_ = count;
     unclaimed_ = count;
@@ -76,7 +76,7 @@ void ThreadPool::run_unclaimed_tasks() {
       note_failure();
     }
     if (--unfinished_ == 0) {
-      const std::lock_guard lock(mutex_);
+      const std::scoped_lock lock(mutex_);
       work_finished_.notify_one();
     }
     left = unclaimed_;
@@ -100,7 +100,7 @@ void ThreadPool::wait_for_workers() {
 }
 
 void ThreadPool::note_failure() {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   if (!failure_) failure_ = std::current_exception();
   watchdog_.set_cancelled(true);
 }

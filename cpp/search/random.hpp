@@ -51,7 +51,7 @@ class Random {
   }
 
  private:
-  static std::uint64_t rotate_left(std::uint64_t word, int bits) {
+  static std::uint64_t rotate_left(std::uint64_t word, unsigned bits) {
     return (word << bits) | (word >> (64 - bits));
   }
 

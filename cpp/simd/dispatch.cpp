@@ -32,6 +32,7 @@ std::vector<const Kernels*> available_kernels() {
 
 const Kernels& chosen_kernels() {
   const std::vector<const Kernels*> available = available_kernels();
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): callers hold the GIL, as does a write to os.environ.
   const char* wanted = std::getenv("FRONTWISE_SIMD");
   if (wanted == nullptr || *wanted == '\0') return *available.front();
   std::string names;

@@ -26,7 +26,8 @@ class LaneFunction {
       return;
     }
     for (const auto& [index, value] : function.tape->constants) registers_[index].lanes.fill(value);
-    for (const Destination& destination : destinations_) programs_.push_back(link(destination));
+    for (const Destination& destination : destinations_)
+      programs_.push_back(link(*function.tape, destination));
   }
   // The programs point into this object's registers.
   LaneFunction(const LaneFunction&) = delete;
@@ -54,8 +55,7 @@ class LaneFunction {
   };
   using Program = std::vector<Step>;
 
-  Program link(const Destination& destination) {
-    const Tape& tape = *function_.tape;
+  Program link(const Tape& tape, const Destination& destination) {
     std::vector<Row*> rows(registers_.size());
     for (size_t i = 0; i < rows.size(); ++i) rows[i] = &registers_[i];
     for (size_t j = 0; j < tape.outputs.size(); ++j) {

@@ -173,9 +173,8 @@ def _read_integer(integer: ArrayLike | None, variables: int) -> Mask:
 
 def _bounds_of_values(ranges: dict[str, tuple[float, float]], whole: Mask) -> tuple[Array, Array]:
     """An integer's bounds are the outermost whole numbers within its range."""
-    low, high = np.array(list(ranges.values())).T
-    lower: Array = np.where(whole, np.ceil(low), low)
-    upper: Array = np.where(whole, np.floor(high), high)
+    lower, upper = np.array(list(ranges.values())).T.copy()
+    lower[whole], upper[whole] = np.ceil(lower[whole]), np.floor(upper[whole])
     for j in np.flatnonzero(lower > upper):
         name = list(ranges)[j]
         raise ValueError(f"The integer variable {name} has no whole number in {ranges[name]}.")
