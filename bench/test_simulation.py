@@ -1,8 +1,10 @@
 """Simulating 200 random candidates of `protein_tholudur` on one thread, beside SciPy."""
 
+import array
 import itertools
 import statistics
 import time
+import timeit
 from collections.abc import Callable
 
 import frontwise as fw
@@ -64,3 +66,31 @@ def test_against_solve_ivp(
         f"{our_error:.1e}; solve_ivp {their_time * 1e6:,.0f} us, error {their_error:.1e}; "
         f"{their_time / our_time:,.0f} times faster"
     )
+
+
+@pytest.mark.filterwarnings("ignore::frontwise.TracingWarning")
+def test_cost_of_a_model_that_cannot_be_traced(
+    benchmark: BenchmarkFixture, report: Callable[[str], None]
+) -> None:
+    traced = fw.get_problem("protein_tholudur")
+    dynamics = traced._definition.dynamics
+    untraced = fw.ControlProblem(
+        # array.array takes nothing but real numbers.
+        lambda t, x, u: dynamics(t, array.array("d", x), u.tolist()),
+        states=dict(zip(traced.state_names, scipy_protein.START, strict=False)),
+        controls=dict.fromkeys(traced.control_names, fw.PiecewiseLinear(0, 1, 25)),
+        final_time=10,
+        objectives=traced._definition.objectives,
+    )
+    assert traced.compiled
+    assert not untraced.compiled
+    traced_seconds = []
+
+    def traced_turn() -> None:
+        turns = timeit.repeat(lambda: traced.evaluate(CANDIDATES, threads=1), number=1, repeat=25)
+        traced_seconds.extend(turns)
+
+    F = benchmark.pedantic(lambda: untraced.evaluate(CANDIDATES).F, setup=traced_turn, rounds=5)
+    np.testing.assert_allclose(F, traced.evaluate(CANDIDATES).F, rtol=1e-5)
+    ratio = benchmark.stats["median"] / statistics.median(traced_seconds)
+    report(f"Called back from the integrator, the model is {ratio:,.0f} times slower than traced")

@@ -50,6 +50,28 @@ inline Array to_array(MatrixView matrix) {
   return array;
 }
 
+// Reads a float, or a flat list, tuple or array of exactly `count` of them. False for all else.
+inline bool copy_floats(py::handle source, size_t count, double* target) {
+  if (py::isinstance<py::float_>(source)) {
+    *target = PyFloat_AsDouble(source.ptr());
+    return count == 1;
+  }
+  if (py::isinstance<py::list>(source) || py::isinstance<py::tuple>(source)) {
+    if (py::len(source) != count) return false;
+    PyObject** items = PySequence_Fast_ITEMS(source.ptr());
+    for (size_t i = 0; i < count; ++i) {
+      if (!py::isinstance<py::float_>(items[i])) return false;
+      target[i] = PyFloat_AsDouble(items[i]);
+    }
+    return true;
+  }
+  if (!py::isinstance<Array>(source)) return false;
+  const auto array = py::reinterpret_borrow<Array>(source);
+  if (array.ndim() != 1 || static_cast<size_t>(array.size()) != count) return false;
+  std::copy_n(array.data(), count, target);
+  return true;
+}
+
 // (F, G, H, CV)
 inline py::tuple to_arrays(const Matrix& values, const Sizes& sizes,
                            const std::vector<double>& violations) {
@@ -68,8 +90,20 @@ class OutputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Needs the GIL. Throws UserError for an ordinary exception; Ctrl-C and OutputError pass as such.
-py::object call_user(py::handle function, py::handle argument);
+// Whether it is an ordinary exception, which Ctrl-C and OutputError are not.
+bool is_users(const py::error_already_set& error);
+
+// Runs `call`, which calls a user's function, and turns its exception into a UserError. Needs the
+// GIL.
+template <class Call>
+auto as_user(Call call) {
+  try {
+    return call();
+  } catch (const py::error_already_set& error) {
+    if (!is_users(error)) throw;
+    throw UserError(std::current_exception());
+  }
+}
 
 // For a Watchdog: lets Python handle signals, then calls `report` unless that is None.
 inline std::function<void()> python_poll(py::handle report = py::handle(Py_None)) {

@@ -3,14 +3,9 @@
 
 namespace frontwise::bindings {
 
-py::object call_user(py::handle function, py::handle argument) {
-  try {
-    return function(argument);
-  } catch (py::error_already_set& error) {
-    const py::object output_error = py::module_::import("frontwise._core").attr("OutputError");
-    if (!error.matches(PyExc_Exception) || error.matches(output_error)) throw;
-    throw UserError(std::current_exception());
-  }
+bool is_users(const py::error_already_set& error) {
+  const py::object output_error = py::module_::import("frontwise._core").attr("OutputError");
+  return error.matches(PyExc_Exception) && !error.matches(output_error);
 }
 
 py::object exception_of(const std::exception_ptr& cause) {

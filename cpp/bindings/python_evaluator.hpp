@@ -24,11 +24,11 @@ class PythonEvaluator final : public Evaluator {
     const py::gil_scoped_acquire gil;
     const auto evaluate_together = [&](size_t first, size_t count) {
       const MatrixView rows = x.slice(first, count);
-      read_slowly(call_user(function_, to_array(rows)), rows, first, out);
+      read_slowly(as_user([&] { return function_(to_array(rows)); }), rows, first, out);
     };
     if (!vectorized_) {
       context.one_by_one(x, out, [&](size_t row) {
-        const py::object output = call_user(function_, to_array(x[row], x.cols));
+        const py::object output = as_user([&] { return function_(to_array(x[row], x.cols)); });
         if (!read_quickly(output, out.values[row])) read_slowly(output, x.slice(row, 1), row, out);
       });
     } else if (context.guard(x, [&] { evaluate_together(0, x.rows); })) {
@@ -72,27 +72,6 @@ class PythonEvaluator final : public Evaluator {
       ++keys_read;
     }
     return keys_read == py::len(output);
-  }
-
-  static bool copy_floats(py::handle source, size_t count, double* target) {
-    if (py::isinstance<py::float_>(source)) {
-      *target = PyFloat_AsDouble(source.ptr());
-      return count == 1;
-    }
-    if (py::isinstance<py::list>(source) || py::isinstance<py::tuple>(source)) {
-      if (py::len(source) != count) return false;
-      PyObject** items = PySequence_Fast_ITEMS(source.ptr());
-      for (size_t i = 0; i < count; ++i) {
-        if (!py::isinstance<py::float_>(items[i])) return false;
-        target[i] = PyFloat_AsDouble(items[i]);
-      }
-      return true;
-    }
-    if (!py::isinstance<Array>(source)) return false;
-    const auto array = py::reinterpret_borrow<Array>(source);
-    if (array.ndim() != 1 || static_cast<size_t>(array.size()) != count) return false;
-    std::copy_n(array.data(), count, target);
-    return true;
   }
 
   std::array<size_t, 3> widths() const {

@@ -1,7 +1,7 @@
 #include <memory>
 #include <tuple>
 
-#include "bindings/bindings.hpp"
+#include "bindings/python_function.hpp"
 #include "simd/kernels.hpp"
 
 namespace frontwise::bindings {
@@ -18,16 +18,14 @@ Function from_graph(size_t inputs, std::vector<NodeTuple> nodes, std::vector<Tab
   return {inputs, graph.outputs.size(), compile(graph), {}};
 }
 
-// `callable` maps a new array of the inputs to the outputs. Like any holder of a Python object, the
-// result may be copied and destroyed only under the GIL.
-Function from_callable(size_t inputs, size_t outputs, py::object callable) {
-  auto callback = [inputs, outputs, callable = std::move(callable)](const double* in, double* out) {
-    const py::gil_scoped_acquire gil;
-    const Array values(call_user(callable, to_array(in, inputs)));
-    if (static_cast<size_t>(values.size()) != outputs) throw OutputError("wrong number of outputs");
-    std::copy_n(values.data(), outputs, out);
-  };
-  return {inputs, outputs, std::nullopt, std::move(callback)};
+Function from_parts(size_t inputs, std::vector<PythonFunction::Argument> arguments,
+                    const std::vector<py::object>& parts) {
+  for (const auto& [first, count] : arguments) {
+    if (first + count.value_or(1) > inputs) throw std::invalid_argument("no such input");
+  }
+  PythonFunction function(std::move(arguments), parts);
+  const size_t outputs = function.outputs();
+  return {inputs, outputs, std::nullopt, std::move(function)};
 }
 
 Array apply_tape(const Function& function, const Array& inputs) {
@@ -43,7 +41,7 @@ Array apply_tape(const Function& function, const Array& inputs) {
 void register_tape(py::module_& module) {
   py::class_<Function, std::shared_ptr<Function>>(module, "Function")
       .def_static("from_graph", from_graph)
-      .def_static("from_callable", from_callable)
+      .def_static("from_parts", from_parts)
       .def("__call__", apply_tape);
 }
 

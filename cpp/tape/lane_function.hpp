@@ -26,8 +26,9 @@ class LaneFunction {
       return;
     }
     for (const auto& [index, value] : function.tape->constants) registers_[index].lanes.fill(value);
-    for (const Destination& destination : destinations_)
+    for (const Destination& destination : destinations_) {
       programs_.push_back(link(*function.tape, destination));
+    }
   }
   // The programs point into this object's registers.
   LaneFunction(const LaneFunction&) = delete;

@@ -33,8 +33,8 @@ class Function:
         /,
     ) -> Function: ...
     @staticmethod
-    def from_callable(
-        inputs: int, outputs: int, callable: Callable[[_Array], _Array], /
+    def from_parts(
+        inputs: int, arguments: Sequence[tuple[int, int | None]], parts: Sequence[object], /
     ) -> Function: ...
     def __call__(self, inputs: _Array, /) -> _Array: ...
 

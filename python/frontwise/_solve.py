@@ -99,15 +99,16 @@ def solve(
 
     try:
         report()
-        limit, skipped = run.advance(
-            evaluations=evaluations,
-            generations=generations,
-            seconds=None if seconds is None else seconds - (time.perf_counter() - started),
-            threads=threads,
-            skip_errors=skip_errors,
-            report=report,
-            annotate=attach_candidates,
-        )
+        with target._error_state():
+            limit, skipped = run.advance(
+                evaluations=evaluations,
+                generations=generations,
+                seconds=None if seconds is None else seconds - (time.perf_counter() - started),
+                threads=threads,
+                skip_errors=skip_errors,
+                report=report,
+                annotate=attach_candidates,
+            )
     except BaseException as error:
         partial = record.result(f"Stopped by {type(error).__name__}.", completed=False)
         note = f"The {len(partial.X)} points found so far are this exception's `partial_result`."

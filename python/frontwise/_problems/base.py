@@ -105,7 +105,8 @@ class BaseProblem(ABC):
         """
         rows, threads = self._candidates("X", X, self._needs_bounds), thread_count(threads)
         evaluator = self._evaluator(fresh=False)
-        values = evaluator.evaluate(rows, threads, self._equality_tolerance, attach_candidates)
+        with self._error_state():
+            values = evaluator.evaluate(rows, threads, self._equality_tolerance, attach_candidates)
         self._review(evaluator)
         return Evaluation(*values)
 
@@ -120,6 +121,10 @@ class BaseProblem(ABC):
     @abstractmethod
     def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
         """The budget of a run that was given no limit."""
+
+    def _error_state(self) -> contextlib.AbstractContextManager[object]:
+        """How NumPy treats floating-point errors while the evaluator works."""
+        return contextlib.nullcontext()
 
     def _review(self, evaluator: _core.Evaluator) -> str:
         """Warn of trouble that the evaluator has met so far, and say why candidates failed."""

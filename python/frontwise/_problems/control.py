@@ -162,9 +162,10 @@ class ControlProblem(BaseProblem):
         grid = end * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
         wanted = grid if times is None else _read_times(times, end)
         evaluator = self._evaluator(fresh=False)
-        rows, (F, G, H, CV) = evaluator.record(
-            row, wanted.tolist(), times is None, self.equality_tolerance, attach_candidates
-        )
+        with self._error_state():
+            rows, (F, G, H, CV) = evaluator.record(
+                row, wanted.tolist(), times is None, self.equality_tolerance, attach_candidates
+            )
         failure = self._review(evaluator)
         message = "The simulation reached its final time."
         if failure:
@@ -201,6 +202,10 @@ class ControlProblem(BaseProblem):
 
     def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
         return native_budget(self.n_var) if self.compiled else _PYTHON_BUDGET
+
+    def _error_state(self) -> np.errstate:
+        # Trial steps may leave the model's domain; the integrator deals with the NaN.
+        return np.errstate(all="ignore")
 
     def _review(self, evaluator: _core.Evaluator) -> str:
         assert isinstance(evaluator, _core.ControlEvaluator)  # It came from _evaluator.

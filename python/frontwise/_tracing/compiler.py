@@ -33,6 +33,14 @@ class Signature:
         # Copies, as a function may write into its arguments.
         return [row[at].copy() if isinstance(at, slice) else row.item(at) for at in self.arguments]
 
+    def places(self) -> list[tuple[int, int | None]]:
+        """Each argument's first input, and its length if it is an array."""
+        inputs = range(self.probes.shape[1])
+        return [
+            (inputs[at].start, len(inputs[at])) if isinstance(at, slice) else (at, None)
+            for at in self.arguments
+        ]
+
 
 @dataclass
 class Part:
@@ -46,16 +54,30 @@ class Part:
     complaint: str | None = None
 
     def __call__(self, row: Array) -> Array:
-        """Outside its domain a function gives NaN, whether it uses `math` or NumPy."""
+        """For probing. In a run, cpp/bindings/python_function.hpp does the same, faster."""
         try:
             output = self.function(*self.signature.split(row))
-        except (ValueError, OverflowError) as error:
-            if self.size is None or not _is_math_error(error):
+        except Exception as error:
+            if self.size is None or not self.is_outside_domain(error):
                 raise
             return np.full(self.size, np.nan)
+        return self.read(output)
+
+    def read(self, output: Any) -> Array:
         values = read_vector(self.label, output, self.size)
         self.size = len(values)
         return values
+
+    @staticmethod
+    def is_outside_domain(error: BaseException) -> bool:
+        """There a function is taken to give NaN, whether it uses `math` or NumPy."""
+        if not isinstance(error, ValueError):
+            return isinstance(error, OverflowError)
+        text = str(error)
+        # The second wording is that of Python 3.14.
+        return text == "math domain error" or (
+            text.startswith("expected a") and ("input" in text or "in range" in text)
+        )
 
 
 class Compiler:
@@ -82,14 +104,7 @@ class Compiler:
         if None not in nodes:
             outputs = [node for some in nodes for node in some or ()]
             return self.graph.compile(outputs, relaxed_outputs)
-
-        def in_python(row: Array) -> Array:
-            # Trial steps may leave the model's domain; the integrator deals with the NaN.
-            with np.errstate(all="ignore"):
-                return np.concatenate([[0.0] if part is None else part(row) for part in parts])
-
-        size = sum(1 if part is None else part.size or 0 for part in parts)
-        return _core.Function.from_callable(self.graph.inputs, size, in_python)
+        return _core.Function.from_parts(self.graph.inputs, self.signature.places(), parts)
 
     def _trace_and_check(self, part: Part) -> Obstacle | None:
         probes = self.signature.probes
@@ -132,15 +147,6 @@ def _trace(part: Part, recorder: Recorder) -> list[int]:
         return [symbols.node_of(recorder, arrays.as_objects(value).item()) for value in values]
 
     return recorder.explore(run)
-
-
-def _is_math_error(error: Exception) -> bool:
-    # The second wording is that of Python 3.14.
-    text = str(error)
-    is_domain_error = text == "math domain error" or (
-        text.startswith("expected a") and ("input" in text or "in range" in text)
-    )
-    return is_domain_error or isinstance(error, OverflowError)
 
 
 def _attempt(part: Part, row: Array) -> Array | Exception:
