@@ -83,7 +83,7 @@ def test_the_plot_shows_the_front_and_its_knee():
     front, knee = figure.axes[0].collections
     assert np.array_equal(front.get_offsets(), result.F)
     assert np.array_equal(knee.get_offsets()[0], result.F[result.knee()])
-    assert figure.axes[0].get_ylabel() == "mass (min)"
+    assert figure.axes[0].get_ylabel() == "mass (minimised)"
     pyplot.close(figure)
 
 
@@ -92,5 +92,5 @@ def test_the_plot_names_any_number_of_objectives(objectives):
     figure = result_with(np.eye(objectives)).plot()
     figure.canvas.draw()
     texts = {text.get_text() for text in figure.findobj(pyplot.Text)}
-    assert {f"f{m + 1} (min)" for m in range(objectives)} <= texts
+    assert {f"f{m + 1} (minimised)" for m in range(objectives)} <= texts
     pyplot.close(figure)

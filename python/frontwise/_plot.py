@@ -28,7 +28,7 @@ def new_figure(interactive: bool) -> "Figure":
 def draw_front(result: "Result", figure: "Figure") -> "Figure":
     # A pair of dollar signs, as in "cost ($) per $", would start a formula.
     labels = [
-        f"{name} ({'max' if is_maximised else 'min'})".replace("$", r"\$")
+        f"{name} ({'maximised' if is_maximised else 'minimised'})".replace("$", r"\$")
         for name, is_maximised in zip(result.objective_names, result.maximize, strict=True)
     ]
     draw = _scatter if len(labels) in (2, 3) else _parallel_axes
