@@ -1,0 +1,49 @@
+"""When to give a drug: plots the trade-off between tumour and dose, and the best compromise.
+
+Run it with Python, or solve it with `frontwise solve examples/chemotherapy.py --out run`.
+"""
+
+import frontwise as fw
+import matplotlib.pyplot as plt
+from numpy.typing import NDArray
+
+LEAST_NORMAL_CELLS = 0.7
+
+
+def cells(t: float, x: NDArray, u: NDArray) -> list[float]:
+    """Logistic growth of a tumour, and normal cells that recover. The drug kills both."""
+    normal, tumour = x
+    (drug,) = u
+    return [
+        0.25 * normal * (1 - normal) - 0.15 * drug * normal,
+        0.08 * tumour * (1 - tumour) - 0.45 * drug * tumour,
+    ]
+
+
+problem = fw.ControlProblem(
+    cells,
+    states={"normal": 1.0, "tumour": 0.5},
+    controls={"drug": fw.BangBang(0, 1, intervals=9)},
+    final_time=40,
+    objectives={
+        "tumour burden": fw.Minimize(integral=lambda t, x, u: x[1]),
+        "days of treatment": fw.Minimize(integral=lambda t, x, u: u[0]),
+    },
+    path_constraints=lambda t, x, u: LEAST_NORMAL_CELLS - x[0],
+)
+
+if __name__ == "__main__":
+    result = fw.solve(problem, seed=1)
+    print(result)
+    result.plot().savefig("front.png")
+
+    course = problem.simulate(result.X[result.knee()])
+    figure, axes = plt.subplots(layout="constrained")
+    axes.fill_between(course.t, course["drug"], step="post", color="0.9", lw=0, label="drug")
+    for name in course.state_names:
+        axes.plot(course.t, course[name], label=name)
+    axes.axhline(LEAST_NORMAL_CELLS, linestyle=":", label="limit on normal cells")
+    axes.set(xlabel="day", ylabel="cells, as a share of capacity", title="The course at the knee")
+    axes.legend()
+    figure.savefig("course.png")
+    print("Wrote front.png and course.png")
