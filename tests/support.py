@@ -60,3 +60,8 @@ XU_2018_FIGURES = [
 def best_of_five_dehc_runs(name, weights):
     fronts = [fw.solve(name, fw.DEHC(50), evaluations=50_000, seed=seed).F for seed in range(5)]
     return (np.vstack(fronts) @ weights).max()
+
+
+def untraceable(value):
+    """The value itself, by way of compiled code that takes nothing but floats."""
+    return np.fromiter([value], float)[0]

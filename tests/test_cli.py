@@ -76,6 +76,15 @@ def test_an_earlier_front_is_replaced_only_on_request(run):
     assert Path("a/b/front.csv").read_text() != first
 
 
+def test_a_run_without_a_front_says_that_the_earlier_one_stays(run):
+    run("solve model.py:problem --evaluations 200 --out run")
+    earlier = Path("run/front.csv").read_bytes()
+    status, output = run("solve model.py:infeasible --evaluations 200 --out run --overwrite")
+    assert status == 1
+    assert "from an earlier run" in output
+    assert Path("run/front.csv").read_bytes() == earlier
+
+
 def test_without_matplotlib_the_table_is_still_written(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     status, output = run("solve model.py:problem --evaluations 100 --out run")
@@ -98,7 +107,8 @@ def test_a_run_that_is_cut_short_keeps_its_front(run, error, expected):
     [
         ("solve lysin", 2, "Did you mean 'lysine'"),
         ("solve lysine --sed 1", 2, "Did you mean '--seed'"),
-        ("solve lysine --population 2", 2, "at least 4"),
+        ("solve lysine --population 2", 2, "error: The population of DEHC must be at least 4"),
+        ("solve model:problem", 2, "FILE.py:NAME"),
         ("solve lysine --out model.py/run", 2, "cannot be written"),
         ("solve missing.py:problem", 2, "no file missing.py"),
         ("solve model.py:problme", 2, "Did you mean 'problem'"),

@@ -91,6 +91,6 @@ def test_the_plot_shows_the_front_and_its_knee():
 def test_the_plot_names_any_number_of_objectives(objectives):
     figure = result_with(np.eye(objectives)).plot()
     figure.canvas.draw()
-    texts = {text.get_text() for text in figure.findobj(pyplot.Text)}
+    texts = {text.get_text().replace("\n", " ") for text in figure.findobj(pyplot.Text)}
     assert {f"f{m + 1} (minimised)" for m in range(objectives)} <= texts
     pyplot.close(figure)

@@ -17,6 +17,10 @@ Mask = NDArray[np.bool_]
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_BELONGS_ELSEWHERE = dict.fromkeys(
+    ("population", "pop_size"), "The size is a setting of the algorithm: DEHC(population=...)."
+)
+
 
 def show(value: object) -> str:
     """Describe a value briefly, however large it is."""
@@ -47,7 +51,8 @@ def choice(label: str, value: object, valid: Collection[str]) -> str:
 def known_keywords(owner: str, given: Iterable[str], valid: Collection[str]) -> None:
     for name in given:
         if name not in valid:
-            raise TypeError(f"{owner} has no argument {name!r}. {suggestion(name, valid)}")
+            hint = _BELONGS_ELSEWHERE.get(name) or suggestion(name, valid)
+            raise TypeError(f"{owner} has no argument {name!r}. {hint}")
 
 
 def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
@@ -59,9 +64,22 @@ def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
         is_constructor = function.__name__ == "__init__"
         owner = type(args[0]).__name__ if is_constructor else function.__name__
         known_keywords(f"{owner}()", kwargs, valid)
+        if is_constructor:
+            _fitting_arguments(owner, function, args, kwargs)
         return function(*args, **kwargs)
 
     return checked
+
+
+def _fitting_arguments(owner: str, constructor: Any, args: Any, kwargs: Any) -> None:
+    """Python's own message would name a private base class, and not the keywords."""
+    signature = inspect.signature(constructor)
+    try:
+        signature.bind(*args, **kwargs)
+    except TypeError as error:
+        parameters = list(signature.parameters.values())[1:]
+        usage = [each.name + ("=" if each.kind == each.KEYWORD_ONLY else "") for each in parameters]
+        raise TypeError(f"{owner}(): {error}. It takes ({', '.join(usage)}).") from None
 
 
 def suggests_fields(cls: type[T]) -> type[T]:

@@ -129,7 +129,11 @@ def _check_folder(folder: Path, overwrite: bool) -> None:
 def _deliver(result: frontwise.Result, arguments: argparse.Namespace) -> None:
     print(f"{arguments.problem}: {result}")
     folder = arguments.out
-    if folder is None or len(result.X) == 0:
+    if folder is None:
+        return
+    if len(result.X) == 0:
+        if (folder / _TABLE).exists():
+            print(f"Wrote nothing: {folder / _TABLE} is from an earlier run.")
         return
     folder.mkdir(parents=True, exist_ok=True)
     result.to_csv(folder / _TABLE)
@@ -154,7 +158,8 @@ def _show_error(error: Exception) -> None:
     frames = [
         (frame, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if not frame.f_code.co_filename.startswith(PACKAGE_DIRECTORY)
+        # A dataclass's generated methods have no file.
+        if not frame.f_code.co_filename.startswith((PACKAGE_DIRECTORY, "<string>"))
         and not is_library(frame.f_globals.get("__name__"))
     ]
     if not frames and isinstance(error, ValueError | TypeError | OSError):

@@ -6,19 +6,23 @@ from pathlib import Path
 
 from frontwise import _checks
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.registry import get_problem
+from frontwise._problems.registry import get_problem, list_problems
 
 
 def find_problem(reference: str) -> BaseProblem:
     file, _, name = reference.rpartition(":") if ".py:" in reference else (reference, "", "")
     if not file.endswith(".py"):
+        means_a_file = ":" in reference or Path(f"{reference}.py").is_file()
+        if means_a_file and reference not in list_problems():
+            raise ValueError(f"Unknown problem {reference!r}. Name a file as FILE.py:NAME.")
         problem: BaseProblem = get_problem(reference)
         return problem
 
     members = _run_file(Path(file))
     problems = [key for key, value in members.items() if isinstance(value, BaseProblem)]
     if not name and len(problems) != 1:
-        found = f"It has {', '.join(problems)}" if problems else "It has none at its top level"
+        none = "It has none at its top level; NAME may also be a function that returns one"
+        found = f"It has {', '.join(problems)}" if problems else none
         raise ValueError(f"Say which problem to solve, as {file}:NAME. {found}.")
     if name and name not in members:
         public = [key for key in members if not key.startswith("_")]

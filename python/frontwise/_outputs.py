@@ -43,6 +43,14 @@ def read_matrix(label: str, output: Any, rows: int, width: int | None) -> Array:
     raise _refusal(label, f"shape {values.shape}", expected)
 
 
+def refuse_comparisons(label: str, output: Any) -> None:
+    """A constraint that is written as `x <= 5` would be True, so violated, just where it holds."""
+    items = output if isinstance(output, list | tuple) else [output]
+    if any(isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_ for item in items):
+        hint = " Write x - 5 for x <= 5 or for x == 5, and 5 - x for x >= 5."
+        raise _refusal(label, "True or False", "a number, of which 0 is the limit", hint)
+
+
 def _vector_shape(size: int | None) -> str:
     if size is None:
         return "a number or a flat list, of shape (n,)"

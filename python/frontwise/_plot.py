@@ -1,5 +1,6 @@
 """The picture of a front."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -59,14 +60,15 @@ def _scatter(result: "Result", labels: list[str], figure: "Figure") -> Any:
 def _parallel_axes(result: "Result", labels: list[str], figure: "Figure") -> Any:
     """A line for each point, across an axis for each objective."""
     axes = figure.add_subplot()
-    figure.set_figwidth(max(figure.get_figwidth(), 0.9 * len(labels)))
+    figure.set_figwidth(max(figure.get_figwidth(), 1.25 * len(labels)))
     costs, places = result._costs(), np.arange(len(labels))
     axes.plot(places, costs.T, color=_FRONT, alpha=0.3, lw=1)
     axes.plot(places, costs[result.knee()], "o-", color=_KNEE, lw=2, label="knee")
     for m in range(len(labels)):
-        for row, height in ((costs[:, m].argmin(), -0.05), (costs[:, m].argmax(), 1.05)):
-            axes.text(m, height, f"{result.F[row, m]:.4g}", ha="center", va="center", size="small")
-    axes.set_xticks(places, labels, rotation=20 if len(labels) > 5 else 0)
+        best, worst = costs[:, m].argmin(), costs[:, m].argmax()
+        for row, height in {worst: 1.05, best: -0.05}.items():  # A constant one is shown once.
+            axes.text(m, height, f"{result.F[row, m]:.5g}", ha="center", va="center", size="small")
+    axes.set_xticks(places, [textwrap.fill(label, 12, break_long_words=False) for label in labels])
     axes.set_yticks([0, 1], ["best", "worst"])
     axes.set(xlim=(-0.5, len(labels) - 0.5), ylim=(-0.1, 1.1))
     axes.grid(axis="x")

@@ -117,7 +117,8 @@ def solve(
     finally:
         bar.close(run.evaluations)
 
-    cause = target._review(evaluator) if skipped is None else f"the problem raised {skipped!r}"
+    target._review(evaluator)
+    cause = target._why_failed(evaluator) if skipped is None else f"the problem raised {skipped!r}"
     result = record.result(f"Reached the limit on {limit.name}.", completed=True, cause=cause)
     if not result.success:
         warn(result.message, SearchWarning)

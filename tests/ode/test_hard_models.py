@@ -5,7 +5,7 @@ import math
 import frontwise as fw
 import numpy as np
 import pytest
-from support import control_problem, final_value
+from support import control_problem, final_value, untraceable
 
 
 @pytest.mark.parametrize("method", ["rk45", "rk4"])
@@ -66,13 +66,19 @@ def test_rk4_fails_a_candidate_that_overflows():
     assert problem.evaluate([[0], [1]]).CV.tolist() == [0, np.inf]
 
 
+def test_a_derivative_that_is_nan_from_the_start_is_named():
+    problem = control_problem(lambda t, x, u: [1, x[0] * x[1] / x[1]], [1.0, 0.0])
+    with pytest.warns(fw.SearchWarning, match="at the start, the derivative of 'x1' is nan"):
+        fw.solve(problem, evaluations=10)
+
+
 @pytest.mark.parametrize("final_time", [1.999, 2.0, 5.0])
 @pytest.mark.parametrize("in_python", [False, True])
 def test_a_step_that_leaves_the_domain_is_shrunk(final_time, in_python, recwarn):
     """The tank is empty at t = 2."""
 
     def tank(t, x, u):
-        return [-math.sqrt(x[0]) + (0 * int(t) if in_python else 0)]
+        return [-math.sqrt(untraceable(x[0]) if in_python else x[0])]
 
     problem = control_problem(tank, final_time=final_time)
     assert problem.compiled != in_python
@@ -91,7 +97,7 @@ def test_a_model_is_never_evaluated_past_the_final_time(method):
     times = []
 
     def dynamics(t, x, u):
-        times.append(t + 0 * int(t))
+        times.append(untraceable(t))
         return -x
 
     controls = {"u": fw.PiecewiseLinear(0, 1, 3)}

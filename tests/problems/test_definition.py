@@ -219,6 +219,10 @@ def test_a_tape_past_the_limit_is_refused(monkeypatch):
         (lambda: control_problem(decay, atol=0), "atol must be positive"),
         (lambda: control_problem(decay, method="stiff"), "no stiff method"),
         (fw.Maximize, "needs final="),
+        (lambda: fw.Minimize(decay), r"^Minimize\(\).* takes \(final=, integral=\)"),
+        (lambda: fw.BangBang(0, 1), r"^BangBang\(\).*'intervals'"),
+        (lambda: control_problem(decay, parameters={"k": 0.3}), "A constant is"),
+        (lambda: fw.solve("lysine", population=20), r"DEHC\(population="),
         (lambda: fw.BangBang(0, 1, 2.5), "whole number"),
         (lambda: fw.Problem(sum, (0, 1)), r"pair \(lower, upper\)"),
         (lambda: fw.Problem(sum, []), "for each variable"),
@@ -238,6 +242,24 @@ def test_a_tape_past_the_limit_is_refused(monkeypatch):
 def test_other_mistakes_are_explained(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        control_problem(decay, path_constraints=lambda t, x, u: u[0] <= 0.5),
+        control_problem(decay, path_constraints=lambda t, x, u: t < 0.5),
+        control_problem(decay, final_constraints=lambda t, x: [x[0] - 1, x[0] >= 0.5]),
+        control_problem(decay, final_equalities=lambda t, x: x == 0.5),
+        wells_problem(constraints=lambda x: x[0] <= 0.3),
+        wells_problem(constraints=lambda x: x <= 0.3, compile=True),
+        wells_problem(lambda X: X, equalities=lambda X: X == 0, vectorized=True),
+        wells_problem(lambda x: {"F": x, "G": [x[0] <= 0.3]}),
+    ],
+)
+def test_a_comparison_is_refused_as_a_constraint(problem):
+    with pytest.raises(ValueError, match=r"True or False.*Write x - 5 for x <= 5"):
+        fw.solve(problem, evaluations=100, on_error="skip")
 
 
 def test_an_unknown_instruction_set_is_refused(monkeypatch):

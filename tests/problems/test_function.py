@@ -4,7 +4,7 @@ import frontwise as fw
 import numpy as np
 import pytest
 from frontwise._problems import registry
-from support import two_wells, wells_problem
+from support import two_wells, untraceable, wells_problem
 
 
 def limit(x):
@@ -56,8 +56,8 @@ def test_a_compiled_function_is_shared_among_threads():
 
 
 def test_a_function_that_cannot_be_compiled_still_runs():
-    problem = wells_problem(lambda x: [int(x[0]), x[1]], compile=True)
-    with pytest.warns(fw.TracingWarning, match=r"int\(x\[0\]\)"):
+    problem = wells_problem(lambda x: [untraceable(x[0]) // 1, x[1]], compile=True)
+    with pytest.warns(fw.TracingWarning, match="np.fromiter"):
         assert problem.evaluate([1.5, 1]).F.tolist() == [[1, 1]]
 
 

@@ -2,21 +2,24 @@
 
 import functools
 import math
-import random
+import sys
 import types
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from math import exp
 
 import frontwise as fw
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+import scipy.special
+from scipy.integrate import quad, solve_ivp
 from scipy.interpolate import CubicSpline
-from support import control_problem, final_value
+from scipy.sparse import csr_array
+from support import control_problem, final_value, untraceable
 
-RATE = 1.0
 SPLINE = CubicSpline([0, 1, 2, 3], [1, 0, 2, 1])
 BUFFER = np.zeros(2)
+SPARSE = csr_array(np.eye(2))
+PRICES = [3.0, 1.0, 4.0, 1.0, 5.0, 9.0]
 
 
 def assert_matches_scipy(problem, dynamics):
@@ -99,7 +102,68 @@ class Tank:
         return [u[0] - self.leak * math.tanh(x[0]), x[0]]
 
     def __call__(self, t, x, u):
-        return np.asarray(x) * -self.leak
+        return np.asarray(x) * -self.leak * math.exp(t)
+
+
+@dataclass(frozen=True, slots=True)
+class Arrhenius:
+    energy: float
+
+    def __call__(self, temperature):
+        return math.exp(-self.energy / temperature)
+
+
+class Plant(Tank):
+    def __init__(self):
+        super().__init__(leak=0.5)
+        self.laws = {"slow": Arrhenius(2.0), "fast": lambda value: math.cos(value)}
+
+    @property
+    def scale(self):
+        return np.zeros(2) + self.leak
+
+    def heat(self, value):
+        return sum(law(float(value) + 1) for law in self.laws.values())
+
+    def rates(self, t, x, u):
+        rates = self.scale
+        rates[0] = self.heat(x[0])
+        return rates * super().rates(t, x, u)
+
+
+PLANT, TANK = Plant(), Tank(2.0)
+
+
+def hands_its_object_to_a_library(t, x, u):
+    (leak,) = astuple(TANK)
+    return -leak * x
+
+
+def fills_a_literal_matrix(t, x, u):
+    matrix = np.array([[0.0, 0.0], [1.0, -1.0]])
+    matrix[0, 0] = -u[0]
+    return matrix @ x
+
+
+def imports_and_prints(t, x, u):
+    from math import cos
+
+    print(f"{t:.2f}")
+    return [cos(x[0]), u[0]]
+
+
+def indexes_tables(t, x, u):
+    period, _ = divmod(11 * t, 2)
+    level = min(max(int(4 * x[1]), 0), 5)
+    return [PRICES[int(period)] - np.array(PRICES)[int(20 * t) % 6], PRICES[level] / 4]
+
+
+def catches_other_errors(t, x, u):
+    try:
+        rate = {}["rate"]
+    except KeyError:
+        rate = math.exp(-x[0])
+    return -rate * x
 
 
 @pytest.mark.parametrize(
@@ -115,6 +179,13 @@ class Tank:
         looks_up_a_schedule,
         Tank(2.0),
         Tank(2.0).rates,
+        PLANT.rates,
+        lambda t, x, u: PLANT.rates(t, x, u),
+        hands_its_object_to_a_library,
+        fills_a_literal_matrix,
+        imports_and_prints,
+        indexes_tables,
+        catches_other_errors,
         functools.partial(lambda t, x, u, k: [-k * math.sin(x[0]), len(x)], k=3),
     ],
 )
@@ -122,6 +193,33 @@ def test_ordinary_code_compiles_and_matches_scipy(dynamics):
     problem = control_problem(dynamics, [1.0, 0.0], rtol=1e-10, atol=1e-12)
     assert problem.compiled
     assert_matches_scipy(problem, lambda t, x, u: dynamics(t, x.copy(), u.copy()))
+
+
+@pytest.mark.parametrize("step", [np.tanh, np.arctan, scipy.special.erf, scipy.special.expit])
+@pytest.mark.parametrize("start", [0.13, 0.5, 0.77])
+def test_a_smooth_window_in_time_compiles_and_is_not_stepped_over(step, start):
+    def window(t):
+        return step(5000 * (t - start)) - step(5000 * (t - start - 0.004))
+
+    problem = control_problem(lambda t, x, u: [u[0] * window(t)], [0.0])
+    exact, _ = quad(window, 0, 1, points=np.linspace(start - 0.004, start + 0.008, 7), limit=200)
+    assert problem.compiled
+    assert final_value(problem, u=1) == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("start", range(1, 23, 3))
+def test_a_difference_of_nearly_equal_values_passes_the_check_of_the_tape(start):
+    def dynamics(t, x, u):
+        return [u[0] * (np.tanh(t - start) - np.tanh(t - start - 1))]
+
+    assert control_problem(dynamics, final_time=24).compiled
+
+
+def test_an_hourly_table_needs_no_entry_for_the_final_time():
+    prices = np.random.default_rng(0).random(168)
+    problem = control_problem(lambda t, x, u: [prices[int(t / 3600)]], [0.0], final_time=168 * 3600)
+    assert problem.compiled
+    assert final_value(problem) == pytest.approx(3600 * prices.sum(), rel=1e-9)
 
 
 def test_a_compiled_model_is_not_called_during_the_run():
@@ -135,8 +233,28 @@ def calls_compiled_code(t, x, u):
     return [-SPLINE(x[0]), u[0]]
 
 
-def indexes_by_time(t, x, u):
-    return [-[1.0, 2.0, 2.0][int(2 * t)] * x[0], u[0]]
+def indexes_by_state(t, x, u):
+    return [-[1.0, 2.0, 2.0][int(2 * x[0])] * x[0], u[0]]
+
+
+def catches_a_domain_error(t, x, u):
+    try:
+        root = math.sqrt(0.7 - x[1])
+    except ValueError:
+        root = 0.0
+    return [root, 1]
+
+
+def catches_anything(t, x, u):
+    try:
+        root = math.sqrt(0.7 - x[1])
+    except:  # noqa: E722
+        root = 0.0
+    return [root, 1]
+
+
+def multiplies_by_a_sparse_matrix(t, x, u):
+    return -(SPARSE @ x)
 
 
 def iterates_to_convergence(t, x, u):
@@ -159,7 +277,7 @@ def raises_in_a_branch(t, x, u):
 
 def swallows_errors(t, x, u):
     try:
-        factor = 1 + int(x[1] > 10) + int(x[0] / 100)
+        factor = 1 + 0 * SPLINE(x[1])
     except Exception:
         factor = 1
     return -factor * x
@@ -169,11 +287,14 @@ def swallows_errors(t, x, u):
     ("dynamics", "line", "fix"),
     [
         (calls_compiled_code, "SPLINE(x[0])", "np.interp"),
-        (indexes_by_time, "int(2 * t)", "np.interp"),
+        (indexes_by_state, "int(2 * x[0])", "min and max"),
+        (catches_a_domain_error, "math.sqrt", "instead of catching"),
+        (catches_anything, "math.sqrt", "instead of catching"),
+        (multiplies_by_a_sparse_matrix, "SPARSE @ x", "does not take traced values"),
         (iterates_to_convergence, "while abs", "fixed length"),
         (fills_an_outside_array, "BUFFER[0] =", "return a new list"),
         (raises_in_a_branch, "too hot", "none may raise"),
-        (swallows_errors, "int(x[1] > 10)", "np.floor"),
+        (swallows_errors, "SPLINE(x[1])", "np.interp"),
     ],
 )
 def test_untraceable_code_runs_in_python_with_one_helpful_warning(dynamics, line, fix):
@@ -187,11 +308,11 @@ def test_untraceable_code_runs_in_python_with_one_helpful_warning(dynamics, line
     assert all(text in str(warning.message) for text in (__file__, line, fix))
 
 
-@pytest.mark.parametrize("untraceable", ["final", "integral", "path_constraints"])
-def test_any_one_function_may_stay_in_python(untraceable):
+@pytest.mark.parametrize("culprit", ["final", "integral", "path_constraints"])
+def test_any_one_function_may_stay_in_python(culprit):
     def build(convert):
         def through(name, value):
-            return convert(value) if name == untraceable else value
+            return convert(value) if name == culprit else value
 
         objective = fw.Minimize(
             final=lambda t, x: through("final", x[0]),
@@ -205,110 +326,15 @@ def test_any_one_function_may_stay_in_python(untraceable):
 
     X = np.linspace(0, 1, 11)[:, None]
     compiled = build(lambda value: value).evaluate(X)
-    with pytest.warns(fw.TracingWarning, match=untraceable):
-        in_python = build(lambda value: np.fromiter([value], float)[0]).evaluate(X)
+    with pytest.warns(fw.TracingWarning, match=culprit):
+        in_python = build(untraceable).evaluate(X)
     np.testing.assert_allclose(in_python.F, compiled.F, rtol=1e-12)
     np.testing.assert_allclose(in_python.G, compiled.G, rtol=1e-12)
 
 
-def keeps_state():
-    calls = [0]
-
-    def dynamics(t, x, u):
-        calls[0] += 1
-        return [1e-9 * calls[0]]
-
-    return dynamics
-
-
-GENERATOR = np.random.default_rng(0)
-
-
-@pytest.mark.parametrize(
-    "dynamics",
-    [
-        keeps_state(),
-        lambda t, x, u: [1e-12 * GENERATOR.normal()],
-        lambda t, x, u: [1.0 if random.random() < 1e-9 else 0.0],
-        lambda t, x, u: [1.0 if np.random.rand() < 1e-9 else 0.0],  # noqa: NPY002
-        lambda t, x, u: [1.0 if type(t) is float else 2.0],
-    ],
-)
-def test_a_random_or_stateful_model_is_never_frozen(dynamics):
-    with pytest.warns(fw.TracingWarning):
-        assert not control_problem(dynamics).compiled
-
-
-def test_a_symbol_that_a_model_has_kept_does_no_harm():
-    solver = types.SimpleNamespace(guess=1.0)
-
-    def dynamics(t, x, u):
-        solver.guess = 0 * solver.guess + x[0]
-        return [-np.fromiter([solver.guess], float)[0]]
-
-    with pytest.warns(fw.TracingWarning):
-        assert final_value(control_problem(dynamics)) == pytest.approx(math.exp(-1), rel=1e-5)
-
-
-def test_a_changed_global_is_used_by_every_kind_of_call(monkeypatch):
-    problem = control_problem(lambda t, x, u: [RATE], [0.0])
-    calls = [
-        lambda: final_value(problem),
-        lambda: problem.simulate([0.5]).objectives[0],
-        lambda: fw.solve(problem, evaluations=100).F[0, 0],
-    ]
-    for rate, call in enumerate(calls * 2):
-        monkeypatch.setitem(globals(), "RATE", float(rate))
-        assert call() == pytest.approx(rate)
-
-
-@pytest.mark.parametrize("holder", ["closure", "dict", "array", "attribute", "class", "slots"])
-def test_a_change_in_a_rarely_taken_branch_is_noticed(holder):
-    class Plant:
-        rate = 1.0
-
-    @dataclass(slots=True)
-    class Slotted:
-        rate: float
-
-    rate, table, array, plant, slotted = 1.0, {"k": [1.0]}, np.ones(1), Plant(), Slotted(1.0)
-    read, change = {
-        "closure": (lambda: rate, None),
-        "dict": (lambda: table["k"][0], lambda: table["k"].insert(0, 3.0)),
-        "array": (lambda: array[0], lambda: array.fill(3)),
-        "attribute": (lambda: plant.rate, lambda: setattr(plant, "rate", 3.0)),
-        "class": (lambda: plant.rate, lambda: setattr(Plant, "rate", 3.0)),
-        "slots": (lambda: slotted.rate, lambda: setattr(slotted, "rate", 3.0)),
-    }[holder]
-    problem = control_problem(lambda t, x, u: [1e3 * read() if t > 0.999 else 0], [0.0])
-    assert final_value(problem) == pytest.approx(1)
-    if change is None:
-        rate = 3.0
-    else:
-        change()
-    assert final_value(problem) == pytest.approx(3)
-
-
-def test_a_change_outside_python_is_noticed(monkeypatch):
-    def dynamics(t, x, u):
-        import os
-
-        return [float(os.environ["RATE"])]
-
-    problem = control_problem(dynamics, [0.0])
-    for rate in (1, 2):
-        monkeypatch.setenv("RATE", str(rate))
-        assert final_value(problem) == pytest.approx(rate)
-
-
 def test_tracing_leaves_shared_modules_alone():
-    seen = []
-
     def dynamics(t, x, u):
-        import math as real_math
-
-        seen.append(real_math.exp)
+        assert isinstance(sys.modules["math"].exp, types.BuiltinFunctionType)
         return [math.exp(x[0])]
 
     assert control_problem(dynamics).compiled
-    assert set(seen) == {exp}

@@ -82,6 +82,12 @@ MATRIX = np.array([[2.0, 0, 1], [0, 3, 0], [-1, 0.5, 4]])
         lambda x: np.interp(x[0], [-1, 0, 1], x),
         lambda x: np.interp(0.3, [-1, 0, 1], [x[0], 2, x[2]]),
         lambda x: np.interp(x[0], [1], [4]),
+        lambda x: np.interp(x, [0.9, -0.3, 0.2], [3, -1, 8], period=1.5),
+        lambda x: [np.polyval([1, -2, 3], x[0]), np.poly1d([4, 5])(x[1]), np.polyval(x, 0.3)],
+        lambda x: [*np.gradient(x, 0.1), *np.gradient(x, [0, 1, 3], edge_order=2)],
+        lambda x: [*np.isclose(x, 1), np.isclose(x[0], x[1], atol=0.5), *divmod(x[0], 0.3)],
+        lambda x: np.piecewise(x, [x < 0, x < -1], [np.sin, 2, lambda rest: rest + 1]),
+        lambda x: [int(x[0]), int(x[1] > 0), [5, 7, 9][int(x[2]) % 3], (4, 6)[int(x[0] < 0)]],
     ],
 )
 def test_array_code_matches_numpy(function):

@@ -126,8 +126,11 @@ class BaseProblem(ABC):
         """How NumPy treats floating-point errors while the evaluator works."""
         return contextlib.nullcontext()
 
-    def _review(self, evaluator: _core.Evaluator) -> str:
-        """Warn of trouble that the evaluator has met so far, and say why candidates failed."""
+    def _review(self, evaluator: _core.Evaluator) -> None:  # noqa: B027
+        """Warn of trouble that the evaluator has met so far."""
+
+    def _why_failed(self, evaluator: _core.Evaluator) -> str:
+        """Why candidates have failed, if the evaluator knows more than that a value was NaN."""
         return ""
 
     def _senses(self) -> tuple[tuple[str, ...], Mask]:
@@ -171,7 +174,7 @@ def attach_candidates(error: BaseException, candidates: Array) -> None:
     """Tell the user's own exception what was being evaluated when it was raised."""
     x = candidates[0] if len(candidates) == 1 else candidates
     shown = np.array2string(x, separator=", ", threshold=100)
-    attach(error, "x", x, f"Raised while evaluating x = {shown}, which is this exception's `x`.")
+    attach(error, "x", x, f"Raised for the decision vector {shown}, this exception's `x`.")
 
 
 def attach(error: BaseException, name: str, value: object, note: str) -> None:

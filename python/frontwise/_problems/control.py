@@ -1,5 +1,6 @@
 """Multi-objective optimal control of an ordinary differential equation."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -166,7 +167,8 @@ class ControlProblem(BaseProblem):
             rows, (F, G, H, CV) = evaluator.record(
                 row, wanted.tolist(), times is None, self.equality_tolerance, attach_candidates
             )
-        failure = self._review(evaluator)
+        self._review(evaluator)
+        failure = self._why_failed(evaluator)
         message = "The simulation reached its final time."
         if failure:
             place = f"after t = {rows[-1, 0]:.6g}" if len(rows) else "early"
@@ -207,15 +209,27 @@ class ControlProblem(BaseProblem):
         # Trial steps may leave the model's domain; the integrator deals with the NaN.
         return np.errstate(all="ignore")
 
-    def _review(self, evaluator: _core.Evaluator) -> str:
+    def _review(self, evaluator: _core.Evaluator) -> None:
         assert isinstance(evaluator, _core.ControlEvaluator)  # It came from _evaluator.
-        if evaluator.is_untroubled():
-            return ""
-        counts = evaluator.outcomes()
-        if not self._has_warned_of_stiffness and (complaint := outcomes.stiffness(counts)):
+        if self._has_warned_of_stiffness or evaluator.is_untroubled():
+            return
+        if complaint := outcomes.stiffness(evaluator.outcomes()):
             self._has_warned_of_stiffness = True
             warn(complaint, IntegrationWarning)
-        return outcomes.failures(counts)
+
+    def _why_failed(self, evaluator: _core.Evaluator) -> str:
+        assert isinstance(evaluator, _core.ControlEvaluator)
+        return outcomes.failures(evaluator.outcomes(), self._why_not_finite)
+
+    def _why_not_finite(self) -> str:
+        """The usual cause is a 0/0 in the initial state, which is the first probe."""
+        dynamics = self._compiled(fresh=False).compilers[0].parts[0]
+        with contextlib.suppress(Exception), self._error_state():
+            rates = dynamics(dynamics.signature.probes[0])
+            for i in np.flatnonzero(~np.isfinite(rates)):
+                return f"at the start, the derivative of {self._state_names[i]!r} is {rates[i]}"
+        is_fixed_step = self._definition.stepping[0] == _core.Method.rk4
+        return "try more steps" if is_fixed_step else "at any step size"
 
     def _physical(self, X: Array) -> Array:
         return self._layout.physical(X)

@@ -7,9 +7,10 @@ import numpy as np
 
 from frontwise import _checks, _core, _limits
 from frontwise._checks import Array
-from frontwise._outputs import as_vector, read_matrix, read_vector
+from frontwise._outputs import as_vector, read_matrix, read_vector, refuse_comparisons
 from frontwise._tracing.cache import Compiled
-from frontwise._tracing.compiler import Compiler, Signature
+from frontwise._tracing.compiler import compiling
+from frontwise._tracing.part import Signature
 
 _LABELS = {"F": "objectives", "G": "constraints", "H": "equalities"}
 
@@ -43,7 +44,6 @@ class FunctionValues:
         return _core.PythonEvaluator(variables, function, self._read, self._vectorized)
 
     def compile(self, probes: Array) -> Compiled[_core.Function | None]:
-        compiler = Compiler(Signature((slice(None),), probes))
         # As free variables, these are replaced by their twins while `all_values` is traced.
         objectives, constraints, equalities = map(self._functions.get, _LABELS)
 
@@ -55,7 +55,8 @@ class FunctionValues:
                 return np.hstack(self._read(output, rows))[0]
             return [value for part in self._read_traced(output) for value in part]
 
-        part = compiler.add("The problem", all_values, None, shown=self._functions["F"])
+        with compiling(self.functions, Signature((slice(None),), probes)) as (compiler,):
+            part = compiler.add("The problem", all_values, None, shown=self._functions["F"])
         return Compiled(None if part.nodes is None else compiler.function([part]), [compiler])
 
     def _call(self, x: Array) -> dict[str, Any]:
@@ -75,6 +76,8 @@ class FunctionValues:
         matrices = []
         for key, label in _LABELS.items():
             label = label if key in self._functions else f"objectives, under {key!r},"
+            if key != "F":
+                refuse_comparisons(label, parts.get(key))
             if key not in parts and not self._widths[key]:
                 matrices.append(np.empty((len(x), 0)))
             elif self._vectorized:

@@ -59,6 +59,11 @@ class Layout:
             self.time_range = (_checks.positive("final_time", final_time),) * 2
 
         ranges = {} if parameters is None else _checks.named("parameters", parameters, "its bounds")
+        for name in filter(lambda name: _checks.is_number(ranges[name]), ranges):
+            raise ValueError(
+                f"Parameter {name!r} is to be optimised, so it needs bounds (lower, upper); got "
+                f"{_checks.show(ranges[name])}. A constant is simply used in the function's code."
+            )
         self.parameters = {
             name: _checks.interval(f"parameter {name!r}", pair) for name, pair in ranges.items()
         }

@@ -1,5 +1,6 @@
 """From the functions of a control problem to the model that the native integrator runs."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,8 @@ from frontwise import _checks, _core
 from frontwise._problems.layout import Layout
 from frontwise._problems.objectives import Objective
 from frontwise._tracing.cache import Compiled
-from frontwise._tracing.compiler import Compiler, Part, Signature
+from frontwise._tracing.compiler import Compiler, compiling
+from frontwise._tracing.part import Part, Signature
 from frontwise._tracing.switches import switch_times
 
 Function = Callable[..., Any]
@@ -43,18 +45,19 @@ class OdeDefinition:
 
     def compile(self) -> Compiled[_core.ControlModel]:
         states = len(self.initial_state)
-        running, final = (Compiler(self._signature(at_end)) for at_end in (False, True))
-        dynamics = running.add("dynamics", self.dynamics, states)
-        integrands, final_terms = {}, []
-        for index, (name, objective) in enumerate(self.objectives.items()):
-            if objective.integral is not None:
-                integrands[index] = running.add(_label(name, "integral"), objective.integral, 1)
-            final_terms.append(
-                objective.final and final.add(_label(name, "final"), objective.final, 1)
-            )
-        path = _add_if_given(running, "path_constraints", self.path_constraints)
-        inequalities = _add_if_given(final, "final_constraints", self.final_constraints)
-        equalities = _add_if_given(final, "final_equalities", self.final_equalities)
+        signatures = (self._signature(at_end) for at_end in (False, True))
+        with compiling(self.functions, *signatures) as (running, final):
+            dynamics = running.add("dynamics", self.dynamics, states)
+            integrands, final_terms = {}, []
+            for index, (name, objective) in enumerate(self.objectives.items()):
+                if objective.integral is not None:
+                    integrands[index] = running.add(_label(name, "integral"), objective.integral, 1)
+                final_terms.append(
+                    objective.final and final.add(_label(name, "final"), objective.final, 1)
+                )
+            path = _add_if_given(running, "path_constraints", self.path_constraints)
+            inequalities = _add_if_given(final, "final_constraints", self.final_constraints)
+            equalities = _add_if_given(final, "final_equalities", self.final_equalities)
 
         layout = self.layout
         model = _core.ControlModel(
@@ -88,7 +91,8 @@ class OdeDefinition:
     def _signature(self, at_end: bool) -> Signature:
         """The inputs are (t, x, u, p), or (t, x, p) at the end."""
         layout = self.layout
-        time = layout.time_range if at_end else (0.0, layout.time_range[1])
+        # On the way, the final time itself is never reached: prices[int(t)] needs no last entry.
+        time = layout.time_range if at_end else (0.0, math.nextafter(layout.time_range[1], 0.0))
         controls = [] if at_end else [(slot.lower, slot.upper) for slot in layout.slots.values()]
         # Where the states will go is unknown, so probes stay near the start and keep its signs.
         states = [(x / 2, x * 1.5) if x else (0.05, 0.5) for x in self.initial_state]
@@ -114,7 +118,7 @@ def _given(functions: dict[str, Function | None]) -> dict[str, Function]:
 
 
 def _add_if_given(compiler: Compiler, label: str, function: Function | None) -> list[Part]:
-    return [] if function is None else [compiler.add(label, function, None)]
+    return [] if function is None else [compiler.add(label, function, None, is_constraint=True)]
 
 
 def _size(parts: list[Part]) -> int:

@@ -1,14 +1,11 @@
 """What to tell a user about the ways in which simulations have ended."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from frontwise._core import Outcome
 
 _FAILURES = {
-    Outcome.not_finite: (
-        "the derivative, an integrand or a path constraint became NaN or infinite, at any step "
-        "size (with method='rk4', try more steps)"
-    ),
+    Outcome.not_finite: "the derivative, an integrand or a path constraint became NaN or infinite",
     Outcome.step_too_small: "the step size fell to nothing, as it does when the solution blows up",
     Outcome.step_limit: (
         "max_steps ran out: the solution oscillates fast or chatters at a switch "
@@ -18,10 +15,13 @@ _FAILURES = {
 }
 
 
-def failures(outcomes: Mapping[Outcome, int]) -> str:
+def failures(outcomes: Mapping[Outcome, int], why_not_finite: Callable[[], str]) -> str:
     """Why simulations failed, the most frequent cause first; empty if none did."""
     causes = sorted(outcomes.keys() & _FAILURES.keys(), key=lambda cause: -outcomes[cause])
-    return "; or ".join(_FAILURES[cause] for cause in causes)
+    return "; or ".join(
+        _FAILURES[cause] + (f" ({why_not_finite()})" if cause == Outcome.not_finite else "")
+        for cause in causes
+    )
 
 
 def stiffness(outcomes: Mapping[Outcome, int]) -> str:

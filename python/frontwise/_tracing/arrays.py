@@ -1,5 +1,6 @@
 """Arrays of symbols. NumPy does the indexing and broadcasting; the arithmetic comes back here."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -150,7 +151,17 @@ def _solve(a: Any, b: Any) -> Any:
     return _dot(np.linalg.inv(as_objects(a).astype(float)), b)
 
 
-def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+def _interp(
+    x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
+) -> Any:
+    if period is not None:
+        # NumPy's own rule: sort one period, and repeat a knot beyond each end.
+        phases = as_objects(xp).astype(float) % abs(period)
+        order = np.argsort(phases)[[-1, *range(len(phases)), 0]]
+        shifts = np.pad(np.zeros(len(phases)), 1, constant_values=(-abs(period), abs(period)))
+        return _interp(
+            wrapped(as_objects(x)) % abs(period), phases[order] + shifts, as_objects(fp)[order]
+        )
     knots, values = list(as_objects(xp)), list(as_objects(fp))
 
     def interpolate(at: Any) -> Any:
@@ -188,12 +199,38 @@ def _round(a: Any, decimals: int = 0) -> Any:
     return _elementwise(lambda item: round(item, decimals), a)
 
 
+def _polyval(p: Any, x: Any) -> Any:
+    x = wrapped(as_objects(x))
+    return functools.reduce(lambda total, term: total * x + term, list(p), 0.0 * x)
+
+
+def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
+    """Of a vector, as the matrix that NumPy makes of the identity."""
+    (size,) = np.shape(f)
+    return _dot(np.gradient(np.eye(size), *spacing, **{**options, "axis": 0}), f)
+
+
+def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    return _elementwise(lambda p, q: abs(p - q) <= atol + rtol * abs(q), a, b)
+
+
+def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
+    """Later conditions win, and a value beyond the last condition is the default."""
+    values = [each(x) if callable(each) else each for each in funclist]
+    default = values.pop() if len(values) > len(condlist) else 0.0
+    return _select(condlist[::-1], values[::-1], default)
+
+
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.select: _select,
     np.interp: _interp,
     np.dot: _dot,
     np.linalg.solve: _solve,
+    np.polyval: _polyval,
+    np.gradient: _gradient,
+    np.isclose: _is_close,
+    np.piecewise: _piecewise,
     np.round: _round,
     np.around: _round,
 }

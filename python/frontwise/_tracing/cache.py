@@ -40,6 +40,6 @@ class CompilationCache(Generic[T]):
         complaints = [p.complaint for each in compiled.compilers for p in each.parts if p.complaint]
         if complaints and not self._has_warned:
             self._has_warned = True
-            consequence = "Until then it runs in Python, with the same results but far more slowly."
+            consequence = "Until then it is called from Python, which is far slower."
             warn("\n".join([*complaints, consequence]), TracingWarning)
         return compiled

@@ -1,102 +1,71 @@
 """Compiles users' functions that share their arguments: to a checked tape, or else a callback."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from frontwise import _core
 from frontwise._checks import Array
-from frontwise._outputs import as_vector, read_vector
+from frontwise._outputs import as_vector
 from frontwise._tracing import symbol as symbols
 
 from frontwise._tracing import arrays  # isort: skip
-from frontwise._tracing.facts import Range
+from frontwise._tracing.agreement import Outcome, same, tape_agrees
 from frontwise._tracing.graph import Graph, TapeTooLongError
+from frontwise._tracing.memory import Memory
 from frontwise._tracing.obstacle import Obstacle, obstacle_from
+from frontwise._tracing.part import Part, Signature
 from frontwise._tracing.recorder import Recorder
 from frontwise._tracing.twin import twin_of
+from frontwise._tracing.unknown import unknown_like
 
 _PURITY_FIX = "Make its result depend on its arguments and on constants alone"
+_STORAGE_FIX = (
+    "Its results depend on the order of the calls, which is neither that of time nor of the "
+    "candidates, so they may be wrong. Compute a shared value in a helper that each function "
+    "calls, and make anything that must be remembered a state of the model"
+)
 
 
-@dataclass(frozen=True)
-class Signature:
-    """How a row of inputs becomes the arguments of a function."""
-
-    arguments: tuple[int | slice, ...]
-    probes: Array  # Plausible rows, on which a tape is compared with its function.
-    ranges: Mapping[int, Range] = field(default_factory=dict)  # That inputs never leave.
-
-    def split(self, row: Any) -> list[Any]:
-        # Copies, as a function may write into its arguments.
-        return [row[at].copy() if isinstance(at, slice) else row.item(at) for at in self.arguments]
-
-    def places(self) -> list[tuple[int, int | None]]:
-        """Each argument's first input, and its length if it is an array."""
-        inputs = range(self.probes.shape[1])
-        return [
-            (inputs[at].start, len(inputs[at])) if isinstance(at, slice) else (at, None)
-            for at in self.arguments
-        ]
-
-
-@dataclass
-class Part:
-    """A user's function with `size` outputs, and what became of it."""
-
-    label: str
-    function: Callable[..., Any]
-    signature: Signature
-    size: int | None
-    nodes: list[int] | None = None  # None if it stays in Python.
-    complaint: str | None = None
-
-    def __call__(self, row: Array) -> Array:
-        """For probing. In a run, cpp/bindings/python_function.hpp does the same, faster."""
-        try:
-            output = self.function(*self.signature.split(row))
-        except Exception as error:
-            if self.size is None or not self.is_outside_domain(error):
-                raise
-            return np.full(self.size, np.nan)
-        return self.read(output)
-
-    def read(self, output: Any) -> Array:
-        values = read_vector(self.label, output, self.size)
-        self.size = len(values)
-        return values
-
-    @staticmethod
-    def is_outside_domain(error: BaseException) -> bool:
-        """There a function is taken to give NaN, whether it uses `math` or NumPy."""
-        if not isinstance(error, ValueError):
-            return isinstance(error, OverflowError)
-        text = str(error)
-        # The second wording is that of Python 3.14.
-        return text == "math domain error" or (
-            text.startswith("expected a") and ("input" in text or "in range" in text)
-        )
+@contextmanager
+def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list["Compiler"]]:
+    """A compiler for each signature. Add all of a problem's `functions` inside the block."""
+    memory = Memory(functions)
+    compilers = [Compiler(signature, memory) for signature in signatures]
+    with np.errstate(all="ignore"):
+        yield compilers
+        if not memory.has_changed:
+            return
+        for compiler in compilers:
+            compiler.drop_parts_that_remember()
+    parts = [part for compiler in compilers for part in compiler.parts]
+    if any(part.nodes is None for part in parts):
+        for part in parts:
+            part.nodes = None  # Any of them may store what the one in Python reads.
 
 
 class Compiler:
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: Signature, memory: Memory) -> None:
         self.signature = signature
         self.graph = Graph(signature.probes.shape[1])
         self.parts: list[Part] = []
+        self._memory = memory
 
-    def add(
-        self, label: str, function: Callable[..., Any], size: int | None, shown: object = None
-    ) -> Part:
-        """A `size` of None is found by calling. `shown` is the user's function inside a wrapper."""
-        part = Part(label, function, self.signature, size)
-        with np.errstate(all="ignore"):
-            obstacle = self._trace_and_check(part)
+    def add(self, label: str, function: Callable[..., Any], size: int | None, **more: Any) -> Part:
+        part = Part(label, function, self.signature, size, **more)
+        obstacle = self._trace_and_check(part)
         if obstacle is not None:
-            part.complaint = obstacle.describe(label, shown or function)
+            part.leave_in_python(obstacle)
         self.parts.append(part)
         return part
+
+    def drop_parts_that_remember(self) -> None:
+        for part in self.parts:
+            if part.nodes is not None and self._remembers(part):
+                part.leave_in_python(self._storage_obstacle())
 
     def function(self, parts: Sequence[Part | None], relaxed_outputs: int = 0) -> _core.Function:
         """The outputs of the parts, one after the other. None stands for a zero."""
@@ -108,48 +77,76 @@ class Compiler:
 
     def _trace_and_check(self, part: Part) -> Obstacle | None:
         probes = self.signature.probes
-        expected = [_attempt(part, row) for row in probes]
+        expected = [_attempt(part, probes[0])]  # Unwatched: a first call may set up a constant.
+        for row in probes[1:]:
+            with self._memory.watching(undo=False):
+                expected.append(_attempt(part, row))
         errors = [value for value in expected if isinstance(value, Exception)]
-        always_raises = len(errors) == len(probes)
         if part.size is None:
             raise errors[0]
-        # Before any symbol can end up in the function's state.
-        if not all(_same(_attempt(part, probes[i]), expected[i]) for i in (0, -1)):
+        if not all(same(_attempt(part, probes[i]), expected[i]) for i in (0, -1)):
             reason = "it gives different results for the same arguments (random, or keeps state)"
-            return Obstacle(reason, _PURITY_FIX)
+            return self._impurity(reason)
 
-        recorder = Recorder(self.graph.copy(), self.signature.ranges, probes[0])
+        failures = []
+        for is_bold in (True, False):
+            part.is_traced_boldly, recorder = is_bold, self._recorder()
+            try:
+                nodes = self._trace(part, recorder)
+            except TapeTooLongError:
+                raise
+            except Exception as error:
+                failures.append((recorder.obstacle, error))
+                continue
+            is_unchanged = same(_attempt(part, probes[-1]), expected[-1])
+            if not is_unchanged or not tape_agrees(recorder.graph, nodes, probes, expected):
+                return self._impurity("it gives other results when traced than when called")
+            self.graph, part.nodes = recorder.graph, nodes
+            return None
+
+        (bold_refusal, _), (refusal, last_error) = failures
+        # A plain bug is best reported by its own exception, which the first evaluation raises.
+        always_raises = len(errors) == len(probes)
+        return bold_refusal or refusal or (None if always_raises else obstacle_from(last_error))
+
+    def _trace(self, part: Part, recorder: Recorder, replace: Any = None) -> list[int]:
+        inputs = [symbols.Symbol(recorder, node) for node in range(recorder.graph.inputs)]
+        row = arrays.wrapped(arrays.as_objects(inputs))
+
+        def run() -> list[int]:
+            with self._memory.watching(undo=True, replace=replace):
+                twin = twin_of(part.function, recorder, part.is_traced_boldly)
+                output = arrays.as_objects(twin(*part.signature.split(row)))
+            values = as_vector(part.label, output, part.size)
+            # A list may hold arrays without dimensions, such as those of np.where.
+            return [symbols.node_of(recorder, arrays.as_objects(value).item()) for value in values]
+
+        return recorder.explore(run)
+
+    def _remembers(self, part: Part) -> bool:
+        """Whether its trace changes when every value that was seen to change is unknown."""
+        recorder = self._recorder()
+        unknown = functools.partial(unknown_like, recorder=recorder)
         try:
-            nodes = _trace(part, recorder)
-        except TapeTooLongError:
-            raise
-        except Exception as error:
-            # A plain bug is best reported by its own exception, which the first evaluation raises.
-            return recorder.obstacle or (None if always_raises else obstacle_from(error))
+            return self._trace(part, recorder, unknown) != part.nodes
+        except Exception:
+            return True
 
-        traced = recorder.graph.compile(nodes)(probes)
-        after = _attempt(part, probes[-1])
-        if not _agree(traced, expected) or not _same(after, expected[-1]):
-            return Obstacle("its trace does not give the results that it gives", _PURITY_FIX)
-        self.graph, part.nodes = recorder.graph, nodes
-        return None
+    def _recorder(self) -> Recorder:
+        return Recorder(self.graph.copy(), self.signature.ranges, self.signature.probes[0])
 
+    def _impurity(self, reason: str) -> Obstacle:
+        return (
+            self._storage_obstacle() if self._memory.has_changed else Obstacle(reason, _PURITY_FIX)
+        )
 
-def _trace(part: Part, recorder: Recorder) -> list[int]:
-    twin = twin_of(part.function, recorder)
-    inputs = [symbols.Symbol(recorder, node) for node in range(recorder.graph.inputs)]
-    row = arrays.wrapped(arrays.as_objects(inputs))
-
-    def run() -> list[int]:
-        output = arrays.as_objects(twin(*part.signature.split(row)))
-        values = as_vector(part.label, output, part.size)
-        # A list may hold arrays without dimensions, such as those of np.where.
-        return [symbols.node_of(recorder, arrays.as_objects(value).item()) for value in values]
-
-    return recorder.explore(run)
+    def _storage_obstacle(self) -> Obstacle:
+        names = ", ".join(self._memory.changed_names()[:5])
+        reason = "it keeps state, or reads a value that another call has stored"
+        return Obstacle(f"{reason} (the calls change: {names})" if names else reason, _STORAGE_FIX)
 
 
-def _attempt(part: Part, row: Array) -> Array | Exception:
+def _attempt(part: Part, row: Array) -> Outcome:
     """A probe is only plausible, so an exception there does not prove a fault."""
     try:
         return part(row)
@@ -157,24 +154,3 @@ def _attempt(part: Part, row: Array) -> Array | Exception:
         raise
     except Exception as error:
         return error
-
-
-def _same(a: Array | Exception, b: Array | Exception) -> bool:
-    if isinstance(a, Exception) or isinstance(b, Exception):
-        return type(a) is type(b)
-    return np.array_equal(a, b, equal_nan=True)
-
-
-def _agree(traced: Array, expected: list[Array | Exception]) -> bool:
-    for tape_values, values in zip(traced, expected, strict=True):
-        if isinstance(values, Exception):
-            # Python raises where floats give infinity or NaN; any other exception would be lost.
-            if np.isfinite(tape_values).all():
-                return False
-        elif not np.isnan(values).all():
-            # Sums are ordered differently, and an output may be a small difference of large ones.
-            noise = 1e-13 * np.abs(values[np.isfinite(values)]).max(initial=0.0)
-            is_close = np.abs(tape_values - values) <= 1e-9 * np.abs(values) + noise
-            if not np.where(np.isfinite(values), is_close, ~np.isfinite(tape_values)).all():
-                return False
-    return True

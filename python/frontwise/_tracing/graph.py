@@ -1,11 +1,15 @@
 """The expression graph of a trace. Equal expressions are one node."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from frontwise import _core, _limits
 
 _COMMUTATIVE = frozenset({"add", "multiply", "equal", "not_equal"})
+_ROUNDED = frozenset(
+    """add subtract multiply divide power exp exp2 log log2 log10 sin cos tan sinh cosh tanh arcsin
+    arccos arctan arctan2 arcsinh arccosh arctanh erf erfc hypot cbrt""".split()  # noqa: SIM905
+)
 _DEEPEST_MERGE = 64
 
 
@@ -71,6 +75,20 @@ class Graph:
         return _core.Function.from_graph(
             self.inputs, self.nodes, list(self._tables), outputs, relaxed_outputs
         )
+
+    def disturbed(self, outputs: Sequence[int], errors: Iterator[float]) -> _core.Function:
+        """As `compile`, with a relative error from `errors` in each operation that rounds."""
+        twin = Graph(self.inputs)
+        twin._tables = self._tables
+        moved = list(range(self.inputs))
+        for operation, operands, value in self.nodes[self.inputs :]:
+            twin.nodes.append(Node(operation, tuple(moved[each] for each in operands), value))
+            if operation in _ROUNDED:
+                last = len(twin.nodes) - 1
+                twin.nodes.append(Node("constant", (), 1.0 + next(errors)))
+                twin.nodes.append(Node("multiply", (last, last + 1)))
+            moved.append(len(twin.nodes) - 1)
+        return twin.compile([moved[output] for output in outputs])
 
     def copy(self) -> "Graph":
         """A graph to trace on, which can be dropped if the trace fails."""

@@ -46,18 +46,19 @@ def current_line() -> str | None:
 
 
 def obstacle_from(error: BaseException) -> Obstacle:
-    frames = reversed(list(traceback.walk_tb(error.__traceback__)))
-    reason = f"tracing it raised {type(error).__name__} ({str(error).rstrip('.')})"
+    frames = list(traceback.walk_tb(error.__traceback__))[::-1]
+    line, cause = _innermost_user_line(frames), f"{type(error).__name__}: {str(error).rstrip('.')}"
+    if _innermost_user_line(frames[:1]) is None:
+        return Obstacle(f"this call does not take traced values ({cause})", GENERAL_FIX, line)
     fix = f"Every branch is traced, so none may raise. {GENERAL_FIX}"
-    return Obstacle(reason, fix, _innermost_user_line(frames))
+    return Obstacle(f"tracing it raised {cause}", fix, line)
 
 
 def _innermost_user_line(frames: Iterable[tuple[FrameType, int]]) -> str | None:
     for frame, number in frames:
         file = frame.f_code.co_filename
-        if not file.startswith(_TRACER_DIRECTORY) and not is_library(
-            frame.f_globals.get("__name__")
-        ):
+        is_ours = file.startswith(_TRACER_DIRECTORY)
+        if not is_ours and not is_library(frame.f_globals.get("__name__")):
             return _quote(file, number)
     return None
 

@@ -1,7 +1,9 @@
 """Follows every path through a function's `if` statements, by running it once for each."""
 
+import contextlib
+import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
 import numpy as np
@@ -13,6 +15,10 @@ from frontwise._tracing.obstacle import GENERAL_FIX, Obstacle, UntraceableError,
 
 _MOST_DECISIONS = 256  # On one path. A loop that waits for convergence never ends on symbols.
 _MOST_PATHS = 1024
+_MAY_RAISE = frozenset(
+    """divide floor_divide remainder fmod power sqrt exp exp2 expm1 log log2 log10 log1p sinh cosh
+    arcsin arccos arccosh arctanh""".split()  # noqa: SIM905
+)
 _BRANCH_FIX = "Use np.where, np.minimum or np.maximum instead of if, and loops of a fixed length"
 
 
@@ -26,6 +32,7 @@ class Recorder:
         self._ranges = ranges
         self._sample = sample
         self._paths = 0
+        self._handlers = 0
         self._facts = Facts(graph, ranges)
         self._choices: list[bool] = []
         self._conditions: list[int] = []
@@ -61,6 +68,41 @@ class Recorder:
         self._conditions.append(condition)
         self._facts.assume(condition, self._choices[depth])
         return self._choices[depth]
+
+    def choose_index(self, node: int) -> int:
+        """The whole number that a node is on the path being followed: each one is a path."""
+        low, high = self._facts.span(node)
+        if not high - low < _MOST_PATHS:
+            self.refuse(
+                f"an index varies, and is not known to stay within {_MOST_PATHS:,} values",
+                "Limit it with min and max, or look values up with np.interp(np.floor(...), ...)",
+            )
+        first, last = math.ceil(low), math.floor(high)
+        while first < last:
+            middle = (first + last + 1) // 2
+            if self.decide(self.graph.apply("less", node, self.graph.constant(float(middle)))):
+                last = middle - 1
+            else:
+                first = middle
+        return first
+
+    @contextlib.contextmanager
+    def catching(self) -> Iterator[None]:
+        """While a function runs whose `except` may be waiting for an arithmetic error."""
+        self._handlers += 1
+        try:
+            yield
+        finally:
+            self._handlers -= 1
+
+    def record(self, operation: str, operands: list[int], value: float) -> int:
+        is_safe = operation == "divide" and self.graph.constant_value(operands[1])
+        if self._handlers and operation in _MAY_RAISE and not is_safe:
+            self.refuse(
+                "an except clause may wait for this line to raise, but a tape never raises",
+                "Test the value with if, instead of catching the error",
+            )
+        return self.graph.apply(operation, *operands, value=value)
 
     def refuse(self, reason: str, fix: str = GENERAL_FIX) -> NoReturn:
         # Remembered, since the function or NumPy may catch the exception and carry on.

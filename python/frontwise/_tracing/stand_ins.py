@@ -55,18 +55,22 @@ def _extreme(original: Callable[..., Any], comparison: str) -> Callable[..., Any
     return stand_in
 
 
-class _FloatType(type):
-    def __call__(cls, value: Any = 0.0) -> Any:
-        return value * 1.0 if symbols.recorder_of([value]) else float(value)
+class _NumberType(type):
+    """Stands in for `float` or `int`: as a conversion, in `isinstance` and as a dtype."""
+
+    plain: type
+    convert: Callable[[Any], Any]
+
+    def __call__(cls, *args: Any) -> Any:
+        return cls.convert(*args) if symbols.recorder_of(args) else cls.plain(*args)
 
     def __instancecheck__(cls, value: object) -> bool:
-        return isinstance(value, float | symbols.Symbol)
+        return cls.plain is float if type(value) is symbols.Symbol else isinstance(value, cls.plain)
 
 
-class _Float(metaclass=_FloatType):
-    """`float` and `np.float64`, as a conversion, in `isinstance` and as a dtype."""
-
-    dtype = np.dtype(np.float64)
+def _number_type(plain: type, convert: Callable[[Any], Any]) -> type:
+    members = {"plain": plain, "convert": convert, "dtype": np.dtype(plain)}
+    return _NumberType(plain.__name__, (), members)
 
 
 def _makes_room(original: Callable[..., Any]) -> Callable[..., Any]:
@@ -74,7 +78,7 @@ def _makes_room(original: Callable[..., Any]) -> Callable[..., Any]:
 
     def stand_in(*args: Any, **options: Any) -> Any:
         array = original(*args, **options)
-        is_plain = array.dtype == np.float64 and array.ndim > 0
+        is_plain = type(array) is np.ndarray and array.dtype == np.float64 and array.ndim > 0
         return array.astype(object).view(arrays.SymbolArray) if is_plain else array
 
     return stand_in
@@ -103,9 +107,18 @@ STAND_INS: dict[Any, Any] = {
     **_math_stand_ins(),
     min: _extreme(min, "less"),
     max: _extreme(max, "greater"),
-    float: _Float,
-    np.float64: _Float,
+    **dict.fromkeys((float, np.float64), _number_type(float, lambda value: value * 1.0)),
     **{make: _makes_room(make) for make in (np.zeros, np.ones, np.empty, np.full)},
     **{collect: _collects(collect) for collect in (np.array, np.asarray)},
     **{function: _takes_lists(function) for function in (np.interp, np.clip, np.min, np.max)},
+}
+
+BOLD_STAND_INS: dict[Any, Any] = {
+    **STAND_INS,
+    int: _number_type(int, functools.partial(operations.call, "trunc")),
+    np.array: _makes_room(STAND_INS[np.array]),
+    **{
+        make: _makes_room(make)
+        for make in (np.eye, np.identity, np.diag, np.copy, np.zeros_like, np.empty_like)
+    },
 }

@@ -15,11 +15,17 @@ _MOST_SWITCHES = 100_000  # A model with more meets the step limit instead.
 _STEPPED = frozenset(
     "less less_equal equal not_equal floor ceil rint trunc search floor_divide".split()  # noqa: SIM905
 )
+_SMOOTH_STEPS = ("tanh", "arctan", "erf", "erfc", "exp")  # exp, for the logistic function.
 
 
 def switch_times(graph: Graph, end: float) -> Array:
     """Each is the first float at which the model takes its new form."""
-    indicators = _indicators(graph)
+    jumps, centres = (_changes(graph, indicators, end) for indicators in _indicators(graph))
+    # The argument of exp(-t) is zero at the start, which needs no restart.
+    return np.union1d(jumps, centres[centres > 1e-12 * end])
+
+
+def _changes(graph: Graph, indicators: list[int], end: float) -> Array:
     if not indicators:
         return np.empty(0)
     tape = graph.compile(indicators)
@@ -48,10 +54,10 @@ def switch_times(graph: Graph, end: float) -> Array:
     return np.unique(high[(low_form != high_form).any(axis=1)])
 
 
-def _indicators(graph: Graph) -> list[int]:
-    """Step functions of time alone that change wherever the model changes its form."""
+def _indicators(graph: Graph) -> tuple[list[int], list[int]]:
+    """Step functions of time alone: of the model's form, and of the side of each smooth pulse."""
     of_time = {_TIME}
-    indicators = []
+    indicators, centres = [], []
     for node, (operation, operands, _) in enumerate(graph.nodes.copy()):
         if of_time.isdisjoint(operands):
             continue
@@ -64,7 +70,9 @@ def _indicators(graph: Graph) -> list[int]:
             indicators.append(graph.apply("floor_divide", *operands))
         elif operation in ("minimum", "maximum"):
             indicators.append(graph.apply("less", *operands))
-        elif operation == "absolute" or (operation == "multiply" and operands[0] == operands[1]):
-            # The zero of a square is the centre of a pulse such as exp(-((t - 5) / 0.001) ** 2).
+        elif operation == "absolute":
             indicators.append(graph.apply("less", operands[0], graph.constant(0.0)))
-    return indicators
+        elif operation in _SMOOTH_STEPS or (operation == "multiply" and operands[0] == operands[1]):
+            # The zero of a square is the centre of a pulse such as exp(-((t - 5) / 0.001) ** 2).
+            centres.append(graph.apply("less", operands[0], graph.constant(0.0)))
+    return indicators, centres

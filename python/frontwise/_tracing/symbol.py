@@ -1,8 +1,9 @@
 """The stand-in for a number during a trace: arithmetic on it is recorded in a graph."""
 
+import math
 import numbers
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,8 @@ def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
 class Symbol:
     """A node of a graph. `is_truth` marks the 0 or 1 that stands for a boolean.
 
-    A function may store a symbol and use it after the trace, say as a starting guess. It then acts
-    as the number that it is at a typical input, so the function still works in Python.
+    A function may store a symbol where that cannot be undone, say as a starting guess. After the
+    trace it acts as the number that it is at a typical input, so the function still works.
     """
 
     __slots__ = ("is_truth", "node", "recorder")
@@ -60,6 +61,9 @@ class Symbol:
     def __round__(self, digits: int = 0) -> Any:
         return operations.call("rint", self * 10.0**digits) / 10.0**digits
 
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
     def __bool__(self) -> bool:
         if not self.recorder.is_recording:
             return bool(float(self))
@@ -68,24 +72,19 @@ class Symbol:
     def __float__(self) -> float:
         if self.recorder.is_recording:
             self.recorder.refuse(
-                "a value that varies is turned into a plain float, by compiled code or by an array "
-                "that was made outside the function",
-                "Use NumPy's own functions, such as np.interp for a table, and return a new list",
+                "a value that varies is passed to compiled code, or stored in an array of floats",
+                "Use NumPy's own functions, such as np.exp, or np.interp for a table; and return "
+                "a new list, or fill np.zeros inside the function",
             )
         return self.recorder.sample_value(self.node)
 
     def __int__(self) -> int:
-        if self.recorder.is_recording:
-            self.__index__()
-        return int(float(self))
+        return math.trunc(self).__index__() if self.recorder.is_recording else int(float(self))
 
-    def __index__(self) -> NoReturn:
-        if self.recorder.is_recording:
-            self.recorder.refuse(
-                "a value that varies is used as an integer or an index",
-                "Look values up with np.interp or np.where, and round with np.floor",
-            )
-        raise TypeError("a float is not an index")
+    def __index__(self) -> int:
+        if not self.recorder.is_recording:
+            raise TypeError("a float is not an index")
+        return self.recorder.choose_index(self.node)
 
     def __hash__(self) -> int:
         if self.recorder.is_recording:
@@ -97,6 +96,9 @@ class Symbol:
 
     def __repr__(self) -> str:
         return "<traced value>" if self.recorder.is_recording else repr(float(self))
+
+    def __format__(self, spec: str) -> str:
+        return repr(self) if self.recorder.is_recording else format(float(self), spec)
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         # On a plain array of objects, np.exp calls each item's method `exp`.
@@ -145,8 +147,7 @@ def record(operation: str, *operands: Any, value: float = 0.0) -> Any:
     if recorder is None:
         return getattr(np, operation)(*map(float, operands))[()]
     nodes = [node_of(recorder, operand) for operand in operands]
-    node = recorder.graph.apply(operation, *nodes, value=value)
-    return Symbol(recorder, node, operation in _TRUTH_VALUED)
+    return Symbol(recorder, recorder.record(operation, nodes, value), operation in _TRUTH_VALUED)
 
 
 # These build on Symbol, and its methods hand over to them.
