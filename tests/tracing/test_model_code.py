@@ -1,5 +1,6 @@
 """The ways in which people write models: what compiles, and what happens to the rest."""
 
+import ctypes
 import functools
 import math
 import sys
@@ -8,6 +9,7 @@ from dataclasses import astuple, dataclass
 from math import exp
 
 import frontwise as fw
+import moocore
 import numpy as np
 import pytest
 import scipy.special
@@ -139,6 +141,10 @@ def hands_its_object_to_a_library(t, x, u):
     return -leak * x
 
 
+def asks_for_the_class_of_its_object(t, x, u):
+    return -x if type(TANK) is Tank else x
+
+
 def fills_a_literal_matrix(t, x, u):
     matrix = np.array([[0.0, 0.0], [1.0, -1.0]])
     matrix[0, 0] = -u[0]
@@ -182,6 +188,7 @@ def catches_other_errors(t, x, u):
         PLANT.rates,
         lambda t, x, u: PLANT.rates(t, x, u),
         hands_its_object_to_a_library,
+        asks_for_the_class_of_its_object,
         fills_a_literal_matrix,
         imports_and_prints,
         indexes_tables,
@@ -253,6 +260,20 @@ def catches_anything(t, x, u):
     return [root, 1]
 
 
+def calls_another_package(t, x, u):
+    return [-moocore.hypervolume([[x[0], 0]], ref=[2, 1]), u[0]]
+
+
+def copy_in_c(source):
+    target = np.zeros(2)
+    ctypes.memmove(target.ctypes.data, np.array([-1.5, 1.0]).ctypes.data, 16)
+    return target * source[0]
+
+
+def lets_compiled_code_fill_an_array(t, x, u):
+    return copy_in_c(x)
+
+
 def multiplies_by_a_sparse_matrix(t, x, u):
     return -(SPARSE @ x)
 
@@ -289,6 +310,8 @@ def swallows_errors(t, x, u):
         (calls_compiled_code, "SPLINE(x[0])", "np.interp"),
         (indexes_by_state, "int(2 * x[0])", "min and max"),
         (catches_a_domain_error, "math.sqrt", "instead of catching"),
+        (calls_another_package, "moocore.hypervolume", "np.interp"),
+        (lets_compiled_code_fill_an_array, "copy_in_c(x)", "memory"),
         (catches_anything, "math.sqrt", "instead of catching"),
         (multiplies_by_a_sparse_matrix, "SPARSE @ x", "does not take traced values"),
         (iterates_to_convergence, "while abs", "fixed length"),

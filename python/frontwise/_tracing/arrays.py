@@ -28,6 +28,10 @@ class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
             index, value = ..., _where(index, value, self)
         super().__setitem__(_decided(index), value)
 
+    @property
+    def ctypes(self) -> Any:
+        raise TypeError("compiled code cannot read or write traced values")
+
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
         return self * 1.0 if is_float64(dtype) else super().astype(dtype, *args, **options)
 

@@ -88,7 +88,7 @@ class Compiler:
             reason = "it gives different results for the same arguments (random, or keeps state)"
             return self._impurity(reason)
 
-        failures = []
+        refusals: list[Obstacle | None] = []
         for is_bold in (True, False):
             part.is_traced_boldly, recorder = is_bold, self._recorder()
             try:
@@ -96,18 +96,16 @@ class Compiler:
             except TapeTooLongError:
                 raise
             except Exception as error:
-                failures.append((recorder.obstacle, error))
+                refusals.append(recorder.obstacle)
+                # A plain bug is best reported by its own exception, at the first evaluation.
+                obstacle = None if len(errors) == len(probes) else obstacle_from(error)
                 continue
             is_unchanged = same(_attempt(part, probes[-1]), expected[-1])
-            if not is_unchanged or not tape_agrees(recorder.graph, nodes, probes, expected):
-                return self._impurity("it gives other results when traced than when called")
-            self.graph, part.nodes = recorder.graph, nodes
-            return None
-
-        (bold_refusal, _), (refusal, last_error) = failures
-        # A plain bug is best reported by its own exception, which the first evaluation raises.
-        always_raises = len(errors) == len(probes)
-        return bold_refusal or refusal or (None if always_raises else obstacle_from(last_error))
+            if is_unchanged and tape_agrees(recorder.graph, nodes, probes, expected):
+                self.graph, part.nodes = recorder.graph, nodes
+                return None
+            obstacle = self._impurity("it gives other results when traced than when called")
+        return next(filter(None, refusals), obstacle)
 
     def _trace(self, part: Part, recorder: Recorder, replace: Any = None) -> list[int]:
         inputs = [symbols.Symbol(recorder, node) for node in range(recorder.graph.inputs)]

@@ -1,5 +1,6 @@
 """Why a function cannot be traced, and where."""
 
+import itertools
 import linecache
 import sys
 import traceback
@@ -8,7 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
 
+from frontwise._warnings import PACKAGE_DIRECTORY
+
 _TRACER_DIRECTORY = str(Path(__file__).parent)
+_COMPILER_FILE = str(Path(__file__).with_name("compiler.py"))
 _LIBRARIES = frozenset({"numpy", "scipy", "pandas", *sys.stdlib_module_names})
 
 GENERAL_FIX = (
@@ -23,6 +27,12 @@ def is_library(module: object) -> bool:
     # A user's own module may be called `code` or `signal`, too.
     file = getattr(sys.modules.get(module), "__file__", None) or sys.base_prefix
     return file.startswith((sys.base_prefix, sys.prefix)) or "-packages" in file
+
+
+def is_installed(module: object) -> bool:
+    """Whether it is part of this package or of one that pip has installed."""
+    file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
+    return file.startswith(PACKAGE_DIRECTORY) or "-packages" in file
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,11 @@ class UntraceableError(Exception):
 
 
 def current_line() -> str | None:
-    return _innermost_user_line(traceback.walk_stack(sys._getframe()))
+    """Within the trace in progress: the frames beyond it are those of whoever called solve."""
+    frames = traceback.walk_stack(sys._getframe())
+    return _innermost_user_line(
+        itertools.takewhile(lambda place: place[0].f_code.co_filename != _COMPILER_FILE, frames)
+    )
 
 
 def obstacle_from(error: BaseException) -> Obstacle:
@@ -55,12 +69,14 @@ def obstacle_from(error: BaseException) -> Obstacle:
 
 
 def _innermost_user_line(frames: Iterable[tuple[FrameType, int]]) -> str | None:
-    for frame, number in frames:
-        file = frame.f_code.co_filename
-        is_ours = file.startswith(_TRACER_DIRECTORY)
-        if not is_ours and not is_library(frame.f_globals.get("__name__")):
-            return _quote(file, number)
-    return None
+    places = [
+        (is_installed(frame.f_globals.get("__name__")), frame.f_code.co_filename, number)
+        for frame, number in frames
+        if not frame.f_code.co_filename.startswith(_TRACER_DIRECTORY)
+        and not is_library(frame.f_globals.get("__name__"))
+    ]
+    # The user's call of another package says more than a line inside it.
+    return _quote(*min(places, key=lambda place: place[0])[1:]) if places else None
 
 
 def _quote(file: str, number: int) -> str:

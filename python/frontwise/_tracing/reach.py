@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from frontwise._tracing import bytecode
-from frontwise._tracing.obstacle import is_library
+from frontwise._tracing.obstacle import is_installed, is_library
 
 OPAQUE = object()  # Stands for whatever an object may hold or read without showing it.
 COLLECTIONS = (list, tuple, set, frozenset, dict)
@@ -72,18 +72,36 @@ def members(owner: Any) -> dict[str, Any]:
 
 
 def reachable(functions: Iterable[Any]) -> list[Any]:
-    """The nearest objects first, up to a limit."""
+    """The nearest objects first, up to a limit, without those of other people's packages."""
     found = list(functions)
     seen = set(map(id, found))
+    own_packages = {_module_of(function).partition(".")[0] for function in found}
+
+    def is_wanted(item: Any) -> bool:
+        if isinstance(item, COLLECTIONS):
+            return len(item) <= _LONGEST_COLLECTION
+        if isinstance(item, float | int | str):
+            return False
+        module = _module_of(item)
+        return module.partition(".")[0] in own_packages or not is_installed(module)
+
     for value in found:
         items = value.values() if isinstance(value, dict) else value
         for item in items if isinstance(value, COLLECTIONS) else contents(value):
-            is_data = isinstance(item, COLLECTIONS) and len(item) > _LONGEST_COLLECTION
-            is_plain = isinstance(item, float | int | str)
-            if not (is_data or is_plain or id(item) in seen or len(found) >= _MOST_OBJECTS):
+            if id(item) not in seen and len(found) < _MOST_OBJECTS and is_wanted(item):
                 seen.add(id(item))
                 found.append(item)
     return found
+
+
+def _module_of(value: Any) -> str:
+    if isinstance(value, functools.partial):
+        return _module_of(value.func)
+    if isinstance(value, MethodType):
+        return _module_of(value.__self__)
+    if isinstance(value, ModuleType):
+        return value.__name__
+    return str((value if isinstance(value, type | FunctionType) else type(value)).__module__)
 
 
 def contents(value: Any) -> Sequence[Any]:

@@ -10,7 +10,7 @@ import math
 import sys
 from collections.abc import Callable
 from types import CellType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from frontwise._tracing.stand_ins import BOLD_STAND_INS, STAND_INS
 
 _RANDOM_MODULES = ("random", "secrets", "numpy.random")
 _NOT_FORWARDED = ("__init__", "__del__", "__getattr__", "__getattribute__", "__setattr__")
+_RAW_MEMORY = frozenset(
+    {"ctypes", "ctypeslib", "as_ctypes", "from_buffer", "memoryview", "__array_interface__"}
+)
 _LONGEST_COLLECTION = 1_000
 
 
@@ -106,6 +109,8 @@ class _Twins:
 
     def _function(self, function: FunctionType) -> Any:
         code, cells = function.__code__, function.__closure__ or ()
+        if not _RAW_MEMORY.isdisjoint(bytecode.names_used(code)):
+            return self._remember(function, lambda *args, **more: self._refuse_memory(function))
         namespace = {**function.__globals__, "__builtins__": self._builtins}
         twin_cells = tuple(self._made.setdefault(id(cell), CellType()) for cell in cells)
         twin = FunctionType(code, namespace, None, None, twin_cells)
@@ -121,6 +126,10 @@ class _Twins:
             if reach.is_filled(cell):
                 twin_cell.cell_contents = self.of(cell.cell_contents)
         return made
+
+    def _refuse_memory(self, function: FunctionType) -> NoReturn:
+        """Compiled code would take an array of symbols for one of floats, and crash on writing."""
+        self._recorder.refuse(f"{function.__name__}() hands an array's memory to compiled code")
 
     def _collection(self, collection: Any) -> Any:
         """Only one of nothing but functions or objects is copied; any other may be written to."""
