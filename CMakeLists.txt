@@ -41,7 +41,7 @@ list(FILTER sources EXCLUDE REGEX "simd/kernels\\.cpp$")
 pybind11_add_module(_core MODULE ${sources})
 target_link_libraries(_core PRIVATE Threads::Threads)
 
-# The bindings hold no hot loop but most of the compile time, nearly all of it in pybind11 itself.
+# Most of the compile time goes into pybind11 itself, so the bindings are compiled as one file.
 file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -57,7 +57,8 @@ def known_keywords(owner: str, given: Iterable[str], valid: Collection[str]) -> 
 
 def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
     """Make a function answer a misspelt keyword with the nearest valid ones."""
-    valid = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+    signature = inspect.signature(function)
+    valid = [name for name in signature.parameters if name not in ("self", "cls")]
 
     @functools.wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> T:
@@ -65,15 +66,14 @@ def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
         owner = type(args[0]).__name__ if is_constructor else function.__name__
         known_keywords(f"{owner}()", kwargs, valid)
         if is_constructor:
-            _fitting_arguments(owner, function, args, kwargs)
+            _fitting_arguments(owner, signature, args, kwargs)
         return function(*args, **kwargs)
 
     return checked
 
 
-def _fitting_arguments(owner: str, constructor: Any, args: Any, kwargs: Any) -> None:
+def _fitting_arguments(owner: str, signature: inspect.Signature, args: Any, kwargs: Any) -> None:
     """Python's own message would name a private base class, and not the keywords."""
-    signature = inspect.signature(constructor)
     try:
         signature.bind(*args, **kwargs)
     except TypeError as error:

@@ -10,13 +10,9 @@ from numpy.typing import NDArray
 from frontwise._checks import Array, show
 from frontwise._core import OutputError
 
-_FLOATS = (float, np.float64)
-
 
 def read_vector(label: str, output: Any, size: int | None) -> Array:
     """The values for one point. A `size` of None admits any number of them."""
-    if type(output) in _FLOATS and size == 1:
-        return np.array([output])
     return as_vector(label, _real_array(label, output, lambda: _vector_shape(size)), size)
 
 
@@ -68,8 +64,6 @@ def _real_array(label: str, output: Any, expected: Callable[[], str]) -> Array:
         raise _refusal(
             label, f"items of different shapes, {show(shapes)}", expected(), hint
         ) from None
-    if values.dtype == np.float64:
-        return values.copy()
     if values.dtype.kind == "c":
         # Python's power of a negative float is complex where NumPy's is NaN.
         return np.where(values.imag == 0, values.real, np.nan)

@@ -203,7 +203,7 @@ class ControlProblem(BaseProblem):
         return _core.ControlEvaluator(self._compiled(fresh).native)
 
     def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
-        return native_budget(self.n_var) if self.compiled else _PYTHON_BUDGET
+        return native_budget(self.n_var) if self._cache.latest.is_traced else _PYTHON_BUDGET
 
     def _error_state(self) -> np.errstate:
         # Trial steps may leave the model's domain; the integrator deals with the NaN.
@@ -223,7 +223,7 @@ class ControlProblem(BaseProblem):
 
     def _why_not_finite(self) -> str:
         """The usual cause is a 0/0 in the initial state, which is the first probe."""
-        dynamics = self._compiled(fresh=False).compilers[0].parts[0]
+        dynamics = self._cache.latest.compilers[0].parts[0]
         with contextlib.suppress(Exception), self._error_state():
             rates = dynamics(dynamics.signature.probes[0])
             for i in np.flatnonzero(~np.isfinite(rates)):

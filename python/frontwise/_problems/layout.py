@@ -59,14 +59,7 @@ class Layout:
             self.time_range = (_checks.positive("final_time", final_time),) * 2
 
         ranges = {} if parameters is None else _checks.named("parameters", parameters, "its bounds")
-        for name in filter(lambda name: _checks.is_number(ranges[name]), ranges):
-            raise ValueError(
-                f"Parameter {name!r} is to be optimised, so it needs bounds (lower, upper); got "
-                f"{_checks.show(ranges[name])}. A constant is simply used in the function's code."
-            )
-        self.parameters = {
-            name: _checks.interval(f"parameter {name!r}", pair) for name, pair in ranges.items()
-        }
+        self.parameters = {name: _read_parameter(name, pair) for name, pair in ranges.items()}
         self._first_parameter = len(self.variables)
         self.variables += [Variable(name, *pair) for name, pair in self.parameters.items()]
         if not self.variables:
@@ -161,6 +154,15 @@ class Layout:
         if not self.has_free_time and duration != low:
             raise ValueError(f"The final time is fixed at {low}; got final_time={duration}.")
         return duration
+
+
+def _read_parameter(name: str, bounds: Any) -> tuple[float, float]:
+    if _checks.is_number(bounds):
+        raise ValueError(
+            f"Parameter {name!r} is to be optimised, so it needs bounds (lower, upper); got "
+            f"{_checks.show(bounds)}. A constant is simply used in the function's code."
+        )
+    return _checks.interval(f"parameter {name!r}", bounds)
 
 
 def _by_name(label: str, given: Any, names: Sequence[str], flat: bool = False) -> dict[str, Any]:

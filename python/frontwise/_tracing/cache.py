@@ -29,6 +29,12 @@ class CompilationCache(Generic[T]):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), ()  # A copy or a pickle of the problem compiles for itself.
 
+    @property
+    def latest(self) -> Compiled[T]:
+        """What the last `get` gave, without the check that may trace again."""
+        assert self._entry is not None
+        return self._entry[0]
+
     def get(
         self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any], fresh: bool
     ) -> Compiled[T]:

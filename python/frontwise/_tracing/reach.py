@@ -22,6 +22,7 @@ from frontwise._tracing.obstacle import is_installed, is_library
 
 OPAQUE = object()  # Stands for whatever an object may hold or read without showing it.
 COLLECTIONS = (list, tuple, set, frozenset, dict)
+LONGEST_COLLECTION = 1_000  # A longer one is data.
 
 _EMPTY_CELL = CellType()
 _STATELESS_BASES = (object, abc.ABC, typing.Generic, typing.Protocol, SimpleNamespace)
@@ -32,7 +33,6 @@ _READS_FROM_OUTSIDE = frozenset(
     {"open", "input", "eval", "exec", "globals", "load", "loadtxt", "genfromtxt"}
 )
 _MOST_OBJECTS = 5_000
-_LONGEST_COLLECTION = 1_000  # A longer one is data.
 
 
 def is_filled(cell: CellType) -> bool:
@@ -79,7 +79,7 @@ def reachable(functions: Iterable[Any]) -> list[Any]:
 
     def is_wanted(item: Any) -> bool:
         if isinstance(item, COLLECTIONS):
-            return len(item) <= _LONGEST_COLLECTION
+            return len(item) <= LONGEST_COLLECTION
         if isinstance(item, float | int | str):
             return False
         module = _module_of(item)

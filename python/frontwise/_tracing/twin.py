@@ -24,7 +24,6 @@ _NOT_FORWARDED = ("__init__", "__del__", "__getattr__", "__getattribute__", "__s
 _RAW_MEMORY = frozenset(
     {"ctypes", "ctypeslib", "as_ctypes", "from_buffer", "memoryview", "__array_interface__"}
 )
-_LONGEST_COLLECTION = 1_000
 
 
 def twin_of(function: Callable[..., Any], recorder: Recorder, bold: bool) -> Callable[..., Any]:
@@ -134,7 +133,7 @@ class _Twins:
     def _collection(self, collection: Any) -> Any:
         """Only one of nothing but functions or objects is copied; any other may be written to."""
         items = list(collection.values() if isinstance(collection, dict) else collection)
-        if not 0 < len(items) <= _LONGEST_COLLECTION:
+        if not 0 < len(items) <= reach.LONGEST_COLLECTION:
             return collection
         if not all(callable(item) or reach.is_users_object(item) for item in items):
             return collection
