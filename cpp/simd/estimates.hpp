@@ -7,12 +7,9 @@
 
 namespace frontwise::FRONTWISE_ISA::estimate {
 
-using Bits = xsimd::batch<std::uint64_t>;
-
 // 1 / x, within 0.3 %. Infinity gives a result that is not finite.
 inline Pack reciprocal(Pack x) {
-  const Pack guess =
-      xsimd::bitwise_cast<double>(Bits(0x7fde623822fc16e6) - xsimd::bitwise_cast<std::uint64_t>(x));
+  const Pack guess = from_bits(Bits(0x7fde623822fc16e6) - bits_of(x));
   return guess * xsimd::fnma(x, guess, Pack(2.0));  // One Newton step.
 }
 
@@ -22,8 +19,7 @@ inline Pack inverse_tenth_root(Pack x) {
     return (bits >> 4) + (bits >> 5) + (bits >> 8) + (bits >> 9);
   };
   constexpr std::uint64_t kOne = 0x3fef400000000000;  // The bits of 1, less the mean error.
-  const Bits result = Bits(kOne + tenth(kOne)) - tenth(xsimd::bitwise_cast<std::uint64_t>(x));
-  return xsimd::bitwise_cast<double>(result);
+  return from_bits(Bits(kOne + tenth(kOne)) - tenth(bits_of(x)));
 }
 
 }  // namespace frontwise::FRONTWISE_ISA::estimate

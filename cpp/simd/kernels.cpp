@@ -30,10 +30,25 @@ void apply(const Function& function, MatrixView inputs, double* outputs) {
   }
 }
 
+[[gnu::flatten]] void raise_all(std::vector<double>& values, double exponent) {
+  const size_t count = values.size();
+  values.resize(packs_for(count) * kWidth, 1.0);
+  // In two passes, as the processor overlaps short chains of operations better than long ones.
+  const auto transform = [&](auto formula) {
+    for (double *at = values.data(), *end = at + values.size(); at != end; at += kWidth) {
+      formula(Pack::load_unaligned(at)).store_unaligned(at);
+    }
+  };
+  transform(
+      [=](Pack x) { return xsimd::max(exponent * elementary::regular_log(x), Pack(-700.0)); });
+  transform([](Pack x) { return elementary::regular_exp(x); });
+  values.resize(count);
+}
+
 }  // namespace
 
 // A constant, so that no instruction of this set runs before the processor has been asked.
 extern const Kernels kKernels;
-const Kernels kKernels = {FRONTWISE_ISA_NAME, kWidth, make_integrator, apply};
+const Kernels kKernels = {FRONTWISE_ISA_NAME, kWidth, make_integrator, apply, raise_all};
 
 }  // namespace frontwise::FRONTWISE_ISA

@@ -18,6 +18,9 @@ struct Kernels {
   std::unique_ptr<Integrator> (*make_integrator)(const OdeModel& model);
   // Row i of `outputs` becomes the function of row i of `inputs`.
   void (*apply)(const Function& function, MatrixView inputs, double* outputs);
+  // Powers, in place, of values that are not negative. Zero counts as 1e-308 and infinity as 1e308;
+  // a result below 1e-304 is rounded up to that, and none may exceed 1e304.
+  void (*raise_all)(std::vector<double>& values, double exponent);
 };
 
 // Those that this processor can run, fastest first.

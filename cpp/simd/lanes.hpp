@@ -12,6 +12,10 @@ namespace frontwise::FRONTWISE_ISA {
 
 using Pack = xsimd::batch<double>;
 using Mask = Pack::batch_bool_type;
+using Bits = xsimd::batch<std::uint64_t>;
+
+inline Bits bits_of(Pack x) { return xsimd::bitwise_cast<std::uint64_t>(x); }
+inline Pack from_bits(Bits bits) { return xsimd::bitwise_cast<double>(bits); }
 
 inline constexpr size_t kWidth = Pack::size;
 // Several independent packs per instruction hide its latency and share the cost of decoding it.

@@ -8,15 +8,20 @@
 
 namespace frontwise::FRONTWISE_ISA::elementary {
 
-// `regular`, with the lanes outside `is_regular` recomputed by the standard library.
 template <class Scalar>
-Pack patch(Pack regular, Mask is_regular, Pack a, Pack b, Scalar scalar) {
-  if (xsimd::all(is_regular)) return regular;
+[[gnu::noinline]] Pack recompute(Pack regular, Mask is_regular, Pack a, Pack b, Scalar scalar) {
   Row results;
   results.set(0, regular);
   for_each_lane(lanes_of(!is_regular, 0),
                 [&](size_t lane) { results[lane] = scalar(a.get(lane), b.get(lane)); });
   return results.get(0);
+}
+
+// `regular`, with the lanes outside `is_regular` recomputed by the standard library.
+template <class Scalar>
+[[gnu::always_inline]] inline Pack patch(Pack regular, Mask is_regular, Pack a, Pack b,
+                                         Scalar scalar) {
+  return xsimd::all(is_regular) ? regular : recompute(regular, is_regular, a, b, scalar);
 }
 
 // sin(x + quarter_turns * pi / 2) for |x| <= kReducible.
@@ -56,25 +61,80 @@ inline Pack cos(Pack x) {
                [](double a, double) { return std::cos(a); });
 }
 
-// xsimd's exp flushes tiny results to zero and overflows slightly early.
-inline Pack exp(Pack x) {
-  const Mask is_regular = (xsimd::abs(x) < 708.0) | (x < -746.0);
-  return patch(xsimd::exp(x), is_regular, x, x, [](double a, double) { return std::exp(a); });
+// The polynomial with these coefficients, lowest power first. Its even and odd terms are summed
+// side by side, which halves the wait.
+template <size_t Count>
+[[gnu::always_inline]] inline Pack polynomial(const std::array<double, Count>& terms, Pack x) {
+  static_assert(Count % 2 == 0);
+  const Pack square = x * x;
+  Pack even(terms[Count - 2]), odd(terms[Count - 1]);
+#pragma GCC unroll 8
+  for (size_t n = Count - 2; n > 0; n -= 2) {
+    even = xsimd::fma(even, square, Pack(terms[n - 2]));
+    odd = xsimd::fma(odd, square, Pack(terms[n - 1]));
+  }
+  return xsimd::fma(odd, x, even);
 }
 
-inline Pack log(Pack x) {
-  const Mask is_regular = (x >= std::numeric_limits<double>::min()) & (x < kInfinity);
-  return patch(xsimd::log(x), is_regular, x, x, [](double a, double) { return std::log(a); });
+// log 2 in two parts; the first has 32 bits, so its multiples are exact.
+inline constexpr std::array<double, 2> kLogTwo = {0x1.62e42feep-1, 0x1.a39ef35793c76p-33};
+// Adding this rounds to a whole number, and leaves that in the lowest bits. Before AVX-512, no
+// instruction converts between doubles and 64-bit integers, which makes xsimd's exp and log slow.
+inline constexpr double kRounder = 0x1.8p52;
+
+// For |x| < 708.
+[[gnu::always_inline]] inline Pack regular_exp(Pack x) {
+  constexpr auto kSeries = [] {  // Of (exp(r) - 1 - r) / r^2. It leaves out less than 1e-17.
+    std::array<double, 12> terms{0.5};
+    for (size_t n = 1; n < terms.size(); ++n) terms[n] = terms[n - 1] / static_cast<double>(n + 2);
+    return terms;
+  }();
+  const Pack rounded = xsimd::fma(x, Pack(1.0 / (kLogTwo[0] + kLogTwo[1])), Pack(kRounder));
+  Pack rest = x;
+  for (const double part : kLogTwo) rest = xsimd::fnma(rounded - kRounder, Pack(part), rest);
+  const Pack value = 1.0 + xsimd::fma(rest * rest, polynomial(kSeries, rest), rest);
+  return from_bits(bits_of(value) + (bits_of(rounded) << 52));
+}
+
+// For a positive normal x = 2^e (1 + f), from log(1 + f) = 2 atanh(s) with s = f / (2 + f).
+[[gnu::always_inline]] inline Pack regular_log(Pack x) {
+  constexpr auto kSeries = [] {
+    std::array<double, 10> terms{};
+    for (size_t n = 0; n < terms.size(); ++n) terms[n] = 2.0 / static_cast<double>(2 * n + 3);
+    return terms;
+  }();
+  // The offset puts 1 + f between sqrt(1/2) and sqrt(2).
+  const Bits one = bits_of(Pack(1.0));
+  const Bits biased = (bits_of(x) + (one - bits_of(Pack(0x1.6a09e667f3bcdp-1)))) >> 52;
+  const Pack e = from_bits(biased | bits_of(Pack(kRounder))) - (kRounder + 1023);
+  const Pack f = from_bits(bits_of(x) + one - (biased << 52)) - 1.0;
+  const Pack s = f / (2.0 + f);
+  const Pack shortfall = s * xsimd::fnma(s * s, polynomial(kSeries, s * s), f);
+  return xsimd::fma(e, Pack(kLogTwo[0]), f - xsimd::fnma(e, Pack(kLogTwo[1]), shortfall));
+}
+
+inline Mask is_positive_normal(Pack x) {
+  return (x >= std::numeric_limits<double>::min()) & (x < kInfinity);
+}
+
+[[gnu::always_inline]] inline Pack exp(Pack x) {
+  const Mask is_zero = x < -746.0;
+  return patch(xsimd::select(is_zero, Pack(0.0), regular_exp(x)), (xsimd::abs(x) < 708.0) | is_zero,
+               x, x, [](double a, double) { return std::exp(a); });
+}
+
+[[gnu::always_inline]] inline Pack log(Pack x) {
+  return patch(regular_log(x), is_positive_normal(x), x, x,
+               [](double a, double) { return std::log(a); });
 }
 
 inline Pack tanh(Pack x) { return xsimd::select(xsimd::isnan(x), x, xsimd::tanh(x)); }
 
 inline Pack power(Pack base, Pack exponent) {
-  const Pack logarithm = exponent * xsimd::log(base);
+  const Pack logarithm = exponent * regular_log(base);
   // The error of exp(logarithm) grows with the logarithm: here it stays below 1e-14.
-  const Mask is_regular =
-      (base >= std::numeric_limits<double>::min()) & (xsimd::abs(logarithm) < 32.0);
-  return patch(xsimd::exp(logarithm), is_regular, base, exponent,
+  const Mask is_regular = is_positive_normal(base) & (xsimd::abs(logarithm) < 32.0);
+  return patch(regular_exp(logarithm), is_regular, base, exponent,
                [](double a, double b) { return std::pow(a, b); });
 }
 
