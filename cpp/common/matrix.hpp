@@ -64,8 +64,9 @@ class Matrix {
   Matrix(size_t rows, size_t cols, double fill = 0.0)
       : rows_(rows), cols_(cols), values_(rows * cols, fill) {}
   explicit Matrix(MatrixView source) : Matrix(source, first_indices(source.rows)) {}
-  Matrix(MatrixView source, const Indices& rows) : Matrix(rows.size(), source.cols) {
-    for (size_t i = 0; i < rows_; ++i) set_row(i, source[rows[i]]);
+  Matrix(MatrixView source, const Indices& rows) : cols_(source.cols) {
+    reserve(rows.size());
+    for (const size_t row : rows) append(source[row]);
   }
 
   size_t rows() const { return rows_; }
@@ -82,6 +83,12 @@ class Matrix {
   }
   void fill(double value) { std::fill(values_.begin(), values_.end(), value); }
   void set_row(size_t row, const double* values) { std::copy_n(values, cols_, (*this)[row]); }
+  void reserve(size_t rows) { values_.reserve(rows * cols_); }
+  // Of rows that follow each other in memory, outside this matrix.
+  void append(const double* values, size_t rows = 1) {
+    values_.insert(values_.end(), values, values + rows * cols_);
+    rows_ += rows;
+  }
   double* add_row() {
     resize(rows_ + 1, cols_);
     return (*this)[rows_ - 1];

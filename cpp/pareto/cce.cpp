@@ -7,6 +7,7 @@
 #include "pareto/geometry.hpp"
 #include "pareto/links.hpp"
 #include "pareto/rank.hpp"
+#include "pareto/sorting.hpp"
 
 namespace frontwise {
 namespace {
@@ -63,7 +64,7 @@ struct Pair {
   }
 };
 
-SortedPoints sort_for_search(MatrixView f, Indices order) {
+SortedPoints sort_for_search(MatrixView f, const Indices& order) {
   const auto breaks_chain = [&](size_t a, size_t b) {
     return f[a][0] >= f[b][0] || f[a][1] <= f[b][1];
   };
@@ -71,9 +72,7 @@ SortedPoints sort_for_search(MatrixView f, Indices order) {
     return {f, order, 0, true};
   }
   const size_t axis = Extent(f).widest();
-  std::sort(order.begin(), order.end(),
-            [&](size_t a, size_t b) { return f[a][axis] < f[b][axis]; });
-  return {f, order, axis, false};
+  return {f, pick(order, order_by_column(Matrix(f, order).view(), axis)), axis, false};
 }
 
 class Truncation {

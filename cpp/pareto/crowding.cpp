@@ -1,6 +1,6 @@
 #include "pareto/crowding.hpp"
 
-#include <utility>
+#include "pareto/sorting.hpp"
 
 namespace frontwise {
 
@@ -8,14 +8,14 @@ std::vector<double> crowding_distance(MatrixView f) {
   std::vector<double> distance(f.rows, f.rows <= 2 ? kInfinity : 0.0);
   if (f.rows <= 2) return distance;
 
-  std::vector<std::pair<double, size_t>> column(f.rows);
+  std::vector<Keyed> column(f.rows);
+  for (size_t i = 0; i < f.rows; ++i) column[i].second = i;
   for (size_t m = 0; m < f.cols; ++m) {
     // Halved, so that the range of huge values cannot overflow.
-    for (size_t i = 0; i < f.rows; ++i) column[i] = {f[i][m] / 2, i};
-    // A two-objective front usually arrives in order: rising in one objective, falling in the
-    // other.
+    for (auto& [value, row] : column) value = f[row][m] / 2;
+    // Where one of two objectives rises along a front, the other falls.
     if (column.front() > column.back()) std::reverse(column.begin(), column.end());
-    if (!std::is_sorted(column.begin(), column.end())) std::sort(column.begin(), column.end());
+    if (!std::is_sorted(column.begin(), column.end())) sort_by_key(column, std::less<>());
 
     const double range = column.back().first - column.front().first;
     if (range == 0.0) continue;
@@ -28,12 +28,11 @@ std::vector<double> crowding_distance(MatrixView f) {
 }
 
 Indices largest(const std::vector<double>& scores, size_t count) {
-  Indices order = first_indices(scores.size());
-  std::sort(order.begin(), order.end(), [&](size_t a, size_t b) {
-    return scores[a] != scores[b] ? scores[a] > scores[b] : a < b;
-  });
-  order.resize(std::min(count, order.size()));
-  return order;
+  std::vector<Keyed> keyed(scores.size());
+  for (size_t i = 0; i < keyed.size(); ++i) keyed[i] = {-scores[i], i};
+  sort_by_key(keyed, std::less<>());
+  keyed.resize(std::min(count, keyed.size()));
+  return indices_of(keyed);
 }
 
 }  // namespace frontwise

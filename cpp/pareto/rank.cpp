@@ -5,6 +5,7 @@
 
 #include <iterator>
 
+#include "pareto/sieved_front.hpp"
 #include "pareto/sorting.hpp"
 
 namespace frontwise {
@@ -25,17 +26,14 @@ class PlanarFront {
 // Three objectives: only the staircase of the members in the (f2, f3) plane matters.
 class StaircaseFront {
  public:
-  explicit StaircaseFront(size_t /*objectives*/) {}
-
   bool covers(const double* row) const {
-    const auto after = std::partition_point(steps_.begin(), steps_.end(),
-                                            [&](const Step& step) { return step.f2 <= row[1]; });
-    return after != steps_.begin() && std::prev(after)->f3 <= row[2];
+    const size_t count = leading(steps_, [&](const Step& step) { return step.f2 <= row[1]; });
+    return count > 0 && steps_[count - 1].f3 <= row[2];
   }
 
   void add(const double* row) {
-    const auto first = std::partition_point(steps_.begin(), steps_.end(),
-                                            [&](const Step& step) { return step.f2 < row[1]; });
+    const size_t before = leading(steps_, [&](const Step& step) { return step.f2 < row[1]; });
+    const auto first = steps_.begin() + static_cast<std::ptrdiff_t>(before);
     const auto last =
         std::find_if(first, steps_.end(), [&](const Step& step) { return step.f3 < row[2]; });
     if (first == last) {
@@ -53,48 +51,30 @@ class StaircaseFront {
   std::vector<Step> steps_;  // f2 rises, f3 falls.
 };
 
-class GeneralFront {
- public:
-  explicit GeneralFront(size_t objectives) : members_(0, objectives - 1) {}
-
-  bool covers(const double* row) const {
-    for (size_t i = members_.rows(); i-- > 0;) {
-      // Counting instead of leaving early avoids a branch that cannot be predicted.
-      size_t worse = 0;
-      for (size_t m = 0; m < members_.cols(); ++m) worse += members_[i][m] > row[m + 1] ? 1 : 0;
-      if (worse == 0) return true;
-    }
-    return false;
-  }
-
-  void add(const double* row) { std::copy_n(row + 1, members_.cols(), members_.add_row()); }
-
- private:
-  Matrix members_;
-};
-
-// Calls `use` with an empty front of the kind that suits the number of objectives.
+// Calls `use(order, rows, front)` with the rows in lexicographic order, and an empty front of the
+// kind that suits the number of objectives.
 template <class Use>
-Indices with_front_for(size_t objectives, Use use) {
-  if (objectives <= 2) return use(PlanarFront(objectives));
-  if (objectives == 3) return use(StaircaseFront(objectives));
-  return use(GeneralFront(objectives));
+Indices with_front_for(MatrixView f, Use use) {
+  const Indices order = lexicographic_order(f);
+  const Matrix rows(f, order);  // In a loop of its own, the cache misses overlap.
+  if (f.cols <= 2) return use(order, rows.view(), PlanarFront(f.cols));
+  if (f.cols == 3) return use(order, rows.view(), StaircaseFront());
+  const Matrix graded = SievedFront::with_grades(rows.view());
+  return use(order, graded.view(), SievedFront(f.cols));
 }
 
 template <class Front>
-Indices rank_with(MatrixView f, const Front& empty_front) {
-  const Indices order = lexicographic_order(f);
-  Indices ranks(f.rows, kNone);
+Indices rank_with(const Indices& order, MatrixView rows, const Front& empty_front, size_t count) {
+  Indices ranks(count, kNone);
   std::vector<Front> fronts;
-  for (size_t i = 0; i < order.size(); ++i) {
-    if (i > 0 && rows_equal(f, order[i], order[i - 1])) {
-      ranks[order[i]] = ranks[order[i - 1]];
-      continue;
+  size_t index = 0;
+  for (size_t i = 0; i < rows.rows; ++i) {
+    if (i == 0 || !rows_equal(rows, i, i - 1)) {
+      const double* row = rows[i];
+      index = leading(fronts, [row](const Front& front) { return front.covers(row); });
+      if (index == fronts.size()) fronts.push_back(empty_front);
+      fronts[index].add(row);
     }
-    const double* row = f[order[i]];
-    const size_t index = leading(fronts, [&](const Front& front) { return front.covers(row); });
-    if (index == fronts.size()) fronts.push_back(empty_front);
-    fronts[index].add(row);
     ranks[order[i]] = index;
   }
   std::replace(ranks.begin(), ranks.end(), kNone, fronts.size());
@@ -123,16 +103,19 @@ Indices lexicographic_order(MatrixView f) {
 }
 
 Indices rank(MatrixView f) {
-  return with_front_for(f.cols, [&](const auto& front) { return rank_with(f, front); });
+  return with_front_for(f, [&](const Indices& order, MatrixView rows, const auto& front) {
+    return rank_with(order, rows, front, f.rows);
+  });
 }
 
 Indices distinct_non_dominated(MatrixView f) {
-  return with_front_for(f.cols, [&](auto front) {
+  return with_front_for(f, [](const Indices& order, MatrixView rows, auto front) {
     Indices kept;
-    for (const size_t row : lexicographic_order(f)) {
-      if (front.covers(f[row])) continue;
-      front.add(f[row]);
-      kept.push_back(row);
+    kept.reserve(order.size());
+    for (size_t i = 0; i < rows.rows; ++i) {
+      if (front.covers(rows[i])) continue;
+      front.add(rows[i]);
+      kept.push_back(order[i]);
     }
     return kept;
   });

@@ -14,7 +14,8 @@ size_t leading(const std::vector<Item>& items, Holds holds) {
   if (items.empty()) return 0;
   size_t first = 0;
   for (size_t count = items.size(); count > 1; count -= count / 2) {
-    first += holds(items[first + count / 2 - 1]) ? count / 2 : 0;
+    // As a mask, since the compiler turns a conditional into a branch.
+    first += (count / 2) & -static_cast<size_t>(holds(items[first + count / 2 - 1]));
   }
   return first + (holds(items[first]) ? 1 : 0);
 }
@@ -27,39 +28,56 @@ inline Indices indices_of(const std::vector<Keyed>& items) {
   return indices;
 }
 
-// `is_less` orders by key first, and no key is NaN. The items are dealt into as many equal ranges
-// of keys, which leaves little to compare unless the keys are bunched.
+namespace sorting {
+
+inline constexpr size_t kMostToInsert = 16;
+
+// Sorts all but short runs. The items are dealt into equal ranges of keys, and crowded ranges
+// again.
 template <class IsLess>
-void sort_by_key(std::vector<Keyed>& items, IsLess is_less) {
+void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess is_less) {
   double low = kInfinity, high = -kInfinity;
-  for (const Keyed& item : items) {
-    low = std::min(low, item.first);
-    high = std::max(high, item.first);
+  for (size_t i = 0; i < count; ++i) {
+    if (std::isinf(items[i].first)) continue;
+    low = std::min(low, items[i].first);
+    high = std::max(high, items[i].first);
   }
-  const double scale = (static_cast<double>(items.size()) - 1.0) / (high - low);
-  if (!(scale > 0.0 && scale < kInfinity)) {
-    std::sort(items.begin(), items.end(), is_less);
+  // Dealing into many more places at once would miss the cache at every item.
+  const size_t buckets = count <= 16384 ? count : 512;
+  const double scale = static_cast<double>(buckets - 1) / (high - low);
+  if (rounds_left == 0 || !(scale > 0.0 && scale < kInfinity)) {
+    std::sort(items, items + count, is_less);
     return;
   }
   const auto bucket = [&](const Keyed& item) {
-    return static_cast<size_t>(static_cast<std::ptrdiff_t>((item.first - low) * scale));
+    const double key = std::min(std::max(low, item.first), high);
+    return static_cast<size_t>(static_cast<std::ptrdiff_t>((key - low) * scale));
   };
-  Indices ends(items.size() + 1, 0);
-  for (const Keyed& item : items) ++ends[bucket(item) + 1];
+  Indices ends(buckets + 1, 0);
+  for (size_t i = 0; i < count; ++i) ++ends[bucket(items[i]) + 1];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<Keyed> dealt(items.size());
-  for (const Keyed& item : items) dealt[ends[bucket(item)]++] = item;
-
-  constexpr size_t kMostToInsert = 16;
-  for (size_t b = 0, first = 0; b < dealt.size(); first = ends[b++]) {
-    if (ends[b] - first <= kMostToInsert) continue;
-    std::sort(dealt.data() + first, dealt.data() + ends[b], is_less);
+  std::copy_n(items, count, spare);
+  for (size_t i = 0; i < count; ++i) items[ends[bucket(spare[i])]++] = spare[i];
+  for (size_t b = 0, first = 0; b < buckets; first = ends[b++]) {
+    const size_t held = ends[b] - first;
+    if (held > kMostToInsert) deal(items + first, held, spare, rounds_left - 1, is_less);
   }
-  for (size_t i = 0; i < items.size(); ++i) {
+}
+
+}  // namespace sorting
+
+// `is_less` orders by key first, and no key is NaN. The time is linear unless keys are bunched.
+template <class IsLess>
+void sort_by_key(std::vector<Keyed>& items, IsLess is_less) {
+  if (items.size() > sorting::kMostToInsert) {
+    std::vector<Keyed> spare(items.size());
+    sorting::deal(items.data(), items.size(), spare.data(), /*rounds_left=*/3, is_less);
+  }
+  for (size_t i = 1; i < items.size(); ++i) {
+    const Keyed item = items[i];
     size_t place = i;
-    for (; place > 0 && is_less(dealt[i], items[place - 1]); --place)
-      items[place] = items[place - 1];
-    items[place] = dealt[i];
+    for (; place > 0 && is_less(item, items[place - 1]); --place) items[place] = items[place - 1];
+    items[place] = item;
   }
 }
 
