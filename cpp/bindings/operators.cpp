@@ -21,9 +21,9 @@ Array changed(const Array& x, const Array& bounds, std::uint64_t seed, Change ch
 // Each pair of rows becomes its children.
 Array crossed(const Array& x, const Array& bounds, double index, double share, std::uint64_t seed) {
   return changed(x, bounds, seed, [&](Matrix& rows, const Turn& turn) {
-    for (size_t i = 1; i < rows.rows(); i += 2) {
-      simulated_binary_crossover(rows[i - 1], rows[i], index, share, turn);
-    }
+    Crossover crossover(index, share);
+    for (size_t i = 1; i < rows.rows(); i += 2) crossover.add(rows[i - 1], rows[i], turn);
+    crossover.finish(turn);
   });
 }
 

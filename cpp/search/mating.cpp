@@ -34,7 +34,7 @@ Mating::Mating(const Settings& settings)
       are_distinct_(settings.count_or("distinct", 0) == 1) {}
 
 void Mating::generation(Matrix& genes, const Population& members, const IsAhead& is_ahead,
-                        const Turn& turn) const {
+                        const Turn& turn) {
   if (!are_distinct_) {
     breed(genes, children_, members, is_ahead, turn);
     return;
@@ -53,7 +53,7 @@ void Mating::generation(Matrix& genes, const Population& members, const IsAhead&
 }
 
 void Mating::breed(Matrix& genes, size_t count, const Population& members, const IsAhead& is_ahead,
-                   const Turn& turn) const {
+                   const Turn& turn) {
   const auto tournament = [&]() -> size_t {
     if (members.size() == 1) return 0;
     const auto [a, b] = turn.random.distinct<2>(members.size());

@@ -17,11 +17,11 @@ class Mating {
 
   // If children must be distinct, there may be fewer than asked for, or none.
   void generation(Matrix& genes, const Population& members, const IsAhead& is_ahead,
-                  const Turn& turn) const;
+                  const Turn& turn);
 
  private:
   void breed(Matrix& genes, size_t count, const Population& members, const IsAhead& is_ahead,
-             const Turn& turn) const;
+             const Turn& turn);
 
   Breeding breeding_;
   std::optional<OwnVariation> own_;

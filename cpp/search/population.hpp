@@ -34,9 +34,7 @@ class Population {
 
   // `other` is another population of the same shape.
   void append(const Population& other, size_t first, size_t count) {
-    const size_t end = size();
-    rows_.resize(end + count, rows_.cols());
-    std::copy_n(other.rows_[first], count * rows_.cols(), rows_[end]);
+    rows_.append(other.rows_[first], count);
   }
   void append(const Population& other) { append(other, 0, other.size()); }
   void replace(size_t i, const Population& other, size_t j) { rows_.set_row(i, other.rows_[j]); }
@@ -46,6 +44,7 @@ class Population {
     rows_[i][values_] = 0.0;
   }
   void remove_by_swap(size_t i) { rows_.remove_row_by_swap(i); }
+  void reserve(size_t members) { rows_.reserve(members); }
   void clear() { rows_.resize(0, rows_.cols()); }
 
   // The given members, in that order; one may be named several times.

@@ -10,6 +10,28 @@
 
 namespace frontwise {
 
+// Layers of equal area that cover the normal density, from the bottom up. The first holds the tail.
+struct Ziggurat {
+  static constexpr size_t kLayers = 128;
+  static constexpr double kTail = 3.442619855899;
+  static constexpr double kArea = 9.91256303526217e-3;
+
+  static double density(double x) { return std::exp(-x * x / 2); }
+
+  std::array<double, kLayers + 1> widths{kArea / density(kTail), kTail};
+  std::array<double, kLayers + 1> heights{0.0, density(kTail)};
+
+  Ziggurat() noexcept {
+    for (size_t i = 2; i < kLayers; ++i) {
+      heights[i] = heights[i - 1] + kArea / widths[i - 1];
+      widths[i] = std::sqrt(-2.0 * std::log(heights[i]));
+    }
+    heights.back() = 1.0;
+  }
+};
+
+inline const Ziggurat kZiggurat;
+
 class Random {
  public:
   explicit Random(std::uint64_t seed) {
@@ -30,19 +52,30 @@ class Random {
   double uniform(const std::pair<double, double>& range) {
     return uniform(range.first, range.second);
   }
-  // Standard normal, by Marsaglia's polar method, which makes two at a time.
+  // Standard normal, by the ziggurat of Marsaglia and Tsang (2000): one draw, 97 times in 100.
   double normal() {
-    if (!std::isnan(spare_normal_)) return std::exchange(spare_normal_, kNaN);
     while (true) {
-      const double a = uniform(-1.0, 1.0), b = uniform(-1.0, 1.0);
-      const double square = a * a + b * b;
-      if (square >= 1.0 || square == 0.0) continue;
-      const double factor = std::sqrt(-2.0 * std::log(square) / square);
-      spare_normal_ = b * factor;
-      return a * factor;
+      const std::uint64_t bits = next();
+      const size_t layer = bits % Ziggurat::kLayers;
+      const double share = static_cast<double>(static_cast<std::int64_t>(bits) >> 11) * 0x1p-52;
+      const double x = share * kZiggurat.widths[layer];
+      if (std::abs(x) < kZiggurat.widths[layer + 1]) return x;
+      if (layer == 0) return std::copysign(normal_tail(), x);
+      const double height = uniform(kZiggurat.heights[layer], kZiggurat.heights[layer + 1]);
+      if (height < Ziggurat::density(x)) return x;
     }
   }
   bool chance(double probability) { return uniform() < probability; }
+  // Calls `visit` with each index below `count` with the given probability, in ascending order.
+  template <class Visit>
+  void for_some(size_t count, double probability, Visit visit) {
+    for (size_t first = 0; first < count; first += 64) {
+      std::uint64_t chosen = chances(std::min<size_t>(count - first, 64), probability);
+      for (; chosen != 0; chosen &= chosen - 1) {
+        visit(first + static_cast<size_t>(__builtin_ctzll(chosen)));
+      }
+    }
+  }
   // In [0, count), for a count below 2^32.
   size_t below(size_t count) { return ((next() >> 32) * count) >> 32; }
 
@@ -82,14 +115,35 @@ class Random {
       state_[i] = std::uint64_t{halves[2 * i]} << 32 | halves[2 * i + 1];
     }
     state.require(state_ != decltype(state_){}, "words");  // It would give zeros for ever.
-    std::vector<double> spare{spare_normal_};
-    state.keep("spare_normal", spare);
-    spare_normal_ = spare[0];
+    std::vector<double> unused{kNaN};                      // An entry of the stored format.
+    state.keep("spare_normal", unused);
   }
 
  private:
   static std::uint64_t rotate_left(std::uint64_t word, unsigned bits) {
     return (word << bits) | (word >> (64 - bits));
+  }
+
+  double normal_tail() {
+    while (true) {
+      const double excess = -std::log(1.0 - uniform()) / Ziggurat::kTail;
+      if (-2.0 * std::log(1.0 - uniform()) > excess * excess) return Ziggurat::kTail + excess;
+    }
+  }
+
+  // The lowest `count` bits, each set with the given probability. Each stands for a uniform number
+  // whose binary digits are drawn until one differs from the probability's: about seven draws in
+  // all.
+  std::uint64_t chances(size_t count, double probability) {
+    std::uint64_t undecided = ~std::uint64_t{0} >> (64 - count), chosen = 0;
+    if (probability >= 1.0) return undecided;
+    auto digits = static_cast<std::uint64_t>(probability * 0x1p63) << 1;
+    for (; digits != 0 && undecided != 0; digits <<= 1) {
+      const std::uint64_t differs = undecided & next();
+      chosen |= digits >> 63 != 0 ? differs : 0;
+      undecided ^= differs;
+    }
+    return chosen;
   }
 
   std::uint64_t next() {
@@ -106,7 +160,6 @@ class Random {
   }
 
   std::array<std::uint64_t, 4> state_{};
-  double spare_normal_ = kNaN;
 };
 
 }  // namespace frontwise

@@ -141,6 +141,7 @@ void Run::receive(MatrixView values, const Sizes& sizes) {
 Population Run::close_batch() {
   const std::vector<double> no_values(sizes_.total(), kNaN);
   Population candidates = nobody();
+  candidates.reserve(genes_.rows());
   for (size_t i = 0; i < genes_.rows(); ++i) {
     const bool is_done = i < done();
     const double excess =

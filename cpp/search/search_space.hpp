@@ -11,13 +11,15 @@ namespace frontwise {
 class SearchSpace {
  public:
   // The bounds of an integer must be whole numbers.
-  SearchSpace(std::vector<double> lower, std::vector<double> upper, std::vector<bool> integer)
-      : lower_(std::move(lower)), upper_(std::move(upper)), integer_(std::move(integer)) {
+  SearchSpace(std::vector<double> lower, std::vector<double> upper,
+              const std::vector<bool>& integer)
+      : lower_(std::move(lower)), upper_(std::move(upper)) {
     for (size_t j = 0; j < lower_.size(); ++j) {
       if (lower_[j] == upper_[j]) continue;
       // With the margins, an integer's two bounds are as likely as the values between them.
-      const double margin = integer_[j] ? 0.5 : 0.0;
+      const double margin = integer[j] ? 0.5 : 0.0;
       free_.push_back(j);
+      if (integer[j]) rounded_.push_back(j);
       box_.lower.push_back(lower_[j] - margin);
       box_.upper.push_back(upper_[j] + margin);
     }
@@ -28,11 +30,13 @@ class SearchSpace {
   size_t variables() const { return lower_.size(); }
 
   void decode(const double* genes, double* x) const {
-    std::copy(lower_.begin(), lower_.end(), x);
-    for (size_t k = 0; k < free_.size(); ++k) {
-      const size_t j = free_[k];
-      x[j] = integer_[j] ? std::clamp(std::floor(genes[k] + 0.5), lower_[j], upper_[j]) : genes[k];
+    if (free_.size() == variables()) {
+      std::copy_n(genes, variables(), x);
+    } else {
+      std::copy(lower_.begin(), lower_.end(), x);
+      for (size_t k = 0; k < free_.size(); ++k) x[free_[k]] = genes[k];
     }
+    for (const size_t j : rounded_) x[j] = std::clamp(std::floor(x[j] + 0.5), lower_[j], upper_[j]);
   }
 
   void encode(const double* x, double* genes) const {
@@ -42,8 +46,8 @@ class SearchSpace {
  private:
   std::vector<double> lower_;
   std::vector<double> upper_;
-  std::vector<bool> integer_;
   Indices free_;
+  Indices rounded_;  // The free integers.
   Box box_;
 };
 

@@ -50,11 +50,11 @@ Indices feasible_front(const Population& population) {
 std::vector<Indices> feasible_fronts(const Population& population) {
   const Indices feasible = members_where_feasibility_is(true, population);
   const Indices ranks = rank(objectives_of(population, feasible).view());
-  std::vector<Indices> fronts;
-  for (size_t i = 0; i < feasible.size(); ++i) {
-    if (ranks[i] >= fronts.size()) fronts.resize(ranks[i] + 1);
-    fronts[ranks[i]].push_back(feasible[i]);
-  }
+  Indices sizes(ranks.empty() ? 0 : *std::max_element(ranks.begin(), ranks.end()) + 1);
+  for (const size_t front : ranks) ++sizes[front];
+  std::vector<Indices> fronts(sizes.size());
+  for (size_t front = 0; front < sizes.size(); ++front) fronts[front].reserve(sizes[front]);
+  for (size_t i = 0; i < feasible.size(); ++i) fronts[ranks[i]].push_back(feasible[i]);
   return fronts;
 }
 
@@ -68,6 +68,9 @@ Extent feasible_extent(const Population& population) {
 
 Survivors survive(const Population& population, size_t size) {
   Survivors survivors;
+  survivors.members.reserve(size);
+  survivors.front.reserve(size);
+  survivors.crowding.reserve(size);
   const std::vector<Indices> fronts = feasible_fronts(population);
   for (size_t front = 0; front < fronts.size() && survivors.members.size() < size; ++front) {
     const Indices& members = fronts[front];

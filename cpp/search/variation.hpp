@@ -2,13 +2,9 @@
 #pragma once
 
 #include "search/algorithm.hpp"
+#include "search/crossover.hpp"
 
 namespace frontwise {
-
-// Deb's bounded simulated binary crossover (SBX), in place. Each gene crosses with probability
-// `share`. A larger distribution `index` keeps the children nearer to their parents.
-void simulated_binary_crossover(double* first, double* second, double index, double share,
-                                const Turn& turn);
 
 // Deb's bounded polynomial mutation.
 struct PolynomialMutation {
@@ -26,8 +22,8 @@ class Breeding {
  public:
   explicit Breeding(const Settings& settings)
       : crossover_probability_(settings.number("crossover_probability")),
-        crossover_index_(settings.number("crossover_index")),
-        crossed_genes_(settings.number_if_set("crossed_genes").value_or(0.5)),
+        crossover_(settings.number("crossover_index"),
+                   settings.number_if_set("crossed_genes").value_or(0.5)),
         mutated_children_(settings.number_if_set("mutated_children").value_or(1.0)),
         mutation_(PolynomialMutation::from(settings)) {}
 
@@ -36,25 +32,25 @@ class Breeding {
 
   // `count` children, two from each pair of the genes that `choose()` gives.
   template <class Choose>
-  void generation(Matrix& genes, size_t count, Choose choose, const Turn& turn) const {
+  void generation(Matrix& genes, size_t count, Choose choose, const Turn& turn) {
     genes.resize(count + count % 2, turn.box.size());
     for (size_t i = 0; i < count; i += 2) {
       genes.set_row(i, choose());
       genes.set_row(i + 1, choose());
       cross(genes[i], genes[i + 1], turn);
     }
+    crossover_.finish(turn);
     genes.resize(count, turn.box.size());
     for (size_t i = 0; i < count; ++i) mutate(genes[i], turn);
   }
 
  private:
-  void cross(double* first, double* second, const Turn& turn) const;
+  void cross(double* first, double* second, const Turn& turn);
   void mutate(double* genes, const Turn& turn) const;
 
   double crossover_probability_;
-  double crossover_index_;
-  double crossed_genes_;  // Shares, like the next.
-  double mutated_children_;
+  Crossover crossover_;
+  double mutated_children_;  // A share.
   PolynomialMutation mutation_;
   std::vector<double> sibling_;
 };
