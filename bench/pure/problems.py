@@ -1,0 +1,36 @@
+"""Problems as functions of a whole population."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pure.pareto import Array
+
+
+@dataclass(frozen=True)
+class Problem:
+    evaluate: Callable[[Array], tuple[Array, Array]]  # The objectives and the summed violation.
+    lower: Array
+    upper: Array
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        return rng.uniform(self.lower, self.upper, (count, len(self.lower)))
+
+
+def zdt1(X: Array) -> Array:
+    g = 1 + 9 * X[:, 1:].sum(axis=1) / (X.shape[1] - 1)
+    return np.column_stack([X[:, 0], g - np.sqrt(X[:, 0] * g)])
+
+
+def _cf1(X: Array) -> tuple[Array, Array]:
+    n, first = X.shape[1], X[:, :1]
+    squares = (X[:, 1:] - first ** (0.5 + 1.5 * np.arange(n - 1) / (n - 2))) ** 2
+    f1 = first[:, 0] + 2 * squares[:, 1::2].mean(axis=1)
+    f2 = 1 - first[:, 0] + 2 * squares[:, 0::2].mean(axis=1)
+    shortfall = 1 + np.abs(np.sin(10 * np.pi * (f1 - f2 + 1))) - f1 - f2
+    return np.column_stack([f1, f2]), np.maximum(shortfall, 0)
+
+
+ZDT1 = Problem(lambda X: (zdt1(X), np.zeros(len(X))), np.zeros(30), np.ones(30))
+CF1 = Problem(_cf1, np.zeros(10), np.ones(10))
