@@ -1,7 +1,6 @@
 """Reruns the tables of the four papers, beside the published values: python bench/papers"""
 
 import argparse
-import re
 import sys
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import askarirobati2019
 import lin2015
 import xu2018
 import zain2018
+from page import replace_in_page
 from rerun import Rerun
 
 TABLES = xu2018.TABLES | lin2015.TABLES | zain2018.TABLES | askarirobati2019.TABLES
@@ -27,14 +27,6 @@ def parse_arguments() -> argparse.Namespace:
         if not any(name.startswith(start) for name in TABLES):
             parser.error(f"there is no table {start}; choose from {', '.join(TABLES)}")
     return arguments
-
-
-def replace_in_page(page: Path, name: str, table: str) -> None:
-    marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    text, found = marked.subn(lambda marks: marks[1] + table + marks[2], page.read_text("utf-8"))
-    if not found:
-        raise ValueError(f"{page} has no place marked <!-- {name} -->.")
-    page.write_text(text, "utf-8")
 
 
 def main() -> None:

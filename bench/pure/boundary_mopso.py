@@ -1,4 +1,4 @@
-"""M-MOPSO (Mohd Zain et al. 2018), with the paper's penalty on violations."""
+"""M-MOPSO (Mohd Zain et al. 2018), for two objectives, with the paper's penalty on violations."""
 
 from dataclasses import dataclass
 
@@ -40,12 +40,13 @@ def boundary_mopso(problem: Problem, population: int, evaluations: int, seed: in
     """A member is a row of its variables, its penalised objectives and its violation."""
     rng = np.random.default_rng(seed)
     lower, upper, n = problem.lower, problem.upper, len(problem.lower)
-    spent = 0
+    spent, reserve = 0, np.empty((0, 2))  # The best of the feasible points.
 
     def evaluated(X: Array) -> Array:
-        nonlocal spent
+        nonlocal spent, reserve
         spent += len(X)
         F, violation = problem.evaluate(X)
+        reserve = _least_crowded_front(np.vstack([reserve, F[violation == 0]]), population)
         return np.column_stack([X, F + PENALTY * violation[:, None], violation])
 
     def admit(archive: Array, candidates: Array) -> Array:
@@ -79,7 +80,16 @@ def boundary_mopso(problem: Problem, population: int, evaluations: int, seed: in
             agents[stalled] = archive[_draw_leaders(archive[:, n:-1], len(stalled), rng)]
             stalls[stalled] = 0
         boundary.advance(len(archive), population, spent / evaluations, rng)
-    return archive[archive[:, -1] == 0, n:-1]
+    # A member that is not feasible gives way to the nearest point that is.
+    F = archive[:, n:-1]
+    nearest = reserve[pareto.squared_distances(F, reserve).argmin(axis=1)]
+    F = np.where(archive[:, -1:] == 0, F, nearest)
+    return F[pareto.non_dominated(F)]
+
+
+def _least_crowded_front(F: Array, size: int) -> Array:
+    F = F[pareto.non_dominated(F)]
+    return F if len(F) <= size else F[np.argsort(-pareto.crowding_distance(F))[:size]]
 
 
 def _draw_near(

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from peers.models import MODELS
 
 from pure.pareto import Array
+from pure.rk45 import integrate
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ def zdt1(X: Array) -> Array:
     return np.column_stack([X[:, 0], g - np.sqrt(X[:, 0] * g)])
 
 
+def dtlz2(X: Array) -> Array:
+    radius = 1 + ((X[:, 2:] - 0.5) ** 2).sum(axis=1, keepdims=True)
+    cos, sin = np.cos(X[:, :2].T * np.pi / 2), np.sin(X[:, :2].T * np.pi / 2)
+    return radius * np.column_stack([cos[0] * cos[1], cos[0] * sin[1], sin[0]])
+
+
 def _cf1(X: Array) -> tuple[Array, Array]:
     n, first = X.shape[1], X[:, :1]
     squares = (X[:, 1:] - first ** (0.5 + 1.5 * np.arange(n - 1) / (n - 2))) ** 2
@@ -32,5 +40,15 @@ def _cf1(X: Array) -> tuple[Array, Array]:
     return np.column_stack([f1, f2]), np.maximum(shortfall, 0)
 
 
-ZDT1 = Problem(lambda X: (zdt1(X), np.zeros(len(X))), np.zeros(30), np.ones(30))
-CF1 = Problem(_cf1, np.zeros(10), np.ones(10))
+def _park_ramirez(X: Array) -> tuple[Array, Array]:
+    model = MODELS["park_ramirez"]
+    pieces = model.pieces(X)
+    ends = integrate(model.equations(np.exp), model.start, pieces, rtol=1e-6, atol=1e-9)
+    return model.values(pieces[0], ends) * [-1, -1, 1], np.maximum(ends[:, 4] - 10, 0)
+
+
+PROBLEMS = {
+    "zdt1": Problem(lambda X: (zdt1(X), np.zeros(len(X))), np.zeros(30), np.ones(30)),
+    "cf1": Problem(_cf1, np.zeros(10), np.ones(10)),
+    "park_ramirez": Problem(_park_ramirez, np.r_[np.zeros(20), 10], np.r_[np.full(20, 2.5), 30]),
+}

@@ -1,0 +1,135 @@
+"""What threads and workers bring, and what the library adds to the user's own costs."""
+
+import array
+import multiprocessing
+import os
+import subprocess
+import sys
+import time
+import warnings
+import weakref
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import frontwise as fw
+import numpy as np
+from peers.models import MODELS
+
+from races.race import Race, Run, Verdict, always, equal_to, identical
+from races.searches import pymoo_zdt1, solver, zdt1_at
+from races.simulation import candidates, evaluation
+
+EVALUATIONS = 25_000
+
+
+def _costly(x: np.ndarray) -> list[float]:
+    # In processor time, so that workers that share a core gain nothing.
+    end = time.thread_time() + 0.02
+    while time.thread_time() < end:
+        sum(range(1_000))
+    return [x @ x, (x - 1) @ (x - 1)]
+
+
+def _on_workers(kind: str | None) -> Run:
+    def workers() -> Any:
+        if kind == "Dask":
+            from distributed import Client
+
+            return Client(n_workers=2, threads_per_worker=1, dashboard_address=None)
+        return ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+
+    solve = partial(solver, fw.Problem(_costly, [(0, 1)] * 5), fw.NSGA2(50), evaluations=250)
+    if kind is None:
+        return solve()
+    executor = workers()
+    run = solve(executor=executor)
+    weakref.finalize(run, executor.shutdown)
+    run(0)  # The workers start.
+    return run
+
+
+def parallel() -> Iterator[Race]:
+    long_run = partial(solver, "protein_tholudur", fw.DEHC(200), evaluations=400_000)
+    work = "400,000 evaluations of `protein_tholudur`, two threads"
+    yield Race(work, "One thread", partial(long_run, threads=2), long_run, identical, 1.5)
+    short_run = partial(solver, "zdt1", fw.NSGA2(100), evaluations=EVALUATIONS)
+    default = partial(short_run, threads=None)
+    yield Race("ZDT1, default threads", "One thread", default, short_run, identical, 0.95)
+    for kind in ("`ProcessPoolExecutor`", "Dask"):
+        sides = (partial(_on_workers, each) for each in (kind, None))
+        yield Race(f"A function of 20 ms, two workers of {kind}", "No executor", *sides, identical)
+
+
+def _only_calling() -> Run:
+    X = np.random.default_rng(0).random((100, 30))
+
+    def call(_: int) -> int:
+        for _ in range(EVALUATIONS // len(X)):
+            for x in X:
+                zdt1_at(x)
+        return EVALUATIONS
+
+    return call
+
+
+def _counted_run(problem: Any, algorithm: Any) -> Run:
+    solve = partial(fw.solve, problem, algorithm, evaluations=EVALUATIONS)
+    return lambda seed: solve(seed=seed).n_evaluations
+
+
+def _as_many_calls(ours: Sequence[int], theirs: Sequence[int]) -> Verdict:
+    return Verdict(f"{ours[0]:,} and {theirs[0]:,} calls", ours == theirs)
+
+
+def _importing(module: str) -> Run:
+    command = [sys.executable, "-c", f"import {module}, sys; print(len(sys.modules))"]
+    # An editable install would otherwise be compiled each time, where caches are switched off.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    return always(partial(subprocess.check_output, command, env=environment))
+
+
+def _modules(ours: Sequence[bytes], theirs: Sequence[bytes]) -> Verdict:
+    a, b = int(ours[0]), int(theirs[0])
+    return Verdict(f"{a} and {b} modules", a < 2 * b)
+
+
+def _protein(is_traced: bool) -> Run:
+    problem = fw.get_problem("protein_tholudur")
+    definition = problem._definition
+    if not is_traced:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", fw.TracingWarning)
+            problem = fw.ControlProblem(
+                # array.array takes nothing but real numbers.
+                lambda t, x, u: definition.dynamics(t, array.array("d", x), u.tolist()),
+                states=dict(
+                    zip(problem.state_names, MODELS["protein_tholudur"].start, strict=False)
+                ),
+                controls=dict.fromkeys(problem.control_names, fw.PiecewiseLinear(0, 1, 25)),
+                final_time=10,
+                objectives=definition.objectives,
+            )
+            assert not problem.compiled
+    return evaluation(problem, candidates(problem))
+
+
+def costs() -> Iterator[Race]:
+    own = fw.Problem(zdt1_at, [(0, 1)] * 30)
+    for work, problem, algorithm, target in (
+        ("NSGA-II on a one-point function, ZDT1 with NumPy", own, "nsga2", 1.5),
+        ("DEHC on the same", own, "dehc", 1.5),
+        (
+            "NSGA-II on the same in pymoo's class",
+            pymoo_zdt1("pymoo", "ElementwiseProblem"),
+            "nsga2",
+            None,
+        ),
+    ):
+        ours = partial(_counted_run, problem, algorithm)
+        yield Race(work, "Only calling it", ours, _only_calling, _as_many_calls, target)
+    sides = (partial(_importing, module) for module in ("frontwise", "numpy"))
+    yield Race("Starting Python, `import frontwise`", "`import numpy`", *sides, _modules, 1.5)
+    sides = (partial(_protein, is_traced) for is_traced in (False, True))
+    yield Race("`protein_tholudur` in a form that cannot be traced", "Traced", *sides, equal_to(5))
