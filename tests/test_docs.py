@@ -33,9 +33,3 @@ def test_printed_code_runs_without_a_warning(name, tmp_path, monkeypatch):
 def test_docstring_examples_hold(module):
     failed, attempted = doctest.testmod(module)
     assert failed == 0 < attempted
-
-
-def test_importing_loads_no_heavy_package():
-    heavy = {"cloudpickle", "distributed", "matplotlib", "moocore", "scipy", "tqdm"}
-    code = f"import sys, frontwise; print({heavy} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

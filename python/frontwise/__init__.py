@@ -3,79 +3,103 @@
 The names in `__all__` are the public interface. Everything with a leading underscore is private.
 """
 
-from frontwise import _core, indicators, pareto
-from frontwise._algorithms import list_algorithms
-from frontwise._algorithms.differential import DEHC, MODE, MOEAD
-from frontwise._algorithms.genetic import NNIA, NSGA2, NSGA3
-from frontwise._algorithms.grids import MOGWO, MOPSO, BoundaryMOPSO
-from frontwise._algorithms.swarms import CMPSO, D2MOPSO, DMOPSO, MMOPSO, OMOPSO, SMPSO
-from frontwise._algorithms.weeds import IWOPSO, NSIWO
-from frontwise._optimizer import Optimizer
-from frontwise._problems.base import Evaluation
-from frontwise._problems.control import ControlProblem
-from frontwise._problems.controls import BangBang, PiecewiseConstant, PiecewiseLinear
-from frontwise._problems.function import Problem
-from frontwise._problems.layout import Decision
-from frontwise._problems.objectives import Maximize, Minimize
-from frontwise._problems.registry import get_problem, list_problems, register_problem
-from frontwise._problems.trajectory import Trajectory
-from frontwise._result import Point, Result
-from frontwise._solve import solve
-from frontwise._storage.results import load
-from frontwise._study.compare import compare
-from frontwise._study.study import Study
-from frontwise._study.table import Table
-from frontwise._warnings import IntegrationWarning, SearchWarning, TracingWarning
+import importlib as _importlib
+import typing as _typing
+
+import numpy as _numpy  # noqa: F401  (If it is missing, this is the place to learn of it.)
+
+from frontwise import _core
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "CMPSO",
-    "D2MOPSO",
-    "DEHC",
-    "DMOPSO",
-    "IWOPSO",
-    "MMOPSO",
-    "MODE",
-    "MOEAD",
-    "MOGWO",
-    "MOPSO",
-    "NNIA",
-    "NSGA2",
-    "NSGA3",
-    "NSIWO",
-    "OMOPSO",
-    "SMPSO",
-    "BangBang",
-    "BoundaryMOPSO",
-    "ControlProblem",
-    "Decision",
-    "Evaluation",
-    "IntegrationWarning",
-    "Maximize",
-    "Minimize",
-    "Optimizer",
-    "PiecewiseConstant",
-    "PiecewiseLinear",
-    "Point",
-    "Problem",
-    "Result",
-    "SearchWarning",
-    "Study",
-    "Table",
-    "TracingWarning",
-    "Trajectory",
-    "compare",
-    "get_problem",
-    "indicators",
-    "instruction_set",
-    "list_algorithms",
-    "list_problems",
-    "load",
-    "pareto",
-    "register_problem",
-    "solve",
-]
+# Each module is imported when one of its names is first used.
+_SUBMODULES = ("indicators", "pareto")
+_NAMES = {
+    "_algorithms": ("list_algorithms",),
+    "_algorithms.differential": ("DEHC", "MODE", "MOEAD"),
+    "_algorithms.genetic": ("NNIA", "NSGA2", "NSGA3"),
+    "_algorithms.grids": ("MOGWO", "MOPSO", "BoundaryMOPSO"),
+    "_algorithms.swarms": ("CMPSO", "D2MOPSO", "DMOPSO", "MMOPSO", "OMOPSO", "SMPSO"),
+    "_algorithms.weeds": ("IWOPSO", "NSIWO"),
+    "_optimizer": ("Optimizer",),
+    "_problems.base": ("Evaluation",),
+    "_problems.control": ("ControlProblem",),
+    "_problems.controls": ("BangBang", "PiecewiseConstant", "PiecewiseLinear"),
+    "_problems.function": ("Problem",),
+    "_problems.layout": ("Decision",),
+    "_problems.objectives": ("Maximize", "Minimize"),
+    "_problems.registry": ("get_problem", "list_problems", "register_problem"),
+    "_problems.trajectory": ("Trajectory",),
+    "_result": ("Point", "Result"),
+    "_solve": ("solve",),
+    "_storage.results": ("load",),
+    "_study.compare": ("compare",),
+    "_study.study": ("Study",),
+    "_study.table": ("Table",),
+    "_warnings": ("IntegrationWarning", "SearchWarning", "TracingWarning"),
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
+    from frontwise import indicators as indicators, pareto as pareto
+    from frontwise._algorithms import list_algorithms as list_algorithms
+    from frontwise._algorithms.differential import DEHC as DEHC, MODE as MODE, MOEAD as MOEAD
+    from frontwise._algorithms.genetic import NNIA as NNIA, NSGA2 as NSGA2, NSGA3 as NSGA3
+    from frontwise._algorithms.grids import (
+        MOGWO as MOGWO,
+        MOPSO as MOPSO,
+        BoundaryMOPSO as BoundaryMOPSO,
+    )
+    from frontwise._algorithms.swarms import (
+        CMPSO as CMPSO,
+        D2MOPSO as D2MOPSO,
+        DMOPSO as DMOPSO,
+        MMOPSO as MMOPSO,
+        OMOPSO as OMOPSO,
+        SMPSO as SMPSO,
+    )
+    from frontwise._algorithms.weeds import IWOPSO as IWOPSO, NSIWO as NSIWO
+    from frontwise._optimizer import Optimizer as Optimizer
+    from frontwise._problems.base import Evaluation as Evaluation
+    from frontwise._problems.control import ControlProblem as ControlProblem
+    from frontwise._problems.controls import (
+        BangBang as BangBang,
+        PiecewiseConstant as PiecewiseConstant,
+        PiecewiseLinear as PiecewiseLinear,
+    )
+    from frontwise._problems.function import Problem as Problem
+    from frontwise._problems.layout import Decision as Decision
+    from frontwise._problems.objectives import Maximize as Maximize, Minimize as Minimize
+    from frontwise._problems.registry import (
+        get_problem as get_problem,
+        list_problems as list_problems,
+        register_problem as register_problem,
+    )
+    from frontwise._problems.trajectory import Trajectory as Trajectory
+    from frontwise._result import Point as Point, Result as Result
+    from frontwise._solve import solve as solve
+    from frontwise._storage.results import load as load
+    from frontwise._study.compare import compare as compare
+    from frontwise._study.study import Study as Study
+    from frontwise._study.table import Table as Table
+    from frontwise._warnings import (
+        IntegrationWarning as IntegrationWarning,
+        SearchWarning as SearchWarning,
+        TracingWarning as TracingWarning,
+    )
+else:
+    __all__ = sorted([*_SUBMODULES, *_HOMES, "instruction_set"])
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _importlib.import_module(f"{__name__}.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = _importlib.import_module(f"{__name__}.{_HOMES[name]}")
+        return globals().setdefault(name, getattr(module, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 def instruction_set() -> str:
