@@ -99,6 +99,10 @@ void register_control_model(py::module_& module) {
 void register_problems(py::module_& module) {
   register_control_model(module);
   module.def("is_inside", is_inside);
+  module.def("is_floats", [](py::handle source, size_t count) {
+    std::vector<double> unused(count + 1);
+    return copy_floats(source, count, unused.data());
+  });
   py::class_<Evaluator>(module, "Evaluator")
       .def("evaluate", evaluate)
       .def("sizes", [](const Evaluator& evaluator) { return to_tuple(evaluator.sizes()); });

@@ -14,6 +14,7 @@ from frontwise._problems.base import BaseProblem, attach_candidates
 from frontwise._problems.function import Problem
 
 _COUNTS = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}
+_AFTERTHOUGHTS = ("replace_nan_values_by", "callback")  # See `checked_outputs`.
 _BASES = ("pymoo.core.problem", "frontwise.pymoo._problem")
 
 
@@ -115,9 +116,33 @@ class _Function:
     dtype: Any
     one_by_one: bool
 
-    def __call__(self, x: Array) -> dict[str, Array]:
-        out = outputs(self.problem, np.atleast_2d(x).astype(self.dtype))
-        return {key: out[key][0] if self.one_by_one else out[key] for key in _COUNTS}
+    def __call__(self, x: Array) -> dict[str, Any]:
+        problem = self.problem
+        if not self.one_by_one:
+            out = outputs(problem, x.astype(self.dtype))
+            return {key: out[key] for key in _COUNTS}
+        x = x.astype(self.dtype)
+        if any(getattr(problem, name, None) is not None for name in _AFTERTHOUGHTS):
+            out = outputs(problem, x[np.newaxis])
+        else:
+            problem._evaluate(x, out := {})
+            if (plain := _if_floats(problem, out)) is not None:
+                return plain
+            out = _joined(problem, [out])
+        return {key: out[key][0] for key in _COUNTS}
+
+
+def _if_floats(problem: Any, out: dict[str, Any]) -> dict[str, Any] | None:
+    """One point's F, G and H, if they are in the forms that the core takes without any Python."""
+    values = {}
+    for key, count in _COUNTS.items():
+        value, width = out.get(key), getattr(problem, count)
+        if value is None and width == 0:
+            continue
+        if width == 0 or not _core.is_floats(value, width):
+            return None
+        values[key] = value
+    return values
 
 
 def _joined(problem: Any, outs: Iterable[dict[str, Any]]) -> dict[str, Any]:
