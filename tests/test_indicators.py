@@ -4,8 +4,7 @@ import moocore
 import numpy as np
 import pytest
 from frontwise import indicators
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.spatial.distance import cdist
 from support import point_sets
 

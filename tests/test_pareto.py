@@ -4,8 +4,7 @@ import moocore
 import numpy as np
 import pytest
 from frontwise import pareto
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import stats
 from scipy.spatial import distance
 from support import dominance, naive_crowding, point_sets

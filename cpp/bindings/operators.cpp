@@ -22,8 +22,8 @@ Array changed(const Array& x, const Array& bounds, std::uint64_t seed, Change ch
 Array crossed(const Array& x, const Array& bounds, double index, double share, std::uint64_t seed) {
   return changed(x, bounds, seed, [&](Matrix& rows, const Turn& turn) {
     Crossover crossover(index, share);
-    for (size_t i = 1; i < rows.rows(); i += 2) crossover.add(rows[i - 1], rows[i], turn);
-    crossover.finish(turn);
+    for (size_t i = 1; i < rows.rows(); i += 2) crossover.add_pair(rows[i - 1], rows[i], turn);
+    crossover.finish(turn.box);
   });
 }
 

@@ -65,8 +65,16 @@ class Matrix {
       : rows_(rows), cols_(cols), values_(rows * cols, fill) {}
   explicit Matrix(MatrixView source) : Matrix(source, first_indices(source.rows)) {}
   Matrix(MatrixView source, const Indices& rows) : cols_(source.cols) {
-    reserve(rows.size());
-    for (const size_t row : rows) append(source[row]);
+    if (cols_ > 3) {
+      reserve(rows.size());
+      for (const size_t row : rows) append(source[row]);
+      return;
+    }
+    resize(rows.size(), cols_);  // For narrow rows, a call of memmove costs more than the copy.
+    double* target = values_.data();
+    for (const size_t row : rows) {
+      for (size_t m = 0; m < std::min<size_t>(cols_, 3); ++m) *target++ = source[row][m];
+    }
   }
 
   size_t rows() const { return rows_; }

@@ -27,10 +27,15 @@ class SortedPoints {
   void remove(size_t point) { links_.remove(point); }
 
   // Of equally near points, the lowest index.
-  Neighbour nearest(size_t point, size_t ignored = kNone) const {
+  Neighbour nearest(size_t point, size_t ignored) const {
     Neighbour best;
     search(point, ignored, links_.previous, best);
     search(point, ignored, links_.next, best);
+    return best;
+  }
+  Neighbour nearest_after(size_t point) const {
+    Neighbour best;
+    search(point, kNone, links_.next, best);
     return best;
   }
 
@@ -54,7 +59,8 @@ class SortedPoints {
   Links links_;
 };
 
-// A point and its nearest neighbour at the time of asking, with a < b.
+// A point and the nearest that comes after it, at the time of asking; a < b. If there is none, the
+// pair never comes up.
 struct Pair {
   double squared_distance;
   size_t a, b, owner;
@@ -115,7 +121,8 @@ class Truncation {
   void remove_closest(const Indices& order) {
     SortedPoints points = sort_for_search(f_, order);
     const auto pair_of = [&](size_t owner) {
-      const auto [distance, other] = points.nearest(owner);
+      const auto [distance, other] = points.nearest_after(owner);
+      if (other == kNone) return Pair{kInfinity, kNone, kNone, owner};
       return Pair{distance, std::min(owner, other), std::max(owner, other), owner};
     };
     std::vector<Pair> pairs(order.size());

@@ -15,7 +15,7 @@ std::vector<double> crowding_distance(MatrixView f) {
     for (auto& [value, row] : column) value = f[row][m] / 2;
     // Where one of two objectives rises along a front, the other falls.
     if (column.front() > column.back()) std::reverse(column.begin(), column.end());
-    if (!std::is_sorted(column.begin(), column.end())) sort_by_key(column, std::less<>());
+    sort_by_key(column, std::less<>());
 
     const double range = column.back().first - column.front().first;
     if (range == 0.0) continue;

@@ -71,7 +71,12 @@ Indices rank_with(const Indices& order, MatrixView rows, const Front& empty_fron
   for (size_t i = 0; i < rows.rows; ++i) {
     if (i == 0 || !rows_equal(rows, i, i - 1)) {
       const double* row = rows[i];
-      index = leading(fronts, [row](const Front& front) { return front.covers(row); });
+      const auto covers = [row](const Front& front) { return front.covers(row); };
+      // A population that has converged has few fronts, and most of it is in the first.
+      index = fronts.size() > 8
+                  ? leading(fronts, covers)
+                  : static_cast<size_t>(std::find_if_not(fronts.begin(), fronts.end(), covers) -
+                                        fronts.begin());
       if (index == fronts.size()) fronts.push_back(empty_front);
       fronts[index].add(row);
     }

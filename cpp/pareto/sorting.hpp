@@ -69,6 +69,7 @@ void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess i
 // `is_less` orders by key first, and no key is NaN. The time is linear unless keys are bunched.
 template <class IsLess>
 void sort_by_key(std::vector<Keyed>& items, IsLess is_less) {
+  if (std::is_sorted(items.begin(), items.end(), is_less)) return;
   if (items.size() > sorting::kMostToInsert) {
     std::vector<Keyed> spare(items.size());
     sorting::deal(items.data(), items.size(), spare.data(), /*rounds_left=*/3, is_less);

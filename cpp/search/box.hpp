@@ -15,6 +15,13 @@ struct Box {
   double clip(size_t gene, double value) const {
     return std::min(std::max(lower[gene], value), upper[gene]);
   }
+  // The point at `place`, from 0 to 1, among those within `share` of the range from `centre`.
+  double around(size_t gene, double centre, double share, double place) const {
+    const double reach = share * range(gene);
+    const double low = std::max(lower[gene], centre - reach);
+    const double high = std::min(upper[gene], centre + reach);
+    return std::min(low + (high - low) * place, high);
+  }
   // No longer than `share` of the gene's range.
   double limit_step(size_t gene, double step, double share) const {
     return std::clamp(step, -share * range(gene), share * range(gene));

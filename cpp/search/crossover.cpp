@@ -2,49 +2,55 @@
 
 namespace frontwise {
 
-void Crossover::add(double* first, double* second, const Turn& turn) {
-  const Box& box = turn.box;
-  turn.random.for_some(box.size(), share_, [&](size_t j) {
+template <class Cross>
+void Crossover::for_crossings(const double* first, const double* second, const Turn& turn,
+                              Cross cross) {
+  turn.random.for_some(turn.box.size(), share_, [&](size_t j) {
     const double low = std::min(first[j], second[j]), gap = std::abs(first[j] - second[j]);
-    if (gap <= 1e-14 * box.range(j)) return;
-    queue_.push_back({first + j, second + j, j, low + gap / 2, gap / 2});
+    if (gap <= 1e-14 * turn.box.range(j)) return;
+    const double draw = turn.random.uniform() - 0.5;  // Its sign chooses the side.
+    cross(Crossing{nullptr, j, low + gap / 2, std::copysign(gap / 2, draw), 2 * std::abs(draw)});
   });
   constexpr size_t kLongestQueue = 256;  // It stays in the first-level cache.
-  if (queue_.size() > kLongestQueue) finish(turn);
+  if (queue_.size() > kLongestQueue) finish(turn.box);
+}
+
+void Crossover::add_pair(double* first, double* second, const Turn& turn) {
+  for_crossings(first, second, turn, [&](const Crossing& at) {
+    queue_.push_back({first, at.gene, at.middle, at.half_gap, at.chance});
+    queue_.push_back({second, at.gene, at.middle, -at.half_gap, at.chance});
+  });
+}
+
+void Crossover::add_one(double* first, const double* mate, const Turn& turn) {
+  for_crossings(first, mate, turn, [&](const Crossing& at) {
+    queue_.push_back({first, at.gene, at.middle, at.half_gap, at.chance});
+  });
 }
 
 // A child lies `spread` half gaps from the parents' middle. The spread's distribution is cut off
 // where the child would leave the box.
-void Crossover::finish(const Turn& turn) {
-  const Box& box = turn.box;
+void Crossover::finish(const Box& box) {
   const size_t count = queue_.size();
-  spreads_.resize(2 * count);
+  const std::array<const double*, 2> bounds = {box.lower.data(), box.upper.data()};
+  spreads_.resize(count);
   for (size_t i = 0; i < count; ++i) {  // First, the widest that the box allows.
-    const Crossing& crossing = queue_[i];
-    const double middle = crossing.middle, half_gap = crossing.half_gap;
-    spreads_[2 * i] = std::max((middle - box.lower[crossing.gene]) / half_gap, 1.0);
-    spreads_[2 * i + 1] = std::max((box.upper[crossing.gene] - middle) / half_gap, 1.0);
+    const Crossing& at = queue_[i];
+    const double bound = bounds[at.half_gap > 0.0 ? 1 : 0][at.gene];
+    spreads_[i] = std::max((bound - at.middle) / at.half_gap, 1.0);
   }
   kernels_->raise_all(spreads_, -power_);
 
   for (size_t i = 0; i < count; ++i) {
-    const double u = turn.random.uniform();
-    for (size_t k = 2 * i; k < 2 * i + 2; ++k) {
-      const double mass = u * (2.0 - spreads_[k]);
-      // The mass up to 1, and 1 / (2 - mass) beyond, without a branch to mispredict.
-      spreads_[k] = std::min(mass, 1.0) / std::min(2.0 - mass, 1.0);
-    }
+    const double mass = queue_[i].chance * (2.0 - spreads_[i]);
+    // The mass up to 1, and 1 / (2 - mass) beyond, without a branch to mispredict.
+    spreads_[i] = std::min(mass, 1.0) / std::min(2.0 - mass, 1.0);
   }
   kernels_->raise_all(spreads_, 1.0 / power_);
 
   for (size_t i = 0; i < count; ++i) {
-    const auto& [first, second, gene, middle, half_gap] = queue_[i];
-    const std::array<double, 2> children = {
-        box.clip(gene, middle - spreads_[2 * i] * half_gap),
-        box.clip(gene, middle + spreads_[2 * i + 1] * half_gap)};
-    const size_t side = turn.random.below(2);
-    *first = children[side];
-    *second = children[1 - side];
+    const Crossing& at = queue_[i];
+    at.child[at.gene] = box.clip(at.gene, at.middle + spreads_[i] * at.half_gap);
   }
   queue_.clear();
 }

@@ -6,7 +6,7 @@
 
 namespace frontwise {
 
-// A gene that crosses needs four powers. So such genes are queued, and get theirs in vector lanes.
+// A gene that crosses needs two powers. So such genes are queued, and get theirs in vector lanes.
 class Crossover {
  public:
   // Each gene crosses with probability `share`. A larger distribution `index` keeps the children
@@ -14,21 +14,28 @@ class Crossover {
   Crossover(double index, double share) : power_(index + 1.0), share_(share) {}
 
   // By the end of the next `finish`, the two parents have become their children, in place.
-  void add(double* first, double* second, const Turn& turn);
-  void finish(const Turn& turn);
+  void add_pair(double* first, double* second, const Turn& turn);
+  // The same for the first alone.
+  void add_one(double* first, const double* mate, const Turn& turn);
+  void finish(const Box& box);
 
  private:
   struct Crossing {
-    double *first, *second;
+    double* child;
     size_t gene;
-    double middle, half_gap;
+    double middle;
+    double half_gap;  // Its sign is the child's side of the middle.
+    double chance;    // Uniform from 0 to 1. Siblings share it.
   };
+
+  template <class Cross>
+  void for_crossings(const double* first, const double* second, const Turn& turn, Cross cross);
 
   double power_;
   double share_;
   const Kernels* kernels_ = &chosen_kernels();
   std::vector<Crossing> queue_;
-  std::vector<double> spreads_;  // Two for each crossing: downwards and upwards.
+  std::vector<double> spreads_;
 };
 
 }  // namespace frontwise

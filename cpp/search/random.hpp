@@ -52,6 +52,9 @@ class Random {
   double uniform(const std::pair<double, double>& range) {
     return uniform(range.first, range.second);
   }
+  void fill_uniform(double* values, size_t count) {
+    std::generate_n(values, count, [this] { return uniform(); });
+  }
   // Standard normal, by the ziggurat of Marsaglia and Tsang (2000): one draw, 97 times in 100.
   double normal() {
     while (true) {

@@ -5,7 +5,18 @@ namespace {
 
 void redraw_one_gene(double* genes, double share, const Turn& turn) {
   const size_t j = turn.random.below(turn.box.size());
-  genes[j] = draw_near(genes[j], share, j, turn);
+  genes[j] = turn.box.around(j, genes[j], share, turn.random.uniform());
+}
+
+// The usual exponents are small whole numbers, for which squaring is several times faster.
+double raised(double base, double exponent) {
+  if (exponent > 128.0 || exponent != static_cast<unsigned>(exponent))
+    return std::pow(base, exponent);
+  double result = 1.0;
+  for (auto bits = static_cast<unsigned>(exponent); bits != 0; bits >>= 1, base *= base) {
+    if (bits % 2 == 1) result *= base;
+  }
+  return result;
 }
 
 }  // namespace
@@ -20,28 +31,24 @@ void PolynomialMutation::apply(double* genes, const Turn& turn) const {
     const bool downwards = u < 0.5;
     const double room = (downwards ? genes[j] - box.lower[j] : box.upper[j] - genes[j]) / range;
     const double share = 2.0 * (downwards ? u : 1.0 - u);
-    const double step =
-        1.0 - std::pow(share + (1.0 - share) * std::pow(1.0 - room, power), 1.0 / power);
+    const double cut_off = raised(1.0 - room, power);
+    const double step = 1.0 - std::pow(share + (1.0 - share) * cut_off, 1.0 / power);
     genes[j] = box.clip(j, genes[j] + (downwards ? -step : step) * range);
   });
 }
 
-void Breeding::cross(double* first, double* second, const Turn& turn) {
-  if (turn.random.chance(crossover_probability_)) crossover_.add(first, second, turn);
-}
-
-void Breeding::mutate(double* genes, const Turn& turn) const {
-  if (mutated_children_ == 1.0 || turn.random.chance(mutated_children_)) {
-    mutation_.apply(genes, turn);
-  }
-}
-
-void Breeding::child(double* genes, const double* parent, const double* mate, const Turn& turn) {
+void Breeding::add_child(double* genes, const double* parent, const double* mate,
+                         const Turn& turn) {
   std::copy_n(parent, turn.box.size(), genes);
-  sibling_.assign(mate, mate + turn.box.size());
-  cross(genes, sibling_.data(), turn);
-  crossover_.finish(turn);
-  mutate(genes, turn);
+  if (crosses(turn)) crossover_.add_one(genes, mate, turn);
+}
+
+void Breeding::finish(Matrix& genes, const Turn& turn) {
+  crossover_.finish(turn.box);
+  for (size_t i = 0; i < genes.rows(); ++i) {
+    if (mutated_children_ == 1.0 || turn.random.chance(mutated_children_))
+      mutation_.apply(genes[i], turn);
+  }
 }
 
 void Differential::apply(double* genes, const double* base, const double* plus, const double* minus,

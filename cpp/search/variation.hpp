@@ -27,8 +27,10 @@ class Breeding {
         mutated_children_(settings.number_if_set("mutated_children").value_or(1.0)),
         mutation_(PolynomialMutation::from(settings)) {}
 
-  // The child keeps the genes of `parent` where it does not cross with `mate`.
-  void child(double* genes, const double* parent, const double* mate, const Turn& turn);
+  // The child keeps the genes of `parent` where it does not cross with `mate`. It is not ready
+  // until `finish` has been given the matrix whose rows are the children.
+  void add_child(double* genes, const double* parent, const double* mate, const Turn& turn);
+  void finish(Matrix& genes, const Turn& turn);
 
   // `count` children, two from each pair of the genes that `choose()` gives.
   template <class Choose>
@@ -37,22 +39,20 @@ class Breeding {
     for (size_t i = 0; i < count; i += 2) {
       genes.set_row(i, choose());
       genes.set_row(i + 1, choose());
-      cross(genes[i], genes[i + 1], turn);
+      if (crosses(turn)) crossover_.add_pair(genes[i], genes[i + 1], turn);
     }
-    crossover_.finish(turn);
+    crossover_.finish(turn.box);  // While a spare row is still there.
     genes.resize(count, turn.box.size());
-    for (size_t i = 0; i < count; ++i) mutate(genes[i], turn);
+    finish(genes, turn);
   }
 
  private:
-  void cross(double* first, double* second, const Turn& turn);
-  void mutate(double* genes, const Turn& turn) const;
+  bool crosses(const Turn& turn) const { return turn.random.chance(crossover_probability_); }
 
   double crossover_probability_;
   Crossover crossover_;
   double mutated_children_;  // A share.
   PolynomialMutation mutation_;
-  std::vector<double> sibling_;
 };
 
 // Differential evolution: binomial crossover with the mutant base + weight * (plus - minus).
@@ -94,12 +94,5 @@ class FadingMutation {
   double exponent_;
   Indices parents_;
 };
-
-// Uniform within `share` of the gene's range from `centre`, and within the box.
-inline double draw_near(double centre, double share, size_t gene, const Turn& turn) {
-  const double reach = share * turn.box.range(gene);
-  return turn.random.uniform(turn.box.clip(gene, centre - reach),
-                             turn.box.clip(gene, centre + reach));
-}
 
 }  // namespace frontwise

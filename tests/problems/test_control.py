@@ -1,8 +1,7 @@
 import frontwise as fw
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import control_problem, random_candidates
 
 PROBLEM = control_problem(

@@ -11,8 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import frontwise as fw
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import ALGORITHMS, control_problem, dominance, recording, two_wells, wells_problem
 
 WITH_LARGER_GENERATIONS = (fw.MMOPSO, fw.BoundaryMOPSO, fw.MOPSO, fw.CMPSO, fw.IWOPSO, fw.NSIWO)

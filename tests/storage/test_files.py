@@ -12,8 +12,7 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import assert_same_run, rugged_problem, wells_problem
 
 DATA = Path(__file__).parents[1] / "data"

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import scipy.special
 from frontwise._tracing.operations import NAMES
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import control_problem
 
 SPECIAL = [0.0, -0.0, 1, -1, 0.5, -0.5, 1.5, 2.5, 2, -3, 0.1, np.pi, 1e-310, 1e-20, 709.5, -730]

@@ -16,13 +16,19 @@ double kinked(double y) {
 double cf_offset(const Benchmark& problem, const double* x, size_t j) {
   const auto n = static_cast<double>(problem.variables), place = static_cast<double>(j);
   const size_t number = problem.number;
-  if (number == 1) return x[j - 1] - std::pow(x[0], 0.5 + 1.5 * (place - 2.0) / (n - 2.0));
   const double phase = place * kPi / n;
   if (number >= 8) return x[j - 1] - 2.0 * x[1] * std::sin(2.0 * kPi * x[0] + phase);
   const double angle = 6.0 * kPi * x[0] + phase;
   const bool is_cosine = number == 2 ? j % 2 == 0 : number >= 5 && j % 2 == 1;
   const double height = number == 5 || number == 6 ? 0.8 * x[0] : 1.0;
   return x[j - 1] - height * (is_cosine ? std::cos(angle) : std::sin(angle));
+}
+
+// CF1's optima are powers of x1, from 1/2 to 2 in equal steps.
+void cf1_offsets(const double* x, size_t variables, std::vector<double>& y) {
+  const double factor = std::pow(x[0], 1.5 / (static_cast<double>(variables) - 2.0));
+  double optimum = std::sqrt(x[0]);
+  for (size_t j = 2; j <= variables; ++j, optimum *= factor) y[j] = x[j - 1] - optimum;
 }
 
 double cf_term(size_t number, size_t j, double y) {
@@ -87,7 +93,11 @@ void cf_on_a_sphere(const Benchmark& problem, const double* x, const std::vector
 void cf(const Benchmark& problem, const double* x, double* f, std::vector<double>& scratch) {
   std::vector<double>& y = scratch;
   y.resize(problem.variables + 1);
-  for (size_t j = problem.objectives; j <= problem.variables; ++j) y[j] = cf_offset(problem, x, j);
+  if (problem.number == 1) {
+    cf1_offsets(x, problem.variables, y);
+  } else {
+    for (size_t j = problem.objectives; j < y.size(); ++j) y[j] = cf_offset(problem, x, j);
+  }
   if (problem.objectives == 2) {
     cf_on_a_curve(problem, x[0], y, f);
   } else {

@@ -77,11 +77,13 @@ class BoundaryMopso final : public Algorithm {
       mutation_.ask(genes, agents_, turn);
       return;
     }
-    genes.resize(agents_.size(), turn.box.size());
+    // The draws come first, so that the rest has no branch, and runs in vector lanes.
+    const size_t count = turn.box.size();
+    genes.resize(agents_.size(), count);
+    draws_.resize(2, count);
     for (size_t i = 0; i < agents_.size(); ++i) {
-      for (size_t j = 0; j < turn.box.size(); ++j) {
-        genes[i][j] = snapped(draw_near(agents_.genes(i)[j], boundary_.share(), j, turn), j, turn);
-      }
+      turn.random.fill_uniform(draws_[0], 2 * count);
+      scatter(agents_.genes(i), genes[i], turn.box);
     }
   }
 
@@ -109,13 +111,15 @@ class BoundaryMopso final : public Algorithm {
 
  private:
   // A gene within a random margin of a bound moves onto it.
-  double snapped(double gene, size_t j, const Turn& turn) const {
-    const double margin = snap_ * turn.box.range(j);
-    const auto is_near = [&](double gap) {
-      return gap < margin && gap < margin * turn.random.uniform();
-    };
-    if (is_near(gene - turn.box.lower[j])) return turn.box.lower[j];
-    return is_near(turn.box.upper[j] - gene) ? turn.box.upper[j] : gene;
+  void scatter(const double* agent, double* genes, const Box& box) const {
+    const double share = boundary_.share(), snap = snap_;
+    for (size_t j = 0; j < box.size(); ++j) {
+      const double lower = box.lower[j], upper = box.upper[j];
+      const double gene = box.around(j, agent[j], share, draws_[0][j]);
+      const double margin = snap * box.range(j) * draws_[1][j];
+      const double unless_low = upper - gene < margin ? upper : gene;
+      genes[j] = gene - lower < margin ? lower : unless_low;
+    }
   }
 
   void judge_mutants(const Population& mutants, Random& random) {
@@ -181,6 +185,7 @@ class BoundaryMopso final : public Algorithm {
   Indices stalls_;  // The generations since each agent's last better mutant.
   Archive archive_;
   bool mutates_next_ = false;
+  Matrix draws_;  // Scratch.
 };
 
 const Registration kBoundaryMopso("boundary-mopso", construct<BoundaryMopso>);

@@ -18,7 +18,7 @@ class Dehc final : public Algorithm {
   const Population& best() const override { return archive_.members(); }
 
   void start(const Population& members, const Turn& /*turn*/) override {
-    members_ = members;
+    members_ = pool_ = members;
     archive_ = BatchArchive(archive_size(), thinning_named(settings().word("truncation")), members);
     frame_ = Frame(members, settings().flag("scale_objectives"));
     weights_ = simplex_lattice(members.objective_count(), members.size() / 3);
@@ -80,10 +80,11 @@ class Dehc final : public Algorithm {
   template <class Choose>
   void select_group(size_t first, size_t end, const Population& trials, Choose choose) {
     const size_t size = end - first;
-    Population pool = members_.slice(first, size);
-    pool.append(trials, first, size);
-    const Indices chosen = choose(pool, size);
-    for (size_t i = 0; i < size; ++i) members_.replace(first + i, pool, chosen[i]);
+    pool_.clear();
+    pool_.append(members_, first, size);
+    pool_.append(trials, first, size);
+    const Indices chosen = choose(pool_, size);
+    for (size_t i = 0; i < size; ++i) members_.replace(first + i, pool_, chosen[i]);
   }
 
   Differential differential_{settings()};
@@ -96,6 +97,7 @@ class Dehc final : public Algorithm {
   Frame frame_;
   Matrix weights_;
   std::vector<Indices> neighbourhoods_;
+  Population pool_;  // Scratch.
 };
 
 const Registration kDehc("dehc", construct<Dehc>);

@@ -92,8 +92,9 @@ class Mmopso final : public Algorithm {
       const double* parent = members.genes(i);
       const double* mate = members.genes(elite[turn.random.below(elite.size())]);
       if (turn.random.chance(0.5)) std::swap(parent, mate);  // Either of the two children.
-      breeding_.child(genes[i], parent, mate, turn);
+      breeding_.add_child(genes[i], parent, mate, turn);
     }
+    breeding_.finish(genes, turn);
   }
 
   bool has_two_strategies_ = settings().flag("two_strategies");

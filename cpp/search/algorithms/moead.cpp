@@ -45,9 +45,10 @@ class Moead final : public Algorithm {
         differential_.apply(genes[k], members_.genes(i), first, second, turn);
         mutation_.apply(genes[k], turn);
       } else {
-        breeding_.child(genes[k], first, second, turn);
+        breeding_.add_child(genes[k], first, second, turn);
       }
     }
+    if (!own_ && !is_differential_) breeding_.finish(genes, turn);
     if (!own_) return;
     const Matrix children = own_->apply(Matrix(members_.all_genes(), parents).view());
     for (size_t k = 0; k < genes.rows(); ++k) {

@@ -25,8 +25,9 @@ class Nnia final : public Algorithm {
     genes.resize(clones.size(), turn.box.size());
     for (size_t i = 0; i < clones.size(); ++i) {
       const size_t mate = active[turn.random.below(active.size())];
-      breeding_.child(genes[i], members_.genes(clones[i]), members_.genes(mate), turn);
+      breeding_.add_child(genes[i], members_.genes(clones[i]), members_.genes(mate), turn);
     }
+    breeding_.finish(genes, turn);
   }
 
   void tell(const Population& candidates, const Turn& /*turn*/) override {

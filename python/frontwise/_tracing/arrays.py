@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import operations
-from frontwise._tracing import symbol as symbols
+from frontwise._tracing import operations, symbol as symbols
 
 
 class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
