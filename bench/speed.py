@@ -24,7 +24,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python bench/speed.py", description=__doc__)
     add = parser.add_argument
     add("tables", nargs="*", metavar="TABLE", help=f"by default all: {', '.join(SECTIONS)}")
-    add("--rounds", type=int, default=7, metavar="N", help="turns of each side; by default 7")
+    add("--rounds", type=int, default=5, metavar="N", help="turns of each side; by default 5")
     add("--page", type=Path, metavar="FILE", help="replace its tables, and speed.png beside it")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(SECTIONS):

@@ -43,6 +43,24 @@ def test_rank_matches_moocore_on_large_sets_with_ties(objectives, bunched):
     assert np.array_equal(pareto.rank(F), expected - expected.min())
 
 
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_rank_matches_moocore_where_sorting_deals_twice(objectives):
+    F = np.random.default_rng(0).lognormal(0, 3, (40_000, objectives))
+    expected = moocore.pareto_rank(F)
+    assert np.array_equal(pareto.rank(F), expected - expected.min())
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 4, 9, 30])
+def test_rank_matches_the_definition_on_wide_fronts_with_infinities(objectives):
+    random = np.random.default_rng(objectives)
+    # The shared term makes points dominate each other even with many objectives.
+    F = (random.integers(0, 9, (500, objectives)) + random.integers(0, 9, (500, 1))).astype(float)
+    F[F < 2], F[F > 14] = -np.inf, np.inf
+    expected = naive_rank(F)
+    assert expected.max() > 1
+    assert np.array_equal(pareto.rank(F), expected)
+
+
 @pytest.mark.parametrize("objectives", [2, 3, 4])
 def test_infinity_is_ordered_and_nan_ranks_last(objectives):
     F = np.repeat([[np.nan], [np.inf], [0.0], [-np.inf], [np.inf]], objectives, axis=1)

@@ -11,6 +11,7 @@ A = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B])  # The last stage is a
 C, E = np.append(RK45.C, 1.0), RK45.E
 
 
+@np.errstate(all="ignore")  # A step that overflows is rejected.
 def integrate(
     rates: Callable[..., tuple[Array, ...]],
     start: tuple[float, ...],

@@ -1,5 +1,4 @@
-"""Ten times the usual size, beside the usual size. Each run has a process of its own, whose peak
-memory is read from Linux's /proc."""
+"""Ten times the usual size, beside the usual size."""
 
 import multiprocessing
 import re
@@ -61,12 +60,14 @@ def _peak_megabytes(make: Callable[[int], Run], factor: int) -> float:
 
 
 def _memory(make: Callable[[int], Run], allowed: float, *_: Sequence[object]) -> Verdict:
+    """Of a process for each size, as Linux reports it."""
+
     def peak(factor: int) -> float:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             return process.submit(_peak_megabytes, make, factor).result()
 
     large, usual = peak(10), peak(1)
-    return Verdict(f"Peak {large:.0f} MB, {usual:.0f} MB", large <= usual + allowed)
+    return Verdict(f"{max(large - usual, 0):.0f} MB more", large <= usual + allowed)
 
 
 def tenfold() -> Iterator[Race]:

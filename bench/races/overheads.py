@@ -83,8 +83,8 @@ def _as_many_calls(ours: Sequence[int], theirs: Sequence[int]) -> Verdict:
     return Verdict(f"{ours[0]:,} and {theirs[0]:,} calls", ours == theirs)
 
 
-def _importing(module: str) -> Run:
-    command = [sys.executable, "-c", f"import {module}, sys; print(len(sys.modules))"]
+def _starting(code: str) -> Run:
+    command = [sys.executable, "-c", f"{code}; import sys; print(len(sys.modules))"]
     # An editable install would otherwise be compiled each time, where caches are switched off.
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
     return always(partial(subprocess.check_output, command, env=environment))
@@ -129,7 +129,11 @@ def costs() -> Iterator[Race]:
     ):
         ours = partial(_counted_run, problem, algorithm)
         yield Race(work, "Only calling it", ours, _only_calling, _as_many_calls, target)
-    sides = (partial(_importing, module) for module in ("frontwise", "numpy"))
-    yield Race("Starting Python, `import frontwise`", "`import numpy`", *sides, _modules, 1.5)
+    numpy = partial(_starting, "import numpy")
+    for code, target in (("import frontwise", 1.5), ("from frontwise import solve", None)):
+        ours = partial(_starting, code)
+        yield Race(
+            f"Starting Python with `{code}`", "`import numpy`", ours, numpy, _modules, target
+        )
     sides = (partial(_protein, is_traced) for is_traced in (False, True))
     yield Race("`protein_tholudur` in a form that cannot be traced", "Traced", *sides, equal_to(5))

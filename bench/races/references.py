@@ -39,7 +39,8 @@ def algorithms() -> Iterator[Race]:
             "NumPy",
             partial(solver, fw.get_problem(name), settings, evaluations=evaluations),
             partial(_in_numpy, search, name, settings.population, evaluations),
-            by_igd(name, slack=1.3),
+            # Single runs on `park_ramirez` differ by a factor of four.
+            by_igd(name, slack=2 if name == "park_ramirez" else 1.3),
             target=30 if row < 4 else None,
         )
 

@@ -45,6 +45,16 @@ def test_function_matches_numpy_in_every_lane(ufunc, each_instruction_set):
     assert np.array_equal(shuffled, values[order], equal_nan=True)
 
 
+def test_exp_and_log_are_right_to_the_last_bits(each_instruction_set):
+    x = (
+        np.random.default_rng(0).uniform(-1, 1, (30_000, 1))
+        * np.tile([1e-3, 2, 707], 10_000)[:, None]
+    )
+    for ufunc, X in ((np.exp, x), (np.log, np.exp(x))):
+        exact = ufunc(X.astype(np.longdouble)).astype(float)
+        np.testing.assert_array_max_ulp(on_tape(lambda x, f=ufunc: f(x[0]), X), exact, maxulp=2)
+
+
 @pytest.mark.parametrize("exponent", [0, 1, 2, 3, -1, -2, 7, 0.5, 1.5, -0.5, 2.0, 40])
 def test_constant_powers_match_numpy(exponent):
     X = np.array([[-2.5], [-1], [0], [0.3], [1], [7]])
