@@ -21,7 +21,8 @@ def draw(groups: dict[str, Sequence[Outcome]], path: Path) -> None:
             target = outcome.race.target or 1
             if target > 1:
                 axes.plot(target, place, "k|", markersize=11, markeredgewidth=2)
-            label_at = 1.12 * max(outcome.ratio, target)
+            is_in_the_way = outcome.ratio < target < 2.2 * outcome.ratio
+            label_at = 1.12 * (target if is_in_the_way else outcome.ratio)
             axes.text(label_at, place, rounded(outcome.ratio), va="center", fontsize=8)
         labels = [f"{each.race.work}: {each.race.rival}".replace("`", "") for each in outcomes]
         axes.set_yticks(places, labels, fontsize=8)
