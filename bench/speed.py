@@ -13,9 +13,11 @@ from races import SECTIONS, chart, tables
 from races.race import hold
 
 CHARTED = {
+    "casadi": "A front of 100 points",
     "nsga2": "NSGA-II, 250 generations",
     "algorithms": "The papers' algorithms",
     "simulation": "Simulating 200 candidates",
+    "stiff": "Simulating 50 stiff candidates",
     "rank": "Non-dominated sorting",
 }
 

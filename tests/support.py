@@ -27,6 +27,12 @@ def final_value(problem, u=0.5):
     return problem.evaluate(np.full(problem.n_var, u)).F[0, 0]
 
 
+def robertson(t, x, u):
+    fast = 3e7 * x[1] ** 2
+    slow = 0.04 * x[0] - 1e4 * x[1] * x[2]
+    return [-slow, slow - fast, fast]
+
+
 def two_wells(x):
     """The front is the segment from (0, 0) to (1, 0) in x."""
     # Without **, whose last bit differs between NumPy's scalars and its arrays.
@@ -99,13 +105,22 @@ def point_sets(draw, least=1):
     return random.permutation(np.cumsum(steps, axis=0) * [1.0, -1.0])
 
 
-def hypervolume_share(problem, F):
-    """Of the known front's hypervolume, scaled to its ranges, from the point (1.1, 1.1, ...)."""
+def _scaled(problem, F, known):
+    """F and the known front as costs, scaled to the ranges of the latter."""
     signs = np.where(problem.maximize, -1, 1)
-    known = problem.pareto_front() * signs
-    low, span = known.min(axis=0), np.ptp(known, axis=0)
-    found, best = (moocore.hypervolume((f - low) / span, ref=1.1) for f in (F * signs, known))
+    known = signs * (problem.pareto_front() if known is None else known)
+    return [(f - known.min(axis=0)) / np.ptp(known, axis=0) for f in (F * signs, known)]
+
+
+def hypervolume_share(problem, F, known=None):
+    """Of the known front's hypervolume, from the point (1.1, 1.1, ...)."""
+    found, best = (moocore.hypervolume(f, ref=1.1) for f in _scaled(problem, F, known))
     return found / best
+
+
+def end_shortfall(problem, F, known=None):
+    """The most by which an objective's best value falls short, as a share of its range."""
+    return _scaled(problem, F, known)[0].min(axis=0).max()
 
 
 # A model, the weights of its objectives, and the weighted sum that DEHC must reach.
@@ -114,6 +129,28 @@ XU_2018_FIGURES = [
     ("semibatch_reactor", [1, 0], 0.0807),
     ("protein_lee_ramirez", [1, -5], 0.813),
 ]
+
+
+XU_2018_POPULATIONS = {f"zdt{n}": 100 for n in (1, 2, 3, 4, 6)} | {
+    f"dtlz{n}": 300 for n in range(1, 8)
+}
+# The least mean IGD in each row of Table 9.
+BEST_OF_ZAIN_2018 = {
+    f"cf{n}": igd
+    for n, igd in enumerate(
+        [3.42e-3, 0.0132, 0.163, 0.0331, 0.209, 0.0652, 0.162, 0.19, 0.119, 0.597], 1
+    )
+}
+
+
+def default_run(problem, seed):
+    return fw.solve(problem, seed=seed, points=100 if problem.n_obj == 2 else 300)
+
+
+def igds_of_auto_and_dehc(name, seeds):
+    size = XU_2018_POPULATIONS[name]
+    options = {"seeds": seeds, "evaluations": 250 * size, "points": size, "history": 1}
+    return fw.compare(name, ["auto", fw.DEHC(size)], **options).values("igd")[0]
 
 
 def best_of_five_dehc_runs(name, weights):

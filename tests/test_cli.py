@@ -107,7 +107,7 @@ def test_a_run_that_is_cut_short_keeps_its_front(run, error, expected):
     [
         ("solve lysin", 2, "Did you mean 'lysine'"),
         ("solve lysine --sed 1", 2, "Did you mean '--seed'"),
-        ("solve lysine --population 2", 2, "error: The population of DEHC must be at least 4"),
+        ("solve lysine --population 2", 2, "error: The population of Memetic must be at least 4"),
         ("solve model:problem", 2, "FILE.py:NAME"),
         ("solve lysine --out model.py/run", 2, "cannot be written"),
         ("solve missing.py:problem", 2, "no file missing.py"),

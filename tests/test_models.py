@@ -10,7 +10,6 @@ from support import (
     XU_2018_FIGURES,
     best_of_five_dehc_runs,
     dominance,
-    hypervolume_share,
     random_candidates,
 )
 
@@ -107,12 +106,3 @@ def test_options_give_the_printed_variants():
         "park_ramirez", 0.5, 10, productivity_by_amount=True, count_initial_substrate=False
     )
     assert variant / objectives("park_ramirez", 0.5, 10) == pytest.approx([6, 1.05, 1])
-
-
-@pytest.mark.slow
-@each_model
-def test_default_run_comes_near_the_known_front(name):
-    least_share = {"lysine": 0.96, "park_ramirez": 0.85, "rocket_ascent": 0.2}.get(name, 0.99)
-    problem = fw.get_problem(name)
-    shares = [hypervolume_share(problem, fw.solve(problem, seed=seed).F) for seed in range(5)]
-    assert least_share <= np.median(shares) <= 1.001

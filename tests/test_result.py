@@ -40,7 +40,7 @@ def test_a_front_without_a_bulge_has_its_knee_in_the_middle(bend):
 def test_repr_sums_the_front_up():
     lines = repr(result_with([[9, 0], [8, -7], [0, -9]], names=["gain", "loss"], maximize=[1, 0]))
     heading, _, _, gain, loss = lines.splitlines()
-    assert heading.startswith("3 points from DEHC after 3 evaluations")
+    assert heading.startswith("3 points from Memetic after 3 evaluations")
     assert gain.split() == ["gain", "max", "9", "8", "0"]
     assert loss.split() == ["loss", "min", "-9", "-7", "0"]
 

@@ -36,7 +36,7 @@ class Race:
 class Section:
     races: Callable[[], Iterable[Race]]
     is_cost: bool = False  # The ratio is our time over theirs, and the target is the most.
-    has_mean: bool = False
+    mean: float | None = None  # The target for the geometric mean of the ratios.
 
 
 @dataclass
@@ -95,12 +95,14 @@ def always(function: Callable[..., Any], *arguments: Any) -> Run:
     return lambda _: function(*arguments)
 
 
-def lower_is_better(measure: str, score: Callable[[Any], float], slack: float) -> Judge:
-    """Our median score may be `slack` times theirs."""
+def lower_is_better(
+    measure: str, score: Callable[[Any], float], slack: float, enough: float = 0
+) -> Judge:
+    """Our median score may be `slack` times theirs, or else `enough`."""
 
     def judge(ours: Sequence[Any], theirs: Sequence[Any]) -> Verdict:
         a, b = (statistics.median(map(score, outputs)) for outputs in (ours, theirs))
-        return Verdict(f"{measure} {a:.1e}, {b:.1e}", a <= slack * b)
+        return Verdict(f"{measure} {a:.1e}, {b:.1e}", a <= max(slack * b, enough))
 
     return judge
 

@@ -23,6 +23,7 @@ PACKAGES = (
     "moocore",
     "numba",
     "heyoka",
+    "casadi",
 )
 
 
@@ -52,9 +53,10 @@ def table(section: Section, outcomes: Sequence[Outcome]) -> str:
     ratio = "Times as long" if section.is_cost else "Times faster"
     text = f"| Work | Beside | Times | {ratio} | Aim | Results |\n{'|---' * 6}|\n"
     text += "".join(map(row, outcomes))
-    if section.has_mean:
+    if section.mean is not None:
         mean = statistics.geometric_mean(outcome.ratio for outcome in outcomes)
-        text += f"| Geometric mean | | | **{rounded(mean)}** | | |\n"
+        aim = f"{section.mean}{', missed' * (mean < section.mean)}"
+        text += f"| Geometric mean | | | **{rounded(mean)}** | {aim} | |\n"
     return text
 
 

@@ -17,18 +17,19 @@ py::tuple with_violations(const Evaluations& out, double equality_tolerance) {
   return to_arrays(out.values, out.sizes, violations);
 }
 
-// ((F, G, H, CV), the last exception that was skipped or None)
+// ((F, G, H, CV), the last exception that was skipped or None, the pieces)
 py::tuple evaluate(Evaluator& evaluator, const Array& x, size_t threads, double equality_tolerance,
-                   bool skip_errors, const py::object& annotate) {
+                   bool skip_errors, bool with_pieces, const py::object& annotate) {
   const MatrixView rows = view_of(x, evaluator.variables());
   Evaluations out;
   const std::exception_ptr skipped = natively(annotate, [&] {
     Context context(threads, python_poll());
     context.skip_errors = skip_errors;
-    evaluator.evaluate(rows, out, context);
+    evaluator.evaluate(rows, out, context, with_pieces);
     return context.last_skipped;
   });
-  return py::make_tuple(with_violations(out, equality_tolerance), exception_of(skipped));
+  return py::make_tuple(with_violations(out, equality_tolerance), exception_of(skipped),
+                        to_array(out.pieces.view()));
 }
 
 py::tuple record(ControlEvaluator& evaluator, const Array& x, std::vector<double> times,
@@ -78,7 +79,11 @@ void register_control_model(py::module_& module) {
       .value("constant", Shape::constant)
       .value("linear", Shape::linear)
       .value("bang_bang", Shape::bang_bang);
-  py::enum_<Method>(module, "Method").value("rk45", Method::rk45).value("rk4", Method::rk4);
+  py::enum_<Method>(module, "Method")
+      .value("auto", Method::automatic)
+      .value("rk45", Method::rk45)
+      .value("rk4", Method::rk4)
+      .value("stiff", Method::stiff);
   py::enum_<Outcome>(module, "Outcome")
       .value("finished", Outcome::finished)
       .value("finished_stiff", Outcome::finished_stiff)
@@ -105,6 +110,11 @@ void register_problems(py::module_& module) {
   });
   py::class_<Evaluator>(module, "Evaluator")
       .def("evaluate", evaluate)
+      .def("piece_counts",
+           [](const Evaluator& evaluator) {
+             const auto [constraints, each] = evaluator.piece_counts();
+             return std::pair(constraints, each);
+           })
       .def("sizes", [](const Evaluator& evaluator) { return to_tuple(evaluator.sizes()); });
   py::class_<ControlEvaluator, Evaluator>(module, "ControlEvaluator")
       .def(py::init<std::shared_ptr<ControlModel>>())

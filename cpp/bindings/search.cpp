@@ -33,8 +33,8 @@ Settings::Value setting(py::handle value) {
 
 Run make_run(std::string_view algorithm, const py::dict& values, std::vector<double> lower,
              std::vector<double> upper, std::vector<bool> integer, const SizeTuple& sizes,
-             std::vector<bool> maximize, double equality_tolerance, std::uint64_t seed,
-             const Array& initial) {
+             std::vector<bool> maximize, double equality_tolerance,
+             std::pair<size_t, size_t> pieces, std::uint64_t seed, const Array& initial) {
   const size_t variables = lower.size();
   if (upper.size() != variables || integer.size() != variables) {
     throw std::invalid_argument("expected bounds for each variable");
@@ -44,7 +44,11 @@ Run make_run(std::string_view algorithm, const py::dict& values, std::vector<dou
   return {Registration::make(algorithm, std::move(settings)),
           SearchSpace(std::move(lower), std::move(upper), std::move(integer)),
           to_sizes(sizes),
-          {std::move(maximize), equality_tolerance, seed, Matrix(view_of(initial, variables))}};
+          {std::move(maximize),
+           equality_tolerance,
+           {pieces.first, pieces.second},
+           seed,
+           Matrix(view_of(initial, variables))}};
 }
 
 Clock::duration span(double seconds) {
@@ -56,7 +60,7 @@ Clock::duration span(double seconds) {
 // (why it stopped, the last exception that was skipped or None)
 py::tuple advance(Run& run, Evaluator* evaluator, std::optional<size_t> evaluations,
                   std::optional<size_t> generations, std::optional<double> seconds,
-                  std::optional<size_t> horizon, double seconds_spent,
+                  std::optional<size_t> horizon, bool may_converge, double seconds_spent,
                   std::optional<size_t> pause_at, std::optional<double> recess_in, size_t threads,
                   bool skip_errors, const py::object& report, const py::object& annotate) {
   if (evaluator != nullptr && evaluator->variables() != run.waiting().cols) {
@@ -69,7 +73,8 @@ py::tuple advance(Run& run, Evaluator* evaluator, std::optional<size_t> evaluati
     if (recess_in) context.recess = context.start + span(*recess_in);
     context.start -= span(seconds_spent);
     if (seconds) context.deadline = context.start + span(*seconds);
-    const Stop why = run.advance({evaluations, generations, pause_at, horizon}, evaluator, context);
+    const Stop why = run.advance({evaluations, generations, pause_at, horizon, may_converge},
+                                 evaluator, context);
     skipped = context.last_skipped;
     return why;
   });
@@ -103,17 +108,21 @@ void register_search(py::module_& module) {
       .value("evaluations", Stop::evaluations)
       .value("generations", Stop::generations)
       .value("seconds", Stop::seconds)
+      .value("converged", Stop::converged)
       .value("exhausted", Stop::exhausted)
       .value("pause", Stop::pause)
       .value("recess", Stop::recess)
       .value("waiting", Stop::waiting);
   py::class_<Run>(module, "Run")
       .def(py::init(&make_run), "algorithm"_a, "settings"_a, py::kw_only(), "lower"_a, "upper"_a,
-           "integer"_a, "sizes"_a, "maximize"_a, "equality_tolerance"_a, "seed"_a, "initial"_a)
+           "integer"_a, "sizes"_a, "maximize"_a, "equality_tolerance"_a, "pieces"_a, "seed"_a,
+           "initial"_a)
       .def("advance", advance)
       .def("waiting", [](const Run& run) { return to_array(run.waiting()); })
-      .def("receive", [](Run& run, const Array& values,
-                         const SizeTuple& sizes) { run.receive(view_of(values), to_sizes(sizes)); })
+      .def("receive",
+           [](Run& run, const Array& values, const SizeTuple& sizes, const Array& pieces) {
+             run.receive(view_of(values), to_sizes(sizes), view_of(pieces));
+           })
       .def("settled", &Run::settled)
       .def("front",
            [](const Run& run, std::optional<size_t> most_points) {
@@ -124,6 +133,7 @@ void register_search(py::module_& module) {
            [](const Run& run) { return points_to_python(run.least_infeasible(), run.sizes()); })
       .def("save", save)
       .def("restore", restore)
+      .def_property_readonly("wants_pieces", &Run::wants_pieces)
       .def_property_readonly("is_settled", &Run::is_settled)
       .def_property_readonly("is_within_generation", &Run::is_within_generation)
       .def_property_readonly("sizes", [](const Run& run) { return to_tuple(run.sizes()); })

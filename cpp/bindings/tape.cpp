@@ -3,6 +3,7 @@
 
 #include "bindings/python_function.hpp"
 #include "simd/kernels.hpp"
+#include "tape/derivative.hpp"
 
 namespace frontwise::bindings {
 namespace {
@@ -15,7 +16,8 @@ Function from_graph(size_t inputs, std::vector<NodeTuple> nodes, std::vector<Tab
   for (auto& [operation, operands, value] : nodes) {
     graph.nodes.push_back({std::move(operation), std::move(operands), value});
   }
-  return {inputs, graph.outputs.size(), compile(graph), {}};
+  const auto shared = std::make_shared<const Graph>(std::move(graph));
+  return {inputs, shared->outputs.size(), compile(*shared), {}, shared};
 }
 
 Function from_parts(size_t inputs, std::vector<PythonFunction::Argument> arguments,
@@ -25,7 +27,7 @@ Function from_parts(size_t inputs, std::vector<PythonFunction::Argument> argumen
   }
   PythonFunction function(std::move(arguments), parts);
   const size_t outputs = function.outputs();
-  return {inputs, outputs, std::nullopt, std::move(function)};
+  return {inputs, outputs, std::nullopt, std::move(function), {}};
 }
 
 Array apply_tape(const Function& function, const Array& inputs) {
@@ -36,13 +38,24 @@ Array apply_tape(const Function& function, const Array& inputs) {
   return outputs;
 }
 
+// For the tests: the (output, input) of each entry, and the function that gives the entries.
+py::tuple jacobian_of(const Function& function) {
+  if (!function.graph) throw std::invalid_argument("only a tape has a Jacobian");
+  const auto jacobian = differentiate(*function.graph, first_indices(function.inputs));
+  if (!jacobian) throw std::length_error("the Jacobian's tape would be too long");
+  py::list places;
+  for (const auto& [output, input] : jacobian->places) places.append(py::make_tuple(output, input));
+  return py::make_tuple(places, jacobian->entries);
+}
+
 }  // namespace
 
 void register_tape(py::module_& module) {
   py::class_<Function, std::shared_ptr<Function>>(module, "Function")
       .def_static("from_graph", from_graph)
       .def_static("from_parts", from_parts)
-      .def("__call__", apply_tape);
+      .def("__call__", apply_tape)
+      .def("jacobian", jacobian_of);
 }
 
 }  // namespace frontwise::bindings

@@ -39,7 +39,9 @@ void remove_by_swap(std::vector<Item>& items, size_t index) {
 }
 
 inline bool all_finite(const double* values, size_t count) {
-  return std::all_of(values, values + count, [](double value) { return std::isfinite(value); });
+  double zero = 0.0;  // Without a branch for each value.
+  for (size_t i = 0; i < count; ++i) zero += values[i] * 0.0;
+  return zero == 0.0;
 }
 
 // Reads memory that it does not own. `stride` lets it show the leading columns of a wider matrix.

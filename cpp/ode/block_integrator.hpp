@@ -4,13 +4,14 @@
 #pragma once
 
 #include "ode/integrator.hpp"
+#include "ode/linearisation.hpp"
 #include "ode/path_monitor.hpp"
 #include "ode/recorder.hpp"
 #include "ode/step_control.hpp"
 
 namespace frontwise::FRONTWISE_ISA {
 
-template <class Tableau>
+template <class Scheme>
 class BlockIntegrator final : public Integrator {
   // Only long simulations are tested for stiffness, and only now and then.
   static constexpr double kFirstReview = 1000;
@@ -20,8 +21,9 @@ class BlockIntegrator final : public Integrator {
   static constexpr double kStiffStep = 2.0;
 
  public:
-  explicit BlockIntegrator(const OdeModel& model)
-      : stepper_(model),
+  template <class... More>
+  explicit BlockIntegrator(const OdeModel& model, const More&... more)
+      : stepper_(model, more...),
         control_(model, stepper_),
         monitor_(model, stepper_),
         model_(model),
@@ -65,7 +67,7 @@ class BlockIntegrator final : public Integrator {
       accepted |= lanes_of(verdict.accepted, pack);
       arrived |= lanes_of(at_end, pack);
       stuck |= lanes_of(verdict.stuck & !at_end, pack);
-      if constexpr (Tableau::kAdaptive) {
+      if constexpr (Scheme::kAdaptive) {
         attempts_.set_where(pack, !at_end, attempts_.get(pack) + 1.0);
         due |= lanes_of(live & !at_end & (attempts_.get(pack) >= next_review_.get(pack)), pack);
       }
@@ -90,21 +92,36 @@ class BlockIntegrator final : public Integrator {
     if (accepted == 0 || (!has_path && batch_->recording == nullptr)) return;
     for (size_t pack = 0; pack < packs_for(live_); ++pack) stepper_.prepare_interpolant(pack);
     if (has_path) monitor_.observe(accepted, live_);
+    if (batch_->pieces != nullptr) {
+      const size_t stride = kPiecesPerSegment * model_.segment_numbers();
+      for_each_lane(accepted, [&](size_t index) {
+        const Lane& lane = lanes_[index];
+        const size_t first = kPiecesPerSegment * lane.schedule.segment_number();
+        monitor_.note_pieces(index, (*batch_->pieces)[lane.candidate] + first, stride);
+      });
+    }
     if (batch_->recording != nullptr) {
       record_step(stepper_, model_, lanes_[0].schedule.final_time(), *batch_->recording);
     }
   }
 
-  // Ends a simulation that is out of steps, or so stiff that it will be.
+  // Ends a simulation that is out of steps, or so stiff that it will be or need not go on.
   void review(size_t index) {
     Lane& lane = lanes_[index];
-    const bool looks_stiff = stepper_.stiffness(index) > kStiffStep;
+    bool looks_stiff = false;
+    if constexpr (!Scheme::kImplicit) looks_stiff = stepper_.stiffness(index) > kStiffStep;
     lane.stiff_reviews = std::max(0, lane.stiff_reviews + (looks_stiff ? 1 : -1));
     const double steps_left = max_steps() - attempts_[index];
     if (lane.stiff_reviews >= kStiffReviews) {
+      const bool may_change =
+          model_.stepping.method == Method::automatic && linearisation_of(model_) != nullptr;
+      const double patience = may_change ? std::min(steps_left, kFirstReview) : steps_left;
       const double time_left = lane.schedule.final_time() - stepper_.t[index];
-      const bool is_hopeless = looks_stiff && time_left > steps_left * stepper_.h[index];
-      lane.outcome = is_hopeless ? Outcome::too_stiff : Outcome::finished_stiff;
+      if (looks_stiff && time_left > patience * stepper_.h[index]) {
+        lane.outcome = Outcome::too_stiff;
+      } else if (!may_change) {
+        lane.outcome = Outcome::finished_stiff;
+      }
     }
     if (steps_left <= 0) {
       lane.outcome = lane.stiff_reviews > 1 ? Outcome::too_stiff : Outcome::step_limit;
@@ -116,7 +133,7 @@ class BlockIntegrator final : public Integrator {
   // within atol of zero may as well be zero, so that is tried before giving up.
   void rescue_or_fail(size_t lane) {
     bool rescued = false;
-    for (size_t i = 0; Tableau::kAdaptive && i < model_.states(); ++i) {
+    for (size_t i = 0; Scheme::kAdaptive && i < model_.states(); ++i) {
       double& state = stepper_.value(i)[lane];
       if (state == 0.0 || std::abs(state) > model_.stepping.atol) continue;
       state = 0.0;
@@ -132,8 +149,9 @@ class BlockIntegrator final : public Integrator {
   }
 
   bool take_candidate(size_t index) {
-    const size_t candidate = batch_->next.fetch_add(1, std::memory_order_relaxed);
-    if (candidate >= batch_->x.rows) return false;
+    const size_t turn = batch_->next.fetch_add(1, std::memory_order_relaxed);
+    if (turn >= batch_->rows.size()) return false;
+    const size_t candidate = batch_->rows[turn];
     const double* x = batch_->x[candidate];
     Lane& lane = lanes_[index];
     lane.candidate = candidate;
@@ -177,9 +195,9 @@ class BlockIntegrator final : public Integrator {
 
   Row attempts_;
   Row next_review_;
-  Stepper<Tableau> stepper_;
-  StepControl<Tableau> control_;
-  PathMonitor<Tableau> monitor_;
+  Scheme stepper_;
+  StepControl<Scheme> control_;
+  PathMonitor<Scheme> monitor_;
   const OdeModel& model_;
   std::vector<Lane> lanes_;
   Batch* batch_ = nullptr;

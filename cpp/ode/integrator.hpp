@@ -22,6 +22,10 @@ inline bool has_finished(Outcome outcome) {
   return outcome == Outcome::finished || outcome == Outcome::finished_stiff;
 }
 
+// A path constraint's peak has a kink wherever two places are equally high, as they are at most
+// optima. These pieces of it are smooth: each segment's first value, last value and highest summit.
+inline constexpr size_t kPiecesPerSegment = 3;
+
 // Asks for the rows (t, x, u) of one simulation.
 struct Recording {
   std::vector<double> times;  // Sorted, within the simulated span.
@@ -32,8 +36,11 @@ struct Recording {
 // Candidates to simulate. Several integrators may work through one batch at the same time.
 struct Batch {
   MatrixView x;
-  Matrix ends;  // See OdeModel::end_columns.
+  Indices rows;  // Those of `x` that are to be simulated.
+  Matrix ends;   // See OdeModel::end_columns.
   std::vector<Outcome> outcomes;
+  // If wanted: the pieces of each path constraint, which must be NaN at first.
+  Matrix* pieces = nullptr;
   Recording* recording = nullptr;  // For a batch of one.
   std::atomic<size_t> next{0};
   std::atomic<size_t> steps{0};  // Attempted, over all candidates.

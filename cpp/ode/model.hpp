@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <mutex>
 #include <optional>
 
 #include "common/matrix.hpp"
@@ -39,15 +40,22 @@ struct Control {
   }
 };
 
-enum class Method : std::uint8_t { rk45, rk4 };
+enum class Method : std::uint8_t {
+  automatic,  // RK45, and the stiff method for the candidates that prove to need it.
+  rk45,
+  rk4,
+  stiff,
+};
 
 struct Stepping {
   Method method;
   double rtol;
   double atol;
   size_t steps;      // RK4: steps per control interval.
-  size_t max_steps;  // RK45: attempts per candidate, besides one for each segment.
+  size_t max_steps;  // The others: attempts per candidate, besides one for each segment.
 };
+
+struct Linearisation;
 
 struct OdeModel {
   std::vector<double> initial_state;
@@ -63,6 +71,12 @@ struct OdeModel {
   Function path;
   Stepping stepping;
 
+  struct Cache {  // For `linearisation_of`.
+    std::once_flag once;
+    std::shared_ptr<const Linearisation> linearisation;
+  };
+  std::shared_ptr<Cache> cache = std::make_shared<Cache>();
+
   size_t states() const { return initial_state.size(); }
   size_t integrals() const { return rates.outputs - states() - path.outputs; }
   bool is_native() const { return rates.tape && path.tape; }
@@ -75,6 +89,13 @@ struct OdeModel {
     size_t most = 1;
     for (const Control& control : controls) most = std::max(most, control.intervals);
     return most;
+  }
+
+  // Segments are numbered by the nodes, switches and breakpoints before them.
+  size_t segment_numbers() const {
+    size_t count = 1 + breakpoints.size();
+    for (const Control& control : controls) count += control.intervals - 1;
+    return count;
   }
 
   // A simulation ends in one row: (t, x, p), the integrals, the peak of each path constraint.

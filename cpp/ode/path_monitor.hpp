@@ -6,14 +6,14 @@
 
 namespace frontwise::FRONTWISE_ISA {
 
-template <class Tableau>
+template <class Scheme>
 class PathMonitor {
   // Where a step is sampled. The pairs at its ends reveal a peak just inside it.
   static constexpr std::array<double, 6> kShares = {0.0, 1e-4, 1.0 / 3, 2.0 / 3, 1.0 - 1e-4, 1.0};
   using Samples = std::array<Row, kShares.size()>;
 
  public:
-  PathMonitor(const OdeModel& model, Stepper<Tableau>& stepper)
+  PathMonitor(const OdeModel& model, Scheme& stepper)
       : model_(model),
         stepper_(stepper),
         sampled_(model.path.outputs),
@@ -46,8 +46,24 @@ class PathMonitor {
           const Pack middle = samples_[j][s].get(pack);
           const Mask is_summit =
               (middle > samples_[j][s - 1].get(pack)) & (middle >= samples_[j][s + 1].get(pack));
-          for_each_lane(lanes_of(counts & is_summit, pack),
-                        [&](size_t lane) { refine(j, s, lane); });
+          for_each_lane(lanes_of(counts & is_summit, pack), [&](size_t lane) {
+            peaks_[j][lane] = summit(j, s, lane, peaks_[j][lane]);
+          });
+        }
+      }
+    }
+  }
+
+  // After `observe`. Those of the next constraint stand `stride` further on.
+  void note_pieces(size_t lane, double* pieces, size_t stride) {
+    for (size_t j = 0; j < samples_.size(); ++j, pieces += stride) {
+      const Samples& samples = samples_[j];
+      if (std::isnan(pieces[0])) pieces[0] = samples.front()[lane];
+      pieces[1] = samples.back()[lane];
+      for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+        const double middle = samples[s][lane];
+        if (middle > samples[s - 1][lane] && middle >= samples[s + 1][lane]) {
+          pieces[2] = std::fmax(pieces[2], summit(j, s, lane, middle));
         }
       }
     }
@@ -69,21 +85,21 @@ class PathMonitor {
     }
   }
 
-  void refine(size_t constraint, size_t summit, size_t lane) {
+  // Near the sample `middle`; or `peak`, if that is higher.
+  double summit(size_t constraint, size_t middle, size_t lane, double peak) {
     const auto sample = [&](size_t s) { return Sample{kShares[s], samples_[constraint][s][lane]}; };
     const auto height = [&](double share) {
       stepper_.interpolate(lane / kWidth, Pack(share), path_.inputs(), 0);
       path_.run(lane % kWidth + 1);
       return sampled_[constraint][lane % kWidth];
     };
-    const Bracket bracket{sample(summit - 1), sample(summit), sample(summit + 1)};
-    double& peak = peaks_[constraint][lane];
+    const Bracket bracket{sample(middle - 1), sample(middle), sample(middle + 1)};
     const double tolerance = model_.stepping.atol + model_.stepping.rtol * std::abs(peak);
-    peak = std::max(peak, climb(bracket, height, peak, tolerance));
+    return std::max(peak, climb(bracket, height, peak, tolerance));
   }
 
   const OdeModel& model_;
-  Stepper<Tableau>& stepper_;
+  Scheme& stepper_;
   Rows sampled_;
   LaneFunction path_;
   std::vector<Samples> samples_;

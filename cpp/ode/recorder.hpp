@@ -7,9 +7,8 @@
 namespace frontwise::FRONTWISE_ISA {
 
 // Adds the rows that fall into the step just accepted. Needs the stepper's interpolant.
-template <class Tableau>
-void record_step(Stepper<Tableau>& stepper, const OdeModel& model, double final_time,
-                 Recording& recording) {
+template <class Scheme>
+void record_step(Scheme& stepper, const OdeModel& model, double final_time, Recording& recording) {
   const double start = stepper.t[0];
   const double end = stepper.t_new[0];
   Rows point(model.rates.inputs);

@@ -24,6 +24,7 @@ class Schedule {
 
   // `x` has to outlive the simulation.
   void start(const double* x) {
+    x_ = x;
     final_time_ = model_->final_time_of(x);
     next_breakpoint_ = 0;
     for (size_t c = 0; c < cursors_.size(); ++c) {
@@ -72,6 +73,13 @@ class Schedule {
   }
 
   double final_time() const { return final_time_; }
+  size_t segment_number() const {
+    size_t number = next_breakpoint_;
+    for (size_t c = 0; c < cursors_.size(); ++c) {
+      number += static_cast<size_t>(cursors_[c].next_value - x_) - model_->controls[c].offset - 1;
+    }
+    return number;
+  }
 
  private:
   struct Cursor {
@@ -105,6 +113,7 @@ class Schedule {
   }
 
   const OdeModel* model_;
+  const double* x_ = nullptr;
   double final_time_ = 0.0;
   size_t next_breakpoint_ = 0;
   std::vector<Cursor> cursors_;

@@ -5,7 +5,7 @@
 
 namespace frontwise::FRONTWISE_ISA {
 
-template <class Tableau>
+template <class Scheme>
 class StepControl {
   static constexpr double kSafety = 0.9;
   static constexpr double kMostGrowth = 10.0;
@@ -15,8 +15,8 @@ class StepControl {
   static constexpr double kLongestShareWithPath = 0.05;
 
  public:
-  StepControl(const OdeModel& model, Stepper<Tableau>& stepper) : stepper_(stepper) {
-    if constexpr (Tableau::kAdaptive) {
+  StepControl(const OdeModel& model, Scheme& stepper) : stepper_(stepper) {
+    if constexpr (Scheme::kAdaptive) {
       longest_share_ = model.path.outputs > 0 ? kLongestShareWithPath : 1.0;
     } else {
       first_share_ = 1.0 / static_cast<double>(model.most_intervals() * model.stepping.steps);
@@ -55,7 +55,7 @@ class StepControl {
     const Pack squared_error = stepper_.squared_error(pack);
     squared_error_.set(pack, squared_error);
     const Mask accepted = live & (squared_error <= 1.0);  // Never true of a NaN.
-    if constexpr (!Tableau::kAdaptive) return {accepted, live & !accepted};
+    if constexpr (!Scheme::kAdaptive) return {accepted, live & !accepted};
 
     const Pack factor = step_factor(squared_error);
     Pack wanted = stepper_.h.get(pack) * xsimd::min(factor, most_growth_.get(pack));
@@ -70,10 +70,10 @@ class StepControl {
   }
 
  private:
-  // kSafety * error^(-1/5), at least kMostShrinking, which is also what a NaN gets.
+  // At least kMostShrinking, which is also what a NaN gets.
   static Pack step_factor(Pack squared_error) {
     const Pack capped = xsimd::select(squared_error < 1e8, squared_error, Pack(1e8));
-    const Pack factor = kSafety * estimate::inverse_tenth_root(xsimd::max(capped, Pack(1e-12)));
+    const Pack factor = kSafety * Scheme::step_factor(xsimd::max(capped, Pack(1e-12)));
     return xsimd::max(factor, Pack(kMostShrinking));
   }
 
@@ -81,7 +81,7 @@ class StepControl {
   Row wanted_;
   Row most_growth_;  // 1 after a rejection.
   Row squared_error_;
-  Stepper<Tableau>& stepper_;
+  Scheme& stepper_;
   double first_share_ = kFirstStepShare;
   double longest_share_ = 1.0;
 };

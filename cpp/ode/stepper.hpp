@@ -1,4 +1,7 @@
-// One Runge-Kutta step for a block of lanes, each with its own time, step size and controls.
+// What all methods keep for a block of lanes, each with its own time, step size and controls.
+//
+// A method adds `attempt`, which computes the stages and the new state from t, h and t_new;
+// `squared_error`; and `prepare_interpolant`, which comes between `attempt` and `commit`.
 #pragma once
 
 #include <utility>
@@ -10,10 +13,9 @@
 namespace frontwise::FRONTWISE_ISA {
 
 // "Components" are the states followed by the quadratures, on which no derivative depends.
-template <class Tableau>
+// Of the `Stages` derivatives, the first is at the start of a step and the last at its end.
+template <size_t Stages>
 class Stepper {
-  static constexpr size_t kLast = Tableau::kStages - 1;
-
  public:
   explicit Stepper(const OdeModel& model)
       : model_(model),
@@ -22,7 +24,7 @@ class Stepper {
         mean_weight_(1.0 / static_cast<double>(components_)),
         y_(components_),
         y_new_(components_),
-        k_(components_ * Tableau::kStages),
+        k_(components_ * Stages),
         dense_(states_),
         rates_(model.rates, stage_destinations()) {
     for (size_t c = 0; c < model.controls.size(); ++c) {
@@ -87,36 +89,6 @@ class Stepper {
     stale_ = (stale_ & ~lane_bit(to)) | ((stale_ & lane_bit(from)) != 0 ? lane_bit(to) : 0);
   }
 
-  // Computes all stages and the new state from t, h and t_new.
-  void attempt(size_t lanes) {
-    stale_ &= first_lanes(lanes);
-    if (stale_ != 0) refresh_first_stage(highest_lane(stale_) + 1);
-    stale_ = 0;
-    run_stages(lanes, std::make_index_sequence<kLast>());
-  }
-
-  // The mean square of the errors, as shares of the tolerance. It is not finite if the new state
-  // or its derivative is not.
-  Pack squared_error(size_t pack) const {
-    const Pack rtol(model_.stepping.rtol);
-    const Pack atol(model_.stepping.atol);
-    const Pack step = h.get(pack);
-    Pack sum(0.0);
-    for (size_t i = 0; i < components_; ++i) {
-      const Row* k = stages_of(i);
-      const Pack after = y_new_[i].get(pack);
-      if constexpr (Tableau::kAdaptive) {
-        const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(after));
-        const Pack error = combine<kLast + 1>(Tableau::error, k, pack) * step *
-                           estimate::reciprocal(xsimd::fma(size, rtol, atol));
-        sum = xsimd::fma(error, error, sum);
-      } else {
-        sum += after * 0.0 + k[kLast].get(pack) * 0.0;
-      }
-    }
-    return sum * mean_weight_;
-  }
-
   void commit(size_t pack, Mask accepted) {
     t.set_where(pack, accepted, t_new.get(pack));
     Row* k = k_.data();
@@ -124,39 +96,7 @@ class Stepper {
     for (Row& y : y_) {
       y.set_where(pack, accepted, (y_new++)->get(pack));
       k[0].set_where(pack, accepted, k[kLast].get(pack));
-      k += Tableau::kStages;
-    }
-  }
-
-  // The step size times the dominant eigenvalue, from the two stages at the step's end
-  // (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2).
-  double stiffness(size_t lane) const {
-    double rate_gap = 0.0;
-    double state_gap = 0.0;
-    for (size_t i = 0; i < states_; ++i) {
-      const Row* k = stages_of(i);
-      double gap = 0.0;
-      for (size_t j = 0; j < kLast; ++j) {
-        gap += (Tableau::a[kLast][j] - Tableau::a[kLast - 1][j]) * k[j][lane];
-      }
-      const double scale = std::abs(y_[i][lane]) * model_.stepping.rtol + model_.stepping.atol;
-      rate_gap = std::hypot(rate_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
-      state_gap = std::hypot(state_gap, gap / scale);
-    }
-    return rate_gap / state_gap;
-  }
-
-  // Enables `interpolate`; comes between `attempt` and `commit`.
-  void prepare_interpolant(size_t pack) {
-    const Pack step = h.get(pack);
-    for (size_t i = 0; i < states_; ++i) {
-      const Row* k = stages_of(i);
-      const Pack change = y_new_[i].get(pack) - y_[i].get(pack);
-      const Pack bend = step * k[0].get(pack) - change;
-      dense_[i][0].set(pack, change);
-      dense_[i][1].set(pack, bend);
-      dense_[i][2].set(pack, change - step * k[kLast].get(pack) - bend);
-      dense_[i][3].set(pack, step * combine<kLast + 1>(Tableau::dense, k, pack));
+      k += Stages;
     }
   }
 
@@ -175,7 +115,9 @@ class Stepper {
     write_time(pack, xsimd::fma(theta, h.get(pack), t.get(pack)), point, target);
   }
 
- private:
+ protected:
+  static constexpr size_t kLast = Stages - 1;
+
   // A piecewise linear control. The other inputs stay as they are throughout a segment.
   struct Ramp {
     Row start, first, slope;
@@ -186,25 +128,13 @@ class Stepper {
   // Destination s - 1 is stage s.
   std::vector<LaneFunction::Destination> stage_destinations() {
     std::vector<LaneFunction::Destination> destinations;
-    for (size_t s = 1; s <= kLast; ++s) destinations.push_back({&k_[s], Tableau::kStages});
+    for (size_t s = 1; s <= kLast; ++s) destinations.push_back({&k_[s], Stages});
     return destinations;
   }
 
   size_t control_input(size_t control) const { return 1 + states_ + control; }
-  Row* stages_of(size_t component) { return &k_[component * Tableau::kStages]; }
-  const Row* stages_of(size_t component) const { return &k_[component * Tableau::kStages]; }
-
-  // The weighted sum of the first Count stages. Once unrolled, the zero weights cost nothing.
-  template <size_t Count>
-  [[gnu::always_inline]] static Pack combine(const typename Tableau::Weights& weights, const Row* k,
-                                             size_t pack) {
-    Pack sum = weights[0] * k[0].get(pack);
-#pragma GCC unroll 8
-    for (size_t j = 1; j < Count; ++j) {
-      if (weights[j] != 0.0) sum = xsimd::fma(Pack(weights[j]), k[j].get(pack), sum);
-    }
-    return sum;
-  }
+  Row* stages_of(size_t component) { return &k_[component * Stages]; }
+  const Row* stages_of(size_t component) const { return &k_[component * Stages]; }
 
   void write_time(size_t pack, Pack time, Row* point, size_t target) const {
     // A segment excludes its end: the model sees neither the far side of a jump nor a time past
@@ -220,48 +150,43 @@ class Stepper {
     }
   }
 
-  void refresh_first_stage(size_t lanes) {
+  const Row& slope_of(size_t input) const { return ramp_of_[input - control_input(0)]->slope; }
+
+  // Of `error(component)`, as a share of the tolerance.
+  template <class Error>
+  [[gnu::always_inline]] Pack mean_square_error(size_t pack, Error error) const {
+    const Pack rtol(model_.stepping.rtol);
+    const Pack atol(model_.stepping.atol);
+    Pack sum(0.0);
+    for (size_t i = 0; i < components_; ++i) {
+      const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(y_new_[i].get(pack)));
+      const Pack share = error(i) * estimate::reciprocal(xsimd::fma(size, rtol, atol));
+      sum = xsimd::fma(share, share, sum);
+    }
+    return sum * mean_weight_;
+  }
+
+  void load_start(size_t lanes) {
     Row* point = rates_.inputs();
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       write_time(pack, t.get(pack), point, pack);
       for (size_t i = 0; i < states_; ++i) point[1 + i].set(pack, y_[i].get(pack));
     }
+  }
+
+  void refresh_first_stage(size_t live) {
+    const LaneSet stale_lanes = std::exchange(stale_, 0) & first_lanes(live);
+    if (stale_lanes == 0) return;
+    const size_t lanes = highest_lane(stale_lanes) + 1;
+    load_start(lanes);
     rates_.run(lanes);  // Into the second stage, which is free as yet.
     // The other lanes keep theirs, or their last bits would depend on their neighbours.
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
-      const Mask stale = mask_of(stale_, pack);
+      const Mask stale = mask_of(stale_lanes, pack);
       for (size_t i = 0; i < components_; ++i) {
         stages_of(i)[0].set_where(pack, stale, stages_of(i)[1].get(pack));
       }
     }
-  }
-
-  template <size_t... Previous>
-  void run_stages(size_t lanes, std::index_sequence<Previous...> /*stages*/) {
-    (run_stage<Previous + 1>(lanes), ...);
-  }
-
-  template <size_t Stage>
-  [[gnu::flatten, gnu::noinline]] void run_stage(size_t lanes) {
-    // Vector stores may alias anything, so members would be read again after each one.
-    const size_t states = states_;
-    const size_t components = Stage == kLast ? components_ : states_;
-    Row* const point = rates_.inputs();
-    const Row* const stages = k_.data();
-    const Row* const y = y_.data();
-    Row* const y_new = y_new_.data();
-
-    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
-      const Pack step = h.get(pack);
-      write_time(pack, xsimd::fma(Pack(Tableau::c[Stage]), step, t.get(pack)), point, pack);
-      for (size_t i = 0; i < components; ++i) {
-        const Pack slope = combine<Stage>(Tableau::a[Stage], stages + i * Tableau::kStages, pack);
-        const Pack state = xsimd::fma(step, slope, y[i].get(pack));
-        if (Stage < kLast || i < states) point[1 + i].set(pack, state);
-        if constexpr (Stage == kLast) y_new[i].set(pack, state);
-      }
-    }
-    rates_.run(lanes, Stage - 1);
   }
 
   const OdeModel& model_;

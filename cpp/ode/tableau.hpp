@@ -1,5 +1,5 @@
-// Explicit Runge-Kutta methods. In both, the last stage is the derivative at the new state, so it
-// serves as the first stage of the next step and the last row of `a` holds the solution's weights.
+// The methods' coefficients. In each, the last derivative is that at the new state, so it serves as
+// the first of the next step, and the last row of `a` holds the solution's weights.
 #pragma once
 
 #include <array>
@@ -48,6 +48,44 @@ struct ClassicalRk4 {
   }};
   static constexpr Weights error = {};
   static constexpr Weights dense = {};
+};
+
+// RODAS, of order 4(3) and L-stable, with its interpolant of order 3 (Hairer and Wanner, Solving
+// Ordinary Differential Equations II, sections IV.7 and VI.4). Stage s finds its increment u[s]
+// from
+//   (1 / (gamma h) - J) u[s] = f(t + c[s] h, y + a[s] . u) + coupling[s] . u / h + drift[s] h
+//   df/dt.
+struct Rodas {
+  static constexpr std::size_t kStages = 6;
+  using Weights = std::array<double, kStages>;
+
+  static constexpr double gamma = 0.25;
+  static constexpr std::array<double, kStages + 1> c = {0.0, 0.386, 0.21, 0.63, 1.0, 1.0, 1.0};
+  static constexpr Weights drift = {0.25, -0.1043, 0.1035, -0.0362};
+  static constexpr std::array<Weights, kStages + 1> a = {{
+      {},
+      {1.544},
+      {0.9466785280815826, 0.2557011698983284},
+      {3.314825187068521, 2.896124015972201, 0.9986419139977817},
+      {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950},
+      {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1.0},
+      {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1.0, 1.0},
+  }};
+  static constexpr std::array<Weights, kStages> coupling = {{
+      {},
+      {-5.6688},
+      {-2.430093356833875, -0.2063599157091915},
+      {-0.1073529058151375, -9.594562251023355, -20.47028614809616},
+      {7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
+      {8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136,
+       -6.058818238834054},
+  }};
+  static constexpr std::array<Weights, 2> dense = {{
+      {10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823,
+       1.025137723295662},
+      {-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386,
+       -6.594389125716872},
+  }};
 };
 
 }  // namespace frontwise

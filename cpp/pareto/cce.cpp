@@ -83,7 +83,8 @@ SortedPoints sort_for_search(MatrixView f, const Indices& order) {
 
 class Truncation {
  public:
-  Truncation(MatrixView f, size_t size) : f_(f), surplus_(f.rows - size), removed_(f.rows, false) {}
+  Truncation(MatrixView f, size_t size, const Indices& standings)
+      : f_(f), standings_(standings), surplus_(f.rows - size), removed_(f.rows, false) {}
 
   Indices survivors() {
     Indices order = lexicographic_order(f_);
@@ -137,25 +138,33 @@ class Truncation {
         if (!removed_[pair.owner]) closest.push(pair_of(pair.owner));
         continue;
       }
-      const bool a_is_more_crowded = points.nearest(pair.a, pair.b).squared_distance <=
-                                     points.nearest(pair.b, pair.a).squared_distance;
-      const size_t loser = a_is_more_crowded ? pair.a : pair.b;
+      const size_t loser = loser_of(pair, points);
       points.remove(loser);
       remove(loser);
     }
   }
 
+  size_t loser_of(const Pair& pair, const SortedPoints& points) const {
+    if (!standings_.empty() && standings_[pair.a] != standings_[pair.b]) {
+      return standings_[pair.a] < standings_[pair.b] ? pair.a : pair.b;
+    }
+    const bool a_is_more_crowded = points.nearest(pair.a, pair.b).squared_distance <=
+                                   points.nearest(pair.b, pair.a).squared_distance;
+    return a_is_more_crowded ? pair.a : pair.b;
+  }
+
   MatrixView f_;
+  const Indices& standings_;
   size_t surplus_;
   std::vector<bool> removed_;
 };
 
 }  // namespace
 
-Indices truncate_cce(MatrixView f, size_t size) {
+Indices truncate_cce(MatrixView f, size_t size, const Indices& standings) {
   if (size >= f.rows) return first_indices(f.rows);
   if (size == 0) return {};
-  return Truncation(f, size).survivors();
+  return Truncation(f, size, standings).survivors();
 }
 
 }  // namespace frontwise

@@ -62,7 +62,7 @@ bool OrderedFront::is_no_worse(const double* a, const double* b) const {
 bool OrderedFront::covers(const double* point) const {
   if (axes_.size() == 2) {  // Along a curve, the predecessor alone decides.
     const size_t count = axes_[0].count_up_to(point[0]);
-    return count > 0 && points_[axes_[0].members[count - 1]][1] <= point[1];
+    return count > 0 && axes_[1].values[size() - count] <= point[1];
   }
   // The objective in which the point ranks best leaves the fewest members to look at.
   std::pair fewest(kNone, kNone);

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "ode/linearisation.hpp"
+
 namespace frontwise {
 namespace {
 
@@ -35,6 +37,12 @@ void ControlModel::validate() const {
          final_values.outputs + ode.path.outputs == sizes.total() &&
          std::all_of(integral_objectives.begin(), integral_objectives.end(), is_objective);
   if (!fits) throw std::invalid_argument("the parts of the control model do not fit together");
+  if (ode.stepping.method == Method::stiff && linearisation_of(ode) == nullptr) {
+    throw std::invalid_argument(
+        "The model has too many coupled states for method='stiff': the factors of its Jacobian "
+        "would have over 300,000 entries. List states that affect each other side by side, or use "
+        "method='rk45'.");
+  }
 }
 
 ControlEvaluator::ControlEvaluator(std::shared_ptr<const ControlModel> model)
@@ -42,9 +50,15 @@ ControlEvaluator::ControlEvaluator(std::shared_ptr<const ControlModel> model)
       model_(std::move(model)),
       steps_per_candidate_(static_cast<double>(model_->ode.most_intervals())) {}
 
+PieceCounts ControlEvaluator::piece_counts() const {
+  constexpr size_t kMostPieces = 3'000;  // Each costs a row of the local search's Jacobian.
+  const OdeModel& ode = model_->ode;
+  const PieceCounts counts{ode.path.outputs, kPiecesPerSegment * ode.segment_numbers()};
+  return counts.total() <= kMostPieces ? counts : PieceCounts();
+}
+
 void ControlEvaluator::record(MatrixView x, Recording& recording, Evaluations& out,
                               Context& context) {
-  recording.rows = Matrix(0, 1 + model_->ode.states() + model_->ode.controls.size());
   batch_.recording = &recording;
   try {
     evaluate(x.slice(0, 1), out, context);
@@ -59,36 +73,63 @@ void ControlEvaluator::fill(MatrixView x, Evaluations& out, Context& context) {
   if (!model_->ode.is_native()) {
     // Alone in its block, a candidate that raises takes no other one down.
     context.one_by_one(x, out, [&](size_t row) {
-      integrate(x.slice(row, 1), context);
+      simulate(x, row, 1, out, context);
       write_values(0, out.values[row]);
     });
     return;
   }
-  integrate(x, context);
+  simulate(x, 0, x.rows, out, context);
   for (; out.done < x.rows; ++out.done) {
     context.guard(x.slice(out.done, 1), [&] { write_values(out.done, out.values[out.done]); });
   }
 }
 
-void ControlEvaluator::integrate(MatrixView x, Context& context) {
+void ControlEvaluator::simulate(MatrixView x, size_t first, size_t count, Evaluations& out,
+                                Context& context) {
   const OdeModel& ode = model_->ode;
-  batch_.x = x;
-  batch_.ends.resize(x.rows, ode.end_columns());
-  batch_.outcomes.resize(x.rows);
-  batch_.next = 0;
+  batch_.x = x.slice(first, count);
+  batch_.rows = first_indices(count);
+  batch_.ends.resize(count, ode.end_columns());
+  batch_.outcomes.resize(count);
   batch_.steps = 0;
+  pieces_.resize(count, out.pieces.cols());
+  batch_.pieces = pieces_.cols() > 0 ? &pieces_ : nullptr;
 
-  const auto rows = static_cast<double>(x.rows);
-  const size_t packs = (x.rows + kernels_.width - 1) / kernels_.width;
+  const Method method = ode.stepping.method;
+  integrate(method == Method::stiff ? linearisation_of(ode) : nullptr, context);
+  if (method == Method::automatic) {
+    // Each starts again, so that its result does not depend on the other candidates.
+    batch_.rows.clear();
+    for (size_t i = 0; i < count; ++i) {
+      if (batch_.outcomes[i] == Outcome::too_stiff) batch_.rows.push_back(i);
+    }
+    if (!batch_.rows.empty() && linearisation_of(ode) != nullptr) {
+      integrate(linearisation_of(ode), context);
+    }
+  }
+  steps_per_candidate_ = static_cast<double>(batch_.steps) / static_cast<double>(count);
+  for (size_t i = 0; i < count; ++i) out.pieces.set_row(first + i, pieces_[i]);
+  apply_final_tape();
+}
+
+void ControlEvaluator::integrate(const Linearisation* linear, Context& context) {
+  const OdeModel& ode = model_->ode;
+  batch_.next = 0;
+  for (const size_t row : batch_.rows) std::fill_n(pieces_[row], pieces_.cols(), kNaN);
+  if (batch_.recording != nullptr) {
+    batch_.recording->rows = Matrix(0, 1 + ode.states() + ode.controls.size());
+  }
+
+  const auto rows = static_cast<double>(batch_.rows.size());
+  const size_t packs = (batch_.rows.size() + kernels_.width - 1) / kernels_.width;
   const size_t threads =
       std::min(packs, context.threads_for(rows * steps_per_candidate_ * work_per_step(ode.rates)));
   // A small batch is shared out evenly, instead of filling the first thread's lanes.
   const size_t lanes = (packs + threads - 1) / threads * kernels_.width;
-  while (integrators_.size() < threads) integrators_.push_back(kernels_.make_integrator(ode));
+  auto& integrators = linear != nullptr ? stiff_integrators_ : explicit_integrators_;
+  while (integrators.size() < threads) integrators.push_back(kernels_.make_integrator(ode, linear));
   context.pool.run(threads,
-                   [&](size_t task) { integrators_[task]->run(batch_, lanes, context.watchdog); });
-  steps_per_candidate_ = static_cast<double>(batch_.steps) / rows;
-  apply_final_tape();
+                   [&](size_t task) { integrators[task]->run(batch_, lanes, context.watchdog); });
 }
 
 void ControlEvaluator::apply_final_tape() {

@@ -25,6 +25,7 @@ class ControlEvaluator final : public Evaluator {
   explicit ControlEvaluator(std::shared_ptr<const ControlModel> model);
 
   Sizes sizes() const override { return model_->sizes; }
+  PieceCounts piece_counts() const override;
 
   // Evaluates one candidate and records its trajectory.
   void record(MatrixView x, Recording& recording, Evaluations& out, Context& context);
@@ -35,14 +36,17 @@ class ControlEvaluator final : public Evaluator {
 
  private:
   void fill(MatrixView x, Evaluations& out, Context& context) override;
-  void integrate(MatrixView x, Context& context);
+  void simulate(MatrixView x, size_t first, size_t count, Evaluations& out, Context& context);
+  void integrate(const Linearisation* linear, Context& context);
   void apply_final_tape();
   void write_values(size_t simulation, double* values);
 
   std::shared_ptr<const ControlModel> model_;
   const Kernels& kernels_ = chosen_kernels();
-  std::vector<std::unique_ptr<Integrator>> integrators_;  // One for each thread.
+  // One for each thread.
+  std::vector<std::unique_ptr<Integrator>> explicit_integrators_, stiff_integrators_;
   Batch batch_;
+  Matrix pieces_;
   Matrix final_values_;
   double steps_per_candidate_;
   std::map<Outcome, size_t> outcomes_;

@@ -38,9 +38,20 @@ inline double violation(const double* values, const Sizes& sizes, double equalit
   return std::min(sum, std::numeric_limits<double>::max());
 }
 
+// The first inequalities may each be the largest of some smoother pieces, which a local search
+// needs. A row of pieces has those of one constraint after another, and NaN for those that do not
+// exist.
+struct PieceCounts {
+  size_t constraints = 0;
+  size_t each = 0;
+
+  size_t total() const { return constraints * each; }
+};
+
 struct Evaluations {
   Sizes sizes;
   Matrix values;    // NaN where there is no result.
+  Matrix pieces;    // Of the path constraints, if the evaluator has been asked for them.
   size_t done = 0;  // The leading rows that have been dealt with; valid after an exception too.
 
   void reset(size_t rows, const Sizes& new_sizes) {
@@ -138,10 +149,13 @@ class Evaluator {
 
   size_t variables() const { return variables_; }
   virtual Sizes sizes() const = 0;
+  virtual PieceCounts piece_counts() const { return {}; }
 
   // Values are in the user's signs. Fewer rows than x's are done if the context calls a halt.
-  void evaluate(MatrixView x, Evaluations& out, Context& context) {
+  void evaluate(MatrixView x, Evaluations& out, Context& context, bool with_pieces = false) {
     out.done = 0;
+    out.pieces.resize(x.rows, with_pieces ? piece_counts().total() : 0);
+    out.pieces.fill(kNaN);
     out.reset(x.rows, sizes());
     if (x.rows > 0) fill(x, out, context);
   }

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string_view>
 
+#include "problems/evaluator.hpp"
 #include "search/box.hpp"
 #include "search/population.hpp"
 #include "search/random.hpp"
@@ -12,11 +13,20 @@
 
 namespace frontwise {
 
+// What a candidate's values stand for. Only a local search needs to know.
+struct Outline {
+  Sizes sizes;
+  PieceCounts pieces;
+  double equality_tolerance;
+};
+
 // What the run loop lends to each call.
 struct Turn {
   const Box& box;
   Random& random;
   double progress;  // The share of the budget that is spent, from 0 to 1.
+  Outline problem{};
+  MatrixView pieces{};  // In `tell`, a row for each candidate, if the algorithm wants them.
 };
 
 class Algorithm {
@@ -42,6 +52,11 @@ class Algorithm {
   // Whether the next batch belongs to the generation of the last one. An empty batch that
   // does not ends the run.
   virtual bool is_within_generation() const { return false; }
+  virtual bool wants_pieces() const { return false; }
+  // Whether the front has stopped improving. It may be asked to go on all the same.
+  virtual bool has_converged() const { return false; }
+  // Good points from elsewhere, between two generations.
+  virtual void adopt(const Population& /*points*/) {}
   // The front is taken from these.
   virtual const Population& best() const = 0;
   // Lists all that has changed since `start`, at any time after it.

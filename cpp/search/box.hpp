@@ -8,6 +8,7 @@ namespace frontwise {
 struct Box {
   std::vector<double> lower;
   std::vector<double> upper;
+  std::vector<bool> is_whole;  // Such a gene is rounded, so it has no slope.
 
   size_t size() const { return lower.size(); }
   double range(size_t gene) const { return upper[gene] - lower[gene]; }

@@ -23,10 +23,12 @@ class Population {
   double violation(size_t i) const { return rows_[i][values_]; }
   bool is_feasible(size_t i) const { return violation(i) == 0.0; }
 
-  // Returns the new member's values.
-  double* add(const double* genes, const double* values, double violation) {
-    double* row = rows_.add_row();
-    std::copy_n(values, values_, row);
+  // New members are all zeros.
+  void resize(size_t members) { rows_.resize(members, rows_.cols()); }
+  // Returns the member's values.
+  double* set(size_t i, const double* genes, const double* values, double violation) {
+    double* row = rows_[i];
+    for (size_t k = 0; k < values_; ++k) row[k] = values[k];
     row[values_] = violation;
     std::copy_n(genes, gene_count(), row + values_ + 1);
     return row;
@@ -44,8 +46,7 @@ class Population {
     rows_[i][values_] = 0.0;
   }
   void remove_by_swap(size_t i) { rows_.remove_row_by_swap(i); }
-  void reserve(size_t members) { rows_.reserve(members); }
-  void clear() { rows_.resize(0, rows_.cols()); }
+  void clear() { resize(0); }
 
   // The given members, in that order; one may be named several times.
   Population select(const Indices& members) const {

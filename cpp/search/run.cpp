@@ -14,7 +14,8 @@ Run::Run(HeldAlgorithm algorithm, SearchSpace space, const Sizes& sizes, RunSett
       random_(settings_.seed),
       genes_(0, space_.box().size()),
       x_(0, space_.variables()),
-      values_(0, sizes.total()) {
+      values_(0, sizes.total()),
+      pieces_(0, algorithm_->wants_pieces() ? settings_.pieces.total() : 0) {
   if (const auto weight = algorithm_->settings().number_if_set("penalty")) {
     penalty_.emplace(*weight, algorithm_->archive_size());
   }
@@ -52,6 +53,7 @@ std::optional<Stop> Run::reason_to_stop(const Budget& budget, const Context& con
   if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
   if (evaluations() > 0 && context.out_of_time()) return Stop::seconds;
   if (is_within_generation()) return std::nullopt;
+  if (budget.may_converge && started_ && algorithm_->has_converged()) return Stop::converged;
   if (generations_ >= budget.generations.value_or(kNone)) return Stop::generations;
   if (genes_.rows() == 0 && evaluations_ >= budget.pause_at.value_or(kNone)) return Stop::pause;
   return std::nullopt;
@@ -81,6 +83,8 @@ void Run::open_batch() {
     genes_.resize(0, space_.box().size());
     throw;
   }
+  pieces_.resize(genes_.rows(), pieces_.cols());
+  pieces_.fill(kNaN);
   decode_batch();
 }
 
@@ -105,10 +109,10 @@ void Run::decode_batch() {
 
 void Run::evaluate(Evaluator& evaluator, size_t count, Context& context) {
   const auto take_values = [&] {
-    receive(fresh_.values.view().slice(0, fresh_.done), fresh_.sizes);
+    receive(fresh_.values.view().slice(0, fresh_.done), fresh_.sizes, fresh_.pieces.view());
   };
   try {
-    evaluator.evaluate(waiting().slice(0, count), fresh_, context);
+    evaluator.evaluate(waiting().slice(0, count), fresh_, context, wants_pieces());
   } catch (...) {
     take_values();
     throw;
@@ -116,7 +120,7 @@ void Run::evaluate(Evaluator& evaluator, size_t count, Context& context) {
   take_values();
 }
 
-void Run::receive(MatrixView values, const Sizes& sizes) {
+void Run::receive(MatrixView values, const Sizes& sizes, MatrixView pieces) {
   const bool has_values = sizes.objectives > 0;
   if (values.rows > waiting().rows || values.cols != sizes.total() ||
       (has_values && sizes_.objectives > 0 && !(sizes == sizes_))) {
@@ -128,7 +132,9 @@ void Run::receive(MatrixView values, const Sizes& sizes) {
   }
   const size_t first = done();
   values_.resize(first + values.rows, sizes_.total());
+  const bool has_pieces = pieces.cols == pieces_.cols() && pieces.rows >= values.rows;
   for (size_t i = 0; i < values.rows; ++i) {
+    if (has_pieces) pieces_.set_row(first + i, pieces[i]);
     if (has_values) {
       values_.set_row(first + i, values[i]);
     } else {
@@ -141,19 +147,19 @@ void Run::receive(MatrixView values, const Sizes& sizes) {
 Population Run::close_batch() {
   const std::vector<double> no_values(sizes_.total(), kNaN);
   Population candidates = nobody();
-  candidates.reserve(genes_.rows());
+  candidates.resize(genes_.rows());
   for (size_t i = 0; i < genes_.rows(); ++i) {
     const bool is_done = i < done();
     const double excess =
         is_done ? violation(values_[i], sizes_, settings_.equality_tolerance) : kInfinity;
     if (excess == kInfinity) {
-      candidates.add(genes_[i], no_values.data(), excess);
+      candidates.set(i, genes_[i], no_values.data(), excess);
       failures_ += is_done ? 1 : 0;
       failures_in_a_row_ += is_done ? 1 : 0;
       continue;
     }
     failures_in_a_row_ = 0;
-    flip_maximised(candidates.add(genes_[i], values_[i], excess));
+    flip_maximised(candidates.set(i, genes_[i], values_[i], excess));
     if (excess > 0.0 &&
         (least_infeasible_.size() == 0 || excess < least_infeasible_.violation(0))) {
       least_infeasible_ = candidates.select({i});
@@ -207,9 +213,9 @@ void Run::keep(State state) {
     // Any members will do. They give the tables their shapes, and what never changes its values.
     Population members = nobody();
     const std::vector<double> zeros(sizes_.total());
-    while (members.size() < algorithm_->population_size()) {
-      members.add(space_.box().lower.data(), zeros.data(), 0.0);
-    }
+    members.resize(algorithm_->population_size());
+    for (size_t i = 0; i < members.size(); ++i)
+      members.set(i, space_.box().lower.data(), zeros.data(), 0.0);
     if (penalty_) penalty_->apply(members);
     algorithm_->start(members, turn());
   }
@@ -223,6 +229,10 @@ void Run::keep(State state) {
   state.keep("starting_front", starting_front_, Rows{0, kNone});
   state.keep_genes("batch", genes_, Rows{0, kNone});
   state.keep("batch_values", values_, Rows{0, genes_.rows()});
+  if (wants_pieces()) {
+    pieces_.resize(genes_.rows(), pieces_.cols());
+    state.keep("batch_pieces", pieces_);
+  }
   state.set_batch(genes_.rows());
   if (!started_) {
     state.expect_batch(std::max(genes_.rows(), algorithm_->first_sample_size()));

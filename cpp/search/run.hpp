@@ -14,6 +14,7 @@ namespace frontwise {
 struct RunSettings {
   std::vector<bool> maximize;  // Objectives beyond its end are minimised.
   double equality_tolerance;
+  PieceCounts pieces;
   std::uint64_t seed;
   Matrix initial;  // Points to start from, inside the bounds.
 };
@@ -25,6 +26,7 @@ struct Budget {
   std::optional<size_t> pause_at;
   // The evaluations over which a schedule runs if there is no limit at all.
   std::optional<size_t> horizon;
+  bool may_converge;  // Whether the run ends when its algorithm sees no more to gain.
 };
 
 // Why `advance` has returned.
@@ -32,6 +34,7 @@ enum class Stop : std::uint8_t {
   evaluations,
   generations,
   seconds,
+  converged,
   exhausted,  // The algorithm has nothing new to propose.
   pause,      // For Budget::pause_at.
   recess,     // For Context::recess, perhaps within a batch.
@@ -58,7 +61,9 @@ class Run {
   // The candidates of the open batch that have no values yet.
   MatrixView waiting() const { return x_.view().slice(done(), x_.rows() - done()); }
   // The values of the first of them, in the user's signs. Zero `sizes` stand for failed ones.
-  void receive(MatrixView values, const Sizes& sizes);
+  // `pieces` may have no columns.
+  void receive(MatrixView values, const Sizes& sizes, MatrixView pieces);
+  bool wants_pieces() const { return pieces_.cols() > 0; }
 
   // A copy in which the open batch is closed, with those that are still waiting left out.
   // The functions below it see closed batches only, apart from `evaluations`.
@@ -87,7 +92,13 @@ class Run {
  private:
   std::optional<Stop> reason_to_stop(const Budget& budget, const Context& context) const;
   void measure_progress(const Budget& budget, const Context& context);
-  Turn turn() { return {space_.box(), random_, progress_}; }
+  Turn turn() {
+    return {space_.box(),
+            random_,
+            progress_,
+            {sizes_, settings_.pieces, settings_.equality_tolerance},
+            pieces_.view()};
+  }
   size_t done() const { return values_.rows(); }
   void open_batch();
   void sample_first_generation();
@@ -118,6 +129,7 @@ class Run {
   Matrix genes_;
   Matrix x_;
   Matrix values_;
+  Matrix pieces_;      // For every row; NaN until they are known.
   Evaluations fresh_;  // Scratch.
 };
 

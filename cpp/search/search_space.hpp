@@ -20,10 +20,12 @@ class SearchSpace {
       const double margin = integer[j] ? 0.5 : 0.0;
       free_.push_back(j);
       if (integer[j]) rounded_.push_back(j);
+      box_.is_whole.push_back(integer[j]);
       box_.lower.push_back(lower_[j] - margin);
       box_.upper.push_back(upper_[j] + margin);
     }
-    if (free_.empty()) box_ = {{0.0}, {1.0}};  // The operators need a gene, if only an unused one.
+    if (free_.empty())
+      box_ = {{0.0}, {1.0}, {true}};  // The operators need a gene, if only an unused one.
   }
 
   const Box& box() const { return box_; }

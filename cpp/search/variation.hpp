@@ -6,6 +6,12 @@
 
 namespace frontwise {
 
+inline void sample_uniformly(double* genes, const Turn& turn) {
+  const Box& box = turn.box;
+  for (size_t j = 0; j < box.size(); ++j)
+    genes[j] = turn.random.uniform(box.lower[j], box.upper[j]);
+}
+
 // Deb's bounded polynomial mutation.
 struct PolynomialMutation {
   std::optional<double> probability;  // For each gene; by default, one over their number.

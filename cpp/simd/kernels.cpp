@@ -2,16 +2,18 @@
 #include "simd/kernels.hpp"
 
 #include "ode/block_integrator.hpp"
-#include "ode/tableau.hpp"
+#include "ode/rosenbrock.hpp"
+#include "ode/runge_kutta.hpp"
 
 namespace frontwise::FRONTWISE_ISA {
 namespace {
 
-std::unique_ptr<Integrator> make_integrator(const OdeModel& model) {
+std::unique_ptr<Integrator> make_integrator(const OdeModel& model, const Linearisation* linear) {
+  if (linear != nullptr) return std::make_unique<BlockIntegrator<Rosenbrock>>(model, *linear);
   if (model.stepping.method == Method::rk4) {
-    return std::make_unique<BlockIntegrator<ClassicalRk4>>(model);
+    return std::make_unique<BlockIntegrator<RungeKutta<ClassicalRk4>>>(model);
   }
-  return std::make_unique<BlockIntegrator<DormandPrince>>(model);
+  return std::make_unique<BlockIntegrator<RungeKutta<DormandPrince>>>(model);
 }
 
 void apply(const Function& function, MatrixView inputs, double* outputs) {

@@ -15,7 +15,9 @@ struct Kernels {
   std::string_view name;
   size_t width;  // Lanes in one vector register.
   // The model has to outlive the integrator.
-  std::unique_ptr<Integrator> (*make_integrator)(const OdeModel& model);
+  // With `linear`, that of the stiff method.
+  std::unique_ptr<Integrator> (*make_integrator)(const OdeModel& model,
+                                                 const Linearisation* linear);
   // Row i of `outputs` becomes the function of row i of `inputs`.
   void (*apply)(const Function& function, MatrixView inputs, double* outputs);
   // Powers, in place, of values that are not negative. Zero counts as 1e-308 and infinity as 1e308;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -58,6 +59,7 @@ struct Function {
   size_t outputs = 0;
   std::optional<Tape> tape;
   std::function<void(const double* inputs, double* outputs)> callback;
+  std::shared_ptr<const Graph> graph;  // That of the tape, for its derivatives.
 };
 
 }  // namespace frontwise

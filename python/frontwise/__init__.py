@@ -19,6 +19,7 @@ _NAMES = {
     "_algorithms.differential": ("DEHC", "MODE", "MOEAD"),
     "_algorithms.genetic": ("NNIA", "NSGA2", "NSGA3"),
     "_algorithms.grids": ("MOGWO", "MOPSO", "BoundaryMOPSO"),
+    "_algorithms.memetic": ("Memetic",),
     "_algorithms.swarms": ("CMPSO", "D2MOPSO", "DMOPSO", "MMOPSO", "OMOPSO", "SMPSO"),
     "_algorithms.weeds": ("IWOPSO", "NSIWO"),
     "_optimizer": ("Optimizer",),
@@ -30,6 +31,7 @@ _NAMES = {
     "_problems.objectives": ("Maximize", "Minimize"),
     "_problems.registry": ("get_problem", "list_problems", "register_problem"),
     "_problems.trajectory": ("Trajectory",),
+    "_refine": ("refine",),
     "_result": ("Point", "Result"),
     "_solve": ("solve",),
     "_storage.results": ("load",),
@@ -50,6 +52,7 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         MOPSO as MOPSO,
         BoundaryMOPSO as BoundaryMOPSO,
     )
+    from frontwise._algorithms.memetic import Memetic as Memetic
     from frontwise._algorithms.swarms import (
         CMPSO as CMPSO,
         D2MOPSO as D2MOPSO,
@@ -76,6 +79,7 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         register_problem as register_problem,
     )
     from frontwise._problems.trajectory import Trajectory as Trajectory
+    from frontwise._refine import refine as refine
     from frontwise._result import Point as Point, Result as Result
     from frontwise._solve import solve as solve
     from frontwise._storage.results import load as load

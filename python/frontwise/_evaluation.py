@@ -67,9 +67,9 @@ class WorkersEvaluation(LocalEvaluation):
         stop, _ = search.advance(pause_at=pause_at, report=report)
         if stop == _core.Stop.waiting:
             if self._batches.is_idle:
-                self._batches.send(search.waiting())
+                self._batches.send(search.waiting(), search.run.wants_pieces)
             if part := self._batches.next_part():
-                search.receive(part.values.F, part.values.G, part.values.H)
+                search.receive(part.values.F, part.values.G, part.values.H, part.pieces)
                 search.cause = part.cause or search.cause
         return stop
 

@@ -60,6 +60,7 @@ class Optimizer:
         request = Request(problem, algorithm, limits, points, seed, initial, checkpoint)
         self._checkpoint = request.checkpoint
         self._search = request.start(request.problem._evaluator(fresh=True).sizes(), None, None)
+        self._search.may_converge = bool(self._search.limits)
         self._move_on()
 
     @property

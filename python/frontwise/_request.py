@@ -6,7 +6,7 @@ from os import PathLike
 from numpy.typing import ArrayLike
 
 from frontwise import _checks, _limits
-from frontwise._algorithms import Algorithm, settings_for
+from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.foreign import from_pymoo, is_pymoo_problem
 from frontwise._problems.registry import get_problem
@@ -29,16 +29,18 @@ class Request:
         checkpoint: str | PathLike[str] | None,
     ) -> None:
         self.problem = target = read_problem(problem)
-        self._algorithm, self._limits = settings_for(algorithm, target._has_equalities), limits
-        is_auto = isinstance(algorithm, str) and algorithm.lower() == "auto"
-        self.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, is_auto)
+        self.algorithm, self._limits = (
+            settings_for(algorithm, target._has_equalities, points),
+            limits,
+        )
+        self.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, is_auto(algorithm))
         self._stored = stored = None if self.checkpoint is None else self.checkpoint.stored
         if stored is not None:
             seed = stored.result.seed if seed is None else seed
             self._limits = limits or stored.limits
-            if is_auto and stored.is_auto:  # A later release may choose otherwise.
-                self._algorithm = stored.result.algorithm
-        self._points = read_points(points, self._algorithm, target)
+            if is_auto(algorithm) and stored.is_auto:  # A later release may choose otherwise.
+                self.algorithm = stored.result.algorithm
+        self._points = read_points(points, self.algorithm, target)
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
         self._initial = None if initial is None else target._candidates("initial", initial, True)
 
@@ -46,10 +48,10 @@ class Request:
         """`evaluate` serves to notice a checkpoint of another problem."""
         limits = self._limits
         if not limits and default_budget is not None:
-            limits = Limits(max(default_budget, 10 * self._algorithm.population))
+            limits = Limits(max(default_budget, 10 * self.algorithm.population))
         search = Search(
             self.problem,
-            self._algorithm,
+            self.algorithm,
             limits,
             sizes=sizes if sizes[0] or self._stored is None else self._stored.sizes,
             points=self._points,

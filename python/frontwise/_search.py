@@ -62,16 +62,18 @@ class Search:
         self.started = time.perf_counter()
         self.cause = ""  # Why evaluations have failed, if more is known than that a value was NaN.
         self.asked = 0  # How many of the waiting candidates an `Optimizer` has handed out.
+        self.may_converge = True  # Not if the caller has its own rule for stopping.
         archive = max(algorithm.population, points)
         self.run = _core.Run(
             algorithm._name,
-            {**algorithm._values(), "archive": archive, **(extras or {})},
+            {**algorithm._native_values(), "archive": archive, **(extras or {})},
             lower=problem.lower.tolist(),
             upper=problem.upper.tolist(),
             integer=problem.integer.tolist(),
             sizes=sizes,
             maximize=problem._maximized(),
             equality_tolerance=problem.equality_tolerance,
+            pieces=problem._piece_counts(),
             seed=seed,
             initial=np.empty((0, problem.n_var)) if initial is None else initial,
         )
@@ -105,6 +107,7 @@ class Search:
                 limits.generations,
                 limits.seconds,
                 _HORIZON,
+                self.may_converge,
                 self.seconds,
                 pause_at,
                 recess_in,
@@ -120,14 +123,15 @@ class Search:
         left = None if budget is None else max(budget - self.run.evaluations, 0)
         return self.run.waiting()[:left]
 
-    def receive(self, F: Array, G: Array, H: Array) -> None:
+    def receive(self, F: Array, G: Array, H: Array, pieces: Array | None = None) -> None:
         """The values of the first candidates that are waiting. No columns mean that they failed."""
         sizes, known = (F.shape[1], G.shape[1], H.shape[1]), self.run.sizes
         if sizes[0] and known[0] and sizes != known:
             raise _core.OutputError(
                 f"The problem gave {sizes} objectives, inequalities and equalities, after {known}."
             )
-        self.run.receive(np.concatenate([F, G, H], axis=1), sizes)
+        pieces = np.empty((0, 0)) if pieces is None else pieces
+        self.run.receive(np.concatenate([F, G, H], axis=1), sizes, pieces)
 
     def settled(self) -> _core.Run:
         """The run with all of its evaluations counted, also those of an unfinished batch."""
@@ -182,6 +186,8 @@ class Search:
 
 
 def ending_at(stop: _core.Stop) -> str:
+    if stop == _core.Stop.converged:
+        return "The front has stopped improving."
     if stop == _core.Stop.exhausted:
         return "No new candidates could be bred."
     return f"Reached the limit on {stop.name}."

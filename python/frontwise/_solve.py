@@ -95,7 +95,9 @@ def solve(
         if executor is None
         else WorkersEvaluation(target, threads, skip_errors, executor)
     ) as evaluation:
-        default = target._default_evaluations(evaluation.evaluator)
+        default = target._default_evaluations(
+            evaluation.evaluator, request.algorithm._stops_by_itself
+        )
         search = request.start(evaluation.evaluator.sizes(), evaluation.evaluate, default)
         search.started -= time.perf_counter() - started
         result = _see_through(search, evaluation, callback, request.checkpoint, progress)

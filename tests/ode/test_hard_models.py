@@ -5,7 +5,7 @@ import math
 import frontwise as fw
 import numpy as np
 import pytest
-from support import control_problem, final_value, untraceable
+from support import control_problem, final_value, robertson, untraceable
 
 
 @pytest.mark.parametrize("method", ["rk45", "rk4"])
@@ -143,15 +143,8 @@ def test_a_path_constraint_sees_both_sides_of_a_switch():
     assert problem.evaluate([0, 1, 0]).G[0] == pytest.approx([2, 2])
 
 
-def robertson(t, x, u):
-    fast = 3e7 * x[1] ** 2
-    slow = 0.04 * x[0] - 1e4 * x[1] * x[2]
-    return [-slow, slow - fast, fast]
-
-
-@pytest.mark.parametrize("method", ["rk45", "auto"])
-def test_a_stiff_model_gets_one_message_that_names_stiffness(method):
-    problem = control_problem(robertson, [1.0, 0.0, 0.0], final_time=40, method=method)
+def test_a_stiff_model_gets_one_message_that_names_stiffness():
+    problem = control_problem(robertson, [1.0, 0.0, 0.0], final_time=40, method="rk45")
     with pytest.warns(fw.IntegrationWarning, match="stiff") as caught:
         values = [final_value(problem), final_value(problem)]
     assert len(caught) == 1
@@ -159,7 +152,7 @@ def test_a_stiff_model_gets_one_message_that_names_stiffness(method):
 
 
 def test_a_run_on_a_hopelessly_stiff_model_says_why_it_failed():
-    problem = control_problem(robertson, [1.0, 0.0, 0.0], final_time=1e5)
+    problem = control_problem(robertson, [1.0, 0.0, 0.0], final_time=1e5, method="rk45")
     with pytest.warns(fw.SearchWarning), pytest.warns(fw.IntegrationWarning, match="stiff"):
         result = fw.solve(problem, evaluations=200)
     assert not result.success

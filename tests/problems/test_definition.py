@@ -167,7 +167,7 @@ def test_a_bad_starting_point_is_refused_by_row_and_variable(value):
 
 
 def test_a_population_too_small_is_refused_and_the_least_one_works(algorithm):
-    least = 4 if algorithm in (fw.DEHC, fw.MODE) else 2
+    least = 4 if algorithm in (fw.DEHC, fw.Memetic, fw.MODE) else 2
     with pytest.raises(ValueError, match=f"population .* at least {least}; got {least - 1}"):
         algorithm(least - 1)
     assert fw.solve(wells_problem(), algorithm(least), evaluations=101).n_evaluations == 101
@@ -217,7 +217,7 @@ def test_a_tape_past_the_limit_is_refused(monkeypatch):
         (lambda: control_problem(decay, final_time=0), "final_time must be positive"),
         (lambda: control_problem(decay, final_time=(0, 1)), "final_time must be positive"),
         (lambda: control_problem(decay, atol=0), "atol must be positive"),
-        (lambda: control_problem(decay, method="stiff"), "no stiff method"),
+        (lambda: control_problem(decay, method="stif"), "Did you mean 'stiff'"),
         (fw.Maximize, "needs final="),
         (lambda: fw.Minimize(decay), r"^Minimize\(\).* takes \(final=, integral=\)"),
         (lambda: fw.BangBang(0, 1), r"^BangBang\(\).*'intervals'"),

@@ -316,7 +316,7 @@ def test_ctrl_c_stops_even_one_endless_simulation(threads):
 def test_ctrl_c_stops_a_native_run_and_keeps_the_front(algorithm):
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        fw.solve("zdt1", algorithm(20), evaluations=10**12)
+        fw.solve(fw.get_problem("zdt1", n_var=400), algorithm(20), evaluations=10**12)
     assert len(caught.value.partial_result.F) > 0
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
+from control_examples import train
 from hypothesis import given, settings, strategies as st
 from support import assert_same_run, rugged_problem, wells_problem
 
@@ -149,9 +150,12 @@ def spoil_record(record, random):
 
 
 @pytest.mark.parametrize("count", [15, pytest.param(400, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("sample", CHECKPOINTS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "sample", [*CHECKPOINTS, DATA / "refining_v1.npz"], ids=lambda path: path.stem
+)
 def test_an_edited_checkpoint_is_refused_or_runs_but_never_crashes(path, sample, count):
     random, refused, algorithm = np.random.default_rng(0), 0, fw.load(sample).algorithm
+    problem, budget = (rugged_problem(), 260) if sample in CHECKPOINTS else (train(5)[0], 2500)
     for _ in range(count):
         members = members_of(sample)
         name = random.choice([*members, *["record.json"] * 5])
@@ -163,7 +167,7 @@ def test_an_edited_checkpoint_is_refused_or_runs_but_never_crashes(path, sample,
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                repr(fw.solve(rugged_problem(), algorithm, evaluations=260, checkpoint=path))
+                repr(fw.solve(problem, algorithm, evaluations=budget, checkpoint=path))
         except ValueError as error:
             assert str(path) in str(error)  # noqa: PT017
             refused += 1

@@ -52,6 +52,11 @@ class Dehc final : public Algorithm {
                  [](const Population& pool, size_t size) { return survive(pool, size).members; });
   }
 
+  void adopt(const Population& points) override {
+    archive_.offer(points);
+    frame_.update(points, archive_.members());
+  }
+
   void keep(State state) override {
     state.keep("members", members_);
     archive_.keep(state.part("archive"));

@@ -19,8 +19,9 @@ class Mogwo final : public Algorithm {
 
   void ask(Matrix& genes, const Turn& turn) override {
     constexpr size_t kLeaders = 3;
-    const auto& [box, random, progress] = turn;
-    const double reach = 2.0 * (1.0 - progress);
+    const Box& box = turn.box;
+    Random& random = turn.random;
+    const double reach = 2.0 * (1.0 - turn.progress);
     Grid grid(archive_.members(), grid_shape_, -leader_pressure_);
     genes.resize(wolves_.size(), box.size());
     for (size_t i = 0; i < wolves_.size(); ++i) {

@@ -5,17 +5,25 @@ from frontwise._algorithms.base import Algorithm
 from frontwise._algorithms.differential import DEHC, MODE, MOEAD
 from frontwise._algorithms.genetic import NNIA, NSGA2, NSGA3
 from frontwise._algorithms.grids import MOGWO, MOPSO, BoundaryMOPSO
+from frontwise._algorithms.memetic import Memetic
 from frontwise._algorithms.swarms import CMPSO, D2MOPSO, DMOPSO, MMOPSO, OMOPSO, SMPSO
 from frontwise._algorithms.weeds import IWOPSO, NSIWO
 
-__all__ = ["Algorithm", "algorithm_summaries", "kind_named", "list_algorithms", "settings_for"]
+__all__ = [
+    "Algorithm",
+    "algorithm_summaries",
+    "is_auto",
+    "kind_named",
+    "list_algorithms",
+    "settings_for",
+]
 
 _KINDS: tuple[type[Algorithm], ...] = (
-    *(DEHC, MMOPSO, BoundaryMOPSO, IWOPSO),
+    *(Memetic, DEHC, MMOPSO, BoundaryMOPSO, IWOPSO),
     *(NSGA2, NSGA3, MOEAD, MODE, NNIA, MOPSO, MOGWO, NSIWO),
     *(SMPSO, OMOPSO, DMOPSO, CMPSO, D2MOPSO),
 )
-_BY_NAME: dict[str, type[Algorithm]] = {"auto": DEHC, **{kind._name: kind for kind in _KINDS}}
+_BY_NAME: dict[str, type[Algorithm]] = {"auto": Memetic, **{kind._name: kind for kind in _KINDS}}
 # Spellings for which the nearest name would be the wrong algorithm.
 _IN_THE_PAPERS = {
     "nsga-ii": "'nsga2'?",
@@ -43,7 +51,13 @@ def kind_named(name: str) -> type[Algorithm]:
     return _BY_NAME[_checks.choice("algorithm", name, _BY_NAME)]
 
 
-def settings_for(algorithm: str | Algorithm, has_equalities: bool) -> Algorithm:
+def is_auto(algorithm: object) -> bool:
+    return isinstance(algorithm, str) and algorithm.lower() == "auto"
+
+
+def settings_for(
+    algorithm: str | Algorithm, has_equalities: bool, points: int | None = None
+) -> Algorithm:
     if isinstance(algorithm, Algorithm):
         return algorithm
     if isinstance(algorithm, type) and issubclass(algorithm, Algorithm):
@@ -56,7 +70,10 @@ def settings_for(algorithm: str | Algorithm, has_equalities: bool) -> Algorithm:
     name = algorithm.lower() if isinstance(algorithm, str) else algorithm
     if isinstance(name, str) and name in _IN_THE_PAPERS:
         raise ValueError(f"Unknown algorithm {algorithm!r}. Did you mean {_IN_THE_PAPERS[name]}")
-    if name == "auto" and has_equalities:
+    if is_auto(name):
+        # A larger front needs more members to find all of its parts.
+        wanted = Memetic.population if points is None else _checks.count("points", points)
+        population = min(max(wanted, Memetic.population), 300)
         # A point stays on an equality only if its variables move together.
-        return DEHC(crossover_rate=0.9)
+        return Memetic(population, crossover_rate=0.9 if has_equalities else Memetic.crossover_rate)
     return kind_named(name)()

@@ -78,6 +78,7 @@ class Algorithm:
 
     _name: ClassVar[str]
     _has_archive: ClassVar[bool] = True  # So that the front can outnumber the members.
+    _stops_by_itself: ClassVar[bool] = False
     _least_population: ClassVar[int] = 2
     # Where a generation takes quadratic time, a larger one could not be interrupted promptly.
     _most_population: ClassVar[int] = _limits.QUADRATIC_POPULATION
@@ -102,10 +103,11 @@ class Algorithm:
         The population is the one for two objectives. A baseline may have been run in several of
         "xu2018", "lin2015", "zain2018" and "askarirobati2019"; `source` defaults to the first.
         """
-        source = next(iter(cls._published)) if source is None else source
-        published = cls._published[
-            _checks.choice(f"source for {cls.__name__}", source, cls._published)
-        ]
+        if source is None:
+            published = next(iter(cls._published.values()), {})
+        else:
+            label = f"source for {cls.__name__}"
+            published = cls._published[_checks.choice(label, source, cls._published)]
         size = {} if population is None else {"population": population}
         return cls(**{**published, **size, **changes})
 
@@ -122,6 +124,10 @@ class Algorithm:
         """The settings by name, without those that a subclass of the user's adds."""
         known = (field for field in dataclasses.fields(self) if "check" in field.metadata)
         return {"population": self.population} | {f.name: getattr(self, f.name) for f in known}
+
+    def _native_values(self) -> dict[str, Any]:
+        """The same, with those that the user cannot change."""
+        return self._values()
 
 
 @dataclass(frozen=True)

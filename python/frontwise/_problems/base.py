@@ -119,21 +119,30 @@ class BaseProblem(ABC):
         return None if self._load_front is None else self._load_front()
 
     def _evaluate(self, rows: Array, threads: int, skip_errors: bool) -> Evaluation:
-        values, _ = self._evaluate_with(self._evaluator(fresh=False), rows, threads, skip_errors)
+        values = self._evaluate_with(self._evaluator(fresh=False), rows, threads, skip_errors)[0]
         if values.F.shape[1] == 0:  # No call has returned, but the objectives may have been named.
             return replace(values, F=np.full((len(rows), len(self._senses()[0])), np.nan))
         return values
 
     def _evaluate_with(
-        self, evaluator: _core.Evaluator, rows: Array, threads: int, skip_errors: bool
-    ) -> tuple[Evaluation, BaseException | None]:
-        """Also gives the last exception that was skipped."""
+        self,
+        evaluator: _core.Evaluator,
+        rows: Array,
+        threads: int,
+        skip_errors: bool,
+        with_pieces: bool = False,
+    ) -> tuple[Evaluation, BaseException | None, Array]:
+        """Also gives the last exception that was skipped, and the pieces of path constraints."""
         with self._error_state():
-            values, skipped = evaluator.evaluate(
-                rows, threads, self._equality_tolerance, skip_errors, attach_candidates
+            values, skipped, pieces = evaluator.evaluate(
+                rows, threads, self._equality_tolerance, skip_errors, with_pieces, attach_candidates
             )
         self._review(evaluator)
-        return Evaluation(*values), skipped
+        return Evaluation(*values), skipped, pieces
+
+    def _piece_counts(self) -> tuple[int, int]:
+        """How many inequalities a local search can have in pieces, and in how many each."""
+        return 0, 0
 
     def _rounded(self, X: Array) -> Array:
         """With whole numbers for the integer variables, as the run loop makes them."""
@@ -147,8 +156,8 @@ class BaseProblem(ABC):
         return self._evaluators(fresh)()
 
     @abstractmethod
-    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
-        """The budget of a run that was given no limit."""
+    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
+        """The budget of a run that was given no limit. It `is_cap` if the run stops by itself."""
 
     def _error_state(self) -> contextlib.AbstractContextManager[object]:
         """How NumPy treats floating-point errors while the evaluator works."""
@@ -234,6 +243,6 @@ def add_note(error: BaseException, note: str) -> None:
         error.__notes__ = [*getattr(error, "__notes__", ()), note]
 
 
-def native_budget(variables: int) -> int:
+def native_budget(variables: int, is_cap: bool) -> int:
     """Enough for the built-in models to level off, and a matter of a second or two."""
-    return min(max(5_000 * variables, 50_000), 400_000)
+    return min(max(5_000 * variables, 50_000), 400_000) * (10 if is_cap else 1)

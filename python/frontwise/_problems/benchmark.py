@@ -56,5 +56,5 @@ class Benchmark(BaseProblem):
     def _evaluators(self, fresh: bool) -> Callable[[], _core.Evaluator]:
         return lambda: _core.BenchmarkEvaluator(*self._formula)
 
-    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
-        return native_budget(self.n_var)
+    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
+        return native_budget(self.n_var, is_cap)

@@ -19,7 +19,7 @@ from frontwise._problems.trajectory import Trajectory
 from frontwise._tracing.cache import CompilationCache, Compiled
 from frontwise._warnings import IntegrationWarning, warn
 
-_METHODS = {"auto": _core.Method.rk45, "rk45": _core.Method.rk45, "rk4": _core.Method.rk4}
+_METHODS = _core.Method.__members__
 _PYTHON_BUDGET = 10_000
 _PLOT_TIMES = 201
 
@@ -48,13 +48,14 @@ class ControlProblem(BaseProblem):
     parameters
         Name to `(lower, upper)`: constants to optimise too. Every function then takes `p` last.
     rtol, atol
-        RK45's relative and absolute tolerance for each step, as in SciPy's `solve_ivp`.
+        The relative and absolute tolerance for each step, as in SciPy's `solve_ivp`.
     method
-        "rk45", "rk4" (fixed steps), or "auto", which is RK45 in this release.
+        "rk45", "rk4" (fixed steps), "stiff" (a Rosenbrock method), or "auto": RK45, and the stiff
+        method for each candidate that proves to need it.
     steps
         RK4's steps in each interval of the finest control.
     max_steps
-        RK45 gives a candidate up after this many steps.
+        A candidate is given up after this many steps, except by RK4.
     """
 
     _needs_bounds = True  # Tracing skips the branches that the bounds rule out.
@@ -205,12 +206,15 @@ class ControlProblem(BaseProblem):
         model = self._compiled(fresh).native
         return lambda: _core.ControlEvaluator(model)
 
+    def _piece_counts(self) -> tuple[int, int]:
+        return _core.ControlEvaluator(self._cache.latest.native).piece_counts()
+
     def _numerics(self) -> dict[str, float]:
         method, rtol, atol, steps, _ = self._definition.stepping
         return {"steps": steps} if method == _core.Method.rk4 else {"rtol": rtol, "atol": atol}
 
-    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
-        return native_budget(self.n_var) if self._cache.latest.is_traced else _PYTHON_BUDGET
+    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
+        return native_budget(self.n_var, is_cap) if self._cache.latest.is_traced else _PYTHON_BUDGET
 
     def _error_state(self) -> np.errstate:
         # Trial steps may leave the model's domain; the integrator deals with the NaN.
@@ -274,8 +278,6 @@ def _read_objectives(objectives: object) -> dict[str, Objective]:
 
 
 def _read_stepping(method: str, rtol: float, atol: float, steps: int, max_steps: int) -> Stepping:
-    if method == "stiff":
-        raise ValueError("There is no stiff method in this release. Use 'auto', 'rk45' or 'rk4'.")
     return (
         _METHODS[_checks.choice("method", method, _METHODS)],
         _checks.number("rtol", rtol, least=1e-14, most=1),

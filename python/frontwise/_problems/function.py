@@ -154,9 +154,9 @@ class Problem(BaseProblem):
             return lambda: self._values.python_evaluator(self.n_var)
         return lambda: _core.TapeEvaluator(tape, self._values.sizes)
 
-    def _default_evaluations(self, evaluator: _core.Evaluator) -> int:
+    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
         is_native = isinstance(evaluator, _core.TapeEvaluator)
-        return native_budget(self.n_var) if is_native else _PYTHON_BUDGET
+        return native_budget(self.n_var, is_cap) if is_native else _PYTHON_BUDGET
 
 
 def _no_function(x: Array) -> NoReturn:

@@ -33,6 +33,5 @@ def stiffness(outcomes: Mapping[Outcome, int]) -> str:
     effect = f"{lost:,} failed for it" if lost else "the results are accurate, but slow to get"
     return (
         f"The model is stiff: stability, not accuracy, kept RK45's steps small in {stiff:,} of "
-        f"{total:,} simulations, and {effect}. There is no stiff method in this release. Replace "
-        "the fastest state by its steady-state value, or raise max_steps and wait."
+        f"{total:,} simulations, and {effect}. Use method='stiff', or 'auto'."
     )

@@ -84,6 +84,11 @@ class Checkpoint:
             self._confirmed.add(path.parent)
         return outcome
 
+    def method_of(self, algorithm_label: str) -> object:
+        """The algorithm's name in a run stored under that label; None if there is none."""
+        path = next(self.folder.glob(f"*/{_folder_name(algorithm_label)}/*.json"), None)
+        return path and _read(path)[0].get("method")
+
     def _fingerprint(self, trial: Trial) -> dict[str, str]:
         if callable(trial.algorithm) and trial.algorithm_label not in self._fingerprints:
             self._fingerprints[trial.algorithm_label] = fingerprint(trial.algorithm)

@@ -7,7 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from frontwise import _checks
-from frontwise._algorithms import settings_for
+from frontwise._algorithms import is_auto, settings_for
+from frontwise._algorithms.differential import DEHC
 from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, add_note
 from frontwise._progress import Progress
@@ -88,7 +89,10 @@ def compare(
     threads = thread_count(1 if threads is None and executor is not None else threads)
     progress = None if progress is None else _checks.flag("progress", progress)
 
-    trials = _plan(targets, entrants, chosen_seeds, terms)
+    # A study goes on with the choice of "auto" that it was begun with.
+    autos = [label for label, entrant in entrants.items() if is_auto(entrant)]
+    as_dehc = {label for label in autos if store and store.method_of(label) == DEHC._name}
+    trials = _plan(targets, entrants, chosen_seeds, terms, as_dehc)
     for problem in targets.values():
         problem._evaluator(fresh=True)  # Traced once, here, and then shared by the runs.
     stored = ((trial, store.load(trial)) for trial in trials) if store else ()
@@ -125,6 +129,7 @@ def _plan(
     entrants: dict[str, Entrant],
     seeds: Sequence[int],
     terms: Terms,
+    as_dehc: set[str],
 ) -> list[Trial]:
     """Seed by seed, so that a mistake in any pairing shows early."""
     pairings = []
@@ -132,7 +137,9 @@ def _plan(
         for label, entrant in entrants.items():
             algorithm = entrant
             if not callable(algorithm):
-                algorithm = settings_for(algorithm, problem._has_equalities)
+                algorithm = settings_for(algorithm, problem._has_equalities, terms.points)
+                if label in as_dehc:
+                    algorithm = DEHC(crossover_rate=algorithm._values()["crossover_rate"])
                 read_points(terms.points, algorithm, problem)
             pairings.append((problem_label, label, problem, algorithm))
     return [

@@ -21,6 +21,7 @@ class Part:
     values: Evaluation
     cause: str  # Of failures among them.
     seconds: float
+    pieces: Array
 
 
 class Assessor:
@@ -40,14 +41,16 @@ class Assessor:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._problem, None, self._threads, self._skip_errors)
 
-    def assess(self, X: Array) -> Part:
+    def assess(self, X: Array, with_pieces: bool = False) -> Part:
         problem = self._problem
         with self._lock:
             self._evaluators = self._evaluators or problem._evaluators(fresh=False)
         started, evaluator = time.perf_counter(), self._evaluators()
-        values, skipped = problem._evaluate_with(evaluator, X, self._threads, self._skip_errors)
+        values, skipped, pieces = problem._evaluate_with(
+            evaluator, X, self._threads, self._skip_errors, with_pieces
+        )
         cause = cause_of_failures(problem, evaluator, skipped)
-        return Part(values, cause, time.perf_counter() - started)
+        return Part(values, cause, time.perf_counter() - started, pieces)
 
 
 class Batches:
@@ -60,14 +63,14 @@ class Batches:
     def is_idle(self) -> bool:
         return not self._tasks
 
-    def send(self, X: Array) -> None:
+    def send(self, X: Array, with_pieces: bool) -> None:
         # Until it is known what a candidate costs, it may be hours.
         workers, length = self._workers.count, self._workers.task_seconds
         each = self._seconds / self._rows if self._rows else length
         rounds = max(1, math.ceil(each * len(X) / (length * workers)))
         rounds = rounds if self._rows else min(rounds, 64)
         for rows in np.array_split(X, min(rounds * workers, len(X))):
-            self._tasks.append(self._workers.submit(Assessor.assess, rows))
+            self._tasks.append(self._workers.submit(Assessor.assess, rows, with_pieces))
         self._seconds, self._rows = 0.0, 0
 
     def next_part(self) -> Part | None:

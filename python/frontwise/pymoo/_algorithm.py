@@ -203,6 +203,7 @@ class Algorithm:
             initial=inside_bounds("sampling", first.get("X"), target) if len(first) else None,
             extras=extras,
         )
+        search.may_converge = False
         if self._saved is not None:
             search.run.restore(self._saved)
         self._search, self._saved, self._first = search, None, first

@@ -1,0 +1,70 @@
+// A sparse linear system in each lane, all of the same shape.
+//
+// There is no pivoting, as each lane would want its own. A small pivot spoils a step, which is then
+// rejected, and a shorter step has a larger diagonal.
+#pragma once
+
+#include "ode/linearisation.hpp"
+#include "simd/lanes.hpp"
+
+namespace frontwise::FRONTWISE_ISA {
+
+class LaneLu {
+ public:
+  explicit LaneLu(const LuPattern& pattern)
+      : pattern_(pattern), entries_(pattern.columns.size()), position_of_(pattern.size()) {}
+
+  Row& operator[](size_t position) { return entries_[position]; }
+
+  void set_to_diagonal(const Row& diagonal) {
+    std::fill(entries_.begin(), entries_.end(), Row());
+    for (const size_t position : pattern_.diagonal) entries_[position] = diagonal;
+  }
+
+  // In place. The diagonal ends up inverted.
+  void factor(size_t packs) {
+    const auto& [columns, row_starts, diagonal] = pattern_;
+    for (size_t i = 0; i < pattern_.size(); ++i) {
+      for (size_t at = row_starts[i]; at < row_starts[i + 1]; ++at) position_of_[columns[at]] = at;
+      for (size_t at = row_starts[i]; at < diagonal[i]; ++at) {
+        const size_t k = columns[at];
+        multiply(entries_[at], entries_[diagonal[k]], packs);
+        for (size_t from = diagonal[k] + 1; from < row_starts[k + 1]; ++from) {
+          subtract(entries_[position_of_[columns[from]]], entries_[at], entries_[from], packs);
+        }
+      }
+      Row& pivot = entries_[diagonal[i]];
+      for (size_t p = 0; p < packs; ++p) pivot.set(p, 1.0 / pivot.get(p));
+    }
+  }
+
+  // The right side becomes the solution.
+  void solve(Row* x, size_t packs) const {
+    const auto& [columns, row_starts, diagonal] = pattern_;
+    for (size_t i = 0; i < pattern_.size(); ++i) {
+      for (size_t at = row_starts[i]; at < diagonal[i]; ++at) {
+        subtract(x[i], entries_[at], x[columns[at]], packs);
+      }
+    }
+    for (size_t i = pattern_.size(); i-- > 0;) {
+      for (size_t at = diagonal[i] + 1; at < row_starts[i + 1]; ++at) {
+        subtract(x[i], entries_[at], x[columns[at]], packs);
+      }
+      multiply(x[i], entries_[diagonal[i]], packs);
+    }
+  }
+
+ private:
+  static void multiply(Row& x, const Row& a, size_t packs) {
+    for (size_t p = 0; p < packs; ++p) x.set(p, x.get(p) * a.get(p));
+  }
+  static void subtract(Row& x, const Row& a, const Row& b, size_t packs) {
+    for (size_t p = 0; p < packs; ++p) x.set(p, xsimd::fnma(a.get(p), b.get(p), x.get(p)));
+  }
+
+  const LuPattern& pattern_;
+  Rows entries_;
+  Indices position_of_;  // Scratch: by column, within the row at hand.
+};
+
+}  // namespace frontwise::FRONTWISE_ISA

@@ -1,0 +1,28 @@
+// What the stiff method needs beyond the model: its Jacobian, and the shape of the linear systems.
+#pragma once
+
+#include "ode/model.hpp"
+#include "tape/derivative.hpp"
+
+namespace frontwise {
+
+// The entries of a square matrix that its LU factors can fill, row by row in ascending columns.
+struct LuPattern {
+  Indices columns;
+  Indices row_starts{0};
+  Indices diagonal;  // Where each row meets it.
+
+  size_t size() const { return diagonal.size(); }
+  size_t position(size_t row, size_t column) const;
+};
+
+struct Linearisation {
+  // Of the rates, by time, states and linear controls. Without a tape, it is taken by differences.
+  std::optional<Jacobian> jacobian;
+  LuPattern pattern;  // Of I - J, over the states and the quadratures.
+};
+
+// Made when first needed, and shared by all threads. Null if the factors would be too large.
+const Linearisation* linearisation_of(const OdeModel& model);
+
+}  // namespace frontwise

@@ -1,0 +1,23 @@
+// The gaps in a front, and how far one front is ahead of another.
+#pragma once
+
+#include <utility>
+
+#include "common/matrix.hpp"
+
+namespace frontwise {
+
+// The pairs that have no third point in the ball between them (Gabriel and Sokal 1969). These span
+// every hole, however wide. The points are non-dominated; beyond two objectives the time is
+// quadratic.
+std::vector<std::pair<size_t, size_t>> neighbouring_pairs(MatrixView front);
+
+// By how much `point` would have to worsen, in all objectives alike, until some member is no worse.
+// It is negative for a point that is behind the front.
+double lead_over(MatrixView front, const double* point);
+
+// The mean lead of `after` over `before`, less that of `before` over `after`. So it is near 0 if
+// they are merely other samples of one front.
+double advance(MatrixView before, MatrixView after);
+
+}  // namespace frontwise

@@ -1,0 +1,147 @@
+#include "search/local/refinement.hpp"
+
+#include <string>
+
+#include "pareto/gaps.hpp"
+
+namespace frontwise {
+namespace {
+
+// More would fill larger batches, but each would learn less from its last descent.
+constexpr size_t kDescents = 4;
+constexpr double kWorthPassingOn = 2e-4;  // Leads, as shares of the ranges.
+constexpr double kNewGround = 0.03;
+
+bool suits(const GradedFront& front, const Turn& turn) {
+  const std::vector<bool>& is_whole = turn.box.is_whole;
+  const Sizes& sizes = turn.problem.sizes;
+  return std::count(is_whole.begin(), is_whole.end(), false) > 0 && is_whole.size() <= 500 &&
+         front.capacity() <= 2'000 && sizes.objectives <= 10 && sizes.total() <= 3'000;
+}
+
+}  // namespace
+
+Refinement::Refinement(const GradedFront& front, const Turn& turn)
+    : agenda_(turn.problem.sizes.objectives, turn.box.size()) {
+  if (suits(front, turn)) descents_.resize(kDescents, Descent(front.members().select({}), turn));
+  errands_.resize(descents_.size());
+}
+
+void Refinement::begin(GradedFront& front, const double* fallback, size_t restarts,
+                       bool is_thorough, const Turn& turn) {
+  restarts_ = restarts;
+  is_thorough_ = is_thorough;
+  was_reliable_ = successes_ > 0 && 4 * failures_ <= successes_;
+  waves_ = successes_ = failures_ = 0;
+  agenda_.clear();
+  agenda_.add_ends(front, fallback);
+  hand_out(front, turn);
+}
+
+void Refinement::cut_short() {
+  is_thorough_ = false;
+  agenda_.clear();
+}
+
+bool Refinement::is_under_way() const {
+  return !std::all_of(descents_.begin(), descents_.end(), std::mem_fn(&Descent::is_idle));
+}
+
+void Refinement::ask(Matrix& genes) const {
+  genes.resize(0, genes.cols());
+  for (const Descent& descent : descents_) genes.append(descent.asked()[0], descent.asked().rows());
+}
+
+void Refinement::tell(GradedFront& front, const Population& candidates, const Turn& turn) {
+  bool has_news = false;
+  for (size_t slot = 0, first = 0; slot < descents_.size(); ++slot) {
+    Descent& descent = descents_[slot];
+    if (descent.is_idle()) continue;
+    descent.tell(candidates, std::exchange(first, first + descent.asked().rows()), turn);
+    if (!descent.is_idle()) continue;
+    conclude(slot, front);
+    has_news = true;
+  }
+  if (!has_news) return;
+  front.tidy(turn.problem);
+  const bool is_in_vain = failures_ > 8 + successes_;
+  if (is_in_vain || successes_ > 100 + 10 * front.capacity()) cut_short();
+  hand_out(front, turn);
+}
+
+void Refinement::conclude(size_t slot, GradedFront& front) {
+  const Descent& descent = descents_[slot];
+  const auto errand = static_cast<Errand>(errands_[slot]);
+  // That a start from afar or from a neighbour leads nowhere says nothing against the method.
+  if (errand != Errand::restart && errand != Errand::pass_on) {
+    ++(descent.has_converged() ? successes_ : failures_);
+  } else if (descent.has_converged()) {
+    ++successes_;
+  }
+  if (!descent.has_converged()) return front.add(descent.best(), tried);
+  double lead = -descent.aim().lag(descent.best().values(0));
+  if (lead <= 0.0 && (errand == Errand::restart || errand == Errand::pass_on)) {
+    // It is no better than the member that it aimed at, but may have found new ground.
+    const std::vector<double> units = front.units();
+    lead = lead_over(in_units(front.members().objectives(), units).view(),
+                     in_units(descent.best().objectives(), units)[0]);
+    if (lead < kNewGround) return;
+  }
+  const bool is_news = errand != Errand::fill && lead > kWorthPassingOn;
+  front.add(descent.best(), is_news ? promising : refined, descent.trade_off());
+}
+
+void Refinement::plan_ahead(GradedFront& front, const Turn& turn) {
+  if (waves_++ == 0) {
+    agenda_.add_polishing(front, kDescents);
+    agenda_.add_restarts(front, restarts_, turn);
+  }
+  if (!is_thorough_) return;
+  if (agenda_.is_empty()) agenda_.add_passing_on(front);
+  if (agenda_.is_empty()) agenda_.add_filling(front, turn.problem);
+  if (agenda_.is_empty())
+    agenda_.add_polishing(front, std::max(2 * kDescents, front.capacity() / 8));
+}
+
+void Refinement::hand_out(GradedFront& front, const Turn& turn) {
+  if (agenda_.is_empty() && !is_under_way()) plan_ahead(front, turn);
+  for (size_t slot = 0; slot < descents_.size() && !agenda_.is_empty(); ++slot) {
+    Descent& descent = descents_[slot];
+    if (!descent.is_idle()) continue;
+    Job job = agenda_.take(descent.aim().target, front.units(), turn.box);
+    errands_[slot] = static_cast<size_t>(job.errand);
+    // The ends set the scale for all else. Before they are known, the front may be a mere speck.
+    const bool is_to_an_end =
+        !all_finite(job.target.data(), job.target.size()) || job.target.size() == 1;
+    const bool is_nearby = !is_to_an_end && job.errand != Errand::restart;
+    const bool is_challenge = job.errand == Errand::restart || job.errand == Errand::pass_on;
+    const double tolerance = job.errand != Errand::end ? 1e-5 : is_thorough_ ? 1e-7 : 1e-6;
+    descent.begin({std::move(job.target), front.units(is_to_an_end ? 0.01 : 0.0)},
+                  std::move(job.starts), {tolerance, is_challenge ? 0.003 : 0.0}, is_nearby);
+  }
+}
+
+void Refinement::add_findings(Population& points) const {
+  for (const Descent& descent : descents_) {
+    if (!descent.is_idle()) points.append(descent.best());
+  }
+}
+
+void Refinement::keep(State state) {
+  size_t asked = 0;
+  for (size_t slot = 0; slot < descents_.size(); ++slot) {
+    descents_[slot].keep(state.part(std::to_string(slot).c_str()));
+    asked += descents_[slot].asked().rows();
+  }
+  if (asked > 0) state.expect_batch(asked);
+  state.keep("errands", errands_, static_cast<size_t>(Errand::fill));
+  agenda_.keep(state.part("agenda"));
+  state.keep("waves", waves_);
+  state.keep("restarts", restarts_, 1'000);
+  state.keep("is_thorough", is_thorough_);
+  state.keep("was_reliable", was_reliable_);
+  state.keep("successes", successes_);
+  state.keep("failures", failures_);
+}
+
+}  // namespace frontwise

@@ -1,0 +1,52 @@
+// One spell of local search on a front, by a few descents that share each batch.
+#pragma once
+
+#include "search/local/agenda.hpp"
+#include "search/local/descent.hpp"
+
+namespace frontwise {
+
+class Refinement {
+ public:
+  Refinement() = default;
+  Refinement(const GradedFront& front, const Turn& turn);
+
+  // Not without a continuous gene, nor if the dense matrices would be too large.
+  bool is_possible() const { return !descents_.empty(); }
+
+  // It pins the ends, polishes a few points and makes the `restarts`. If `is_thorough`, it goes on
+  // until the whole front is refined. `fallback` is where to start if nothing is feasible.
+  void begin(GradedFront& front, const double* fallback, size_t restarts, bool is_thorough,
+             const Turn& turn);
+  bool is_under_way() const;
+  // Whether it is on its way to the whole front, with descents that converge.
+  bool is_sweeping() const {
+    return is_under_way() && is_thorough_ && was_reliable_ && failures_ <= 2 + successes_ / 4;
+  }
+  // Only the descents under way are finished.
+  void cut_short();
+
+  void ask(Matrix& genes) const;
+  void tell(GradedFront& front, const Population& candidates, const Turn& turn);
+  // What the descents under way have found.
+  void add_findings(Population& points) const;
+
+  void keep(State state);
+
+ private:
+  void conclude(size_t slot, GradedFront& front);
+  void plan_ahead(GradedFront& front, const Turn& turn);
+  void hand_out(GradedFront& front, const Turn& turn);
+
+  std::vector<Descent> descents_;
+  Indices errands_;
+  Agenda agenda_;
+  size_t waves_ = 0;  // Of jobs. Each waits for the last, whose results decide what it is to do.
+  size_t restarts_ = 0;
+  bool is_thorough_ = false;
+  bool was_reliable_ = false;
+  size_t successes_ = 0;
+  size_t failures_ = 0;
+};
+
+}  // namespace frontwise

@@ -1,0 +1,40 @@
+"""The algorithm behind "auto"."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from frontwise import _checks, _limits
+from frontwise._algorithms.base import Algorithm, Publications, flag, share
+from frontwise._algorithms.differential import DEHC
+
+
+@_checks.suggests_fields
+@dataclass(frozen=True)
+class Memetic(Algorithm):
+    """A global search by DEHC, in turns with local refinement by gradients. It stops by itself.
+
+    The refinement pins the ends of the front, moves points onto it, fills its gaps evenly and meets
+    equalities tightly. Where it does not help, as on a noisy problem, it gets few evaluations.
+    It comes from no paper, so `paper()` gives the defaults.
+
+    Parameters
+    ----------
+    population
+        The members of the global search, at least 4.
+    crossover_rate
+        That of the global search.
+    global_search
+        False leaves only the refinement, from the first generation. That is what `refine` runs.
+    """
+
+    crossover_rate: float = share(0.1)
+    global_search: bool = flag(True)
+
+    _name = "memetic"
+    _least_population = DEHC._least_population
+    _most_population = _limits.POPULATION
+    _stops_by_itself = True
+    _published: ClassVar[Publications] = {}
+
+    def _native_values(self) -> dict[str, Any]:
+        return DEHC()._values() | self._values()
