@@ -131,8 +131,7 @@ class Memetic final : public Algorithm {
     if (!refinement_.is_possible()) return end_cycle();
     const bool is_thorough = !pace_.explores() || (optima_.rows() > 0 && are_optima_standing());
     // Starts from afar are dear, so they wait until there is a front to challenge.
-    const size_t restarts =
-        pace_.cycles() < (pace_.explores() ? 2 : 1) ? 0 : 2 * optima_.cols() + 2;
+    const bool restarts = pace_.cycles() >= (pace_.explores() ? 2 : 1);
     refinement_.begin(front_, explorer_.closest().genes(0), restarts, is_thorough, turn);
     pace_.skip_exploring();
   }

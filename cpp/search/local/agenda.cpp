@@ -91,15 +91,28 @@ void Agenda::add_ends(const GradedFront& front, const double* fallback) {
   }
 }
 
-void Agenda::add_restarts(const GradedFront& front, size_t count, const Turn& turn) {
+void Agenda::add_restarts(const GradedFront& front, const Turn& turn) {
+  constexpr size_t kInner = 3;
   std::vector<double> start(genes());
-  for (size_t k = 0; k < count; ++k) {
+  for (size_t m = 0; m < objectives(); ++m) {
+    const std::vector<double> target = end_target(front, m, objectives());
     sample_uniformly(start.data(), turn);
-    if (k < objectives() || front.size() == 0) {
-      add(Errand::restart, end_target(front, k % objectives(), objectives()).data(), start.data());
-    } else {
-      add(Errand::restart, front.members().values(turn.random.below(front.size())), start.data());
+    add(Errand::restart, target.data(), start.data());
+    if (front.size() == 0) continue;
+    // A better optimum is often close by, where a start from afar would rarely lead.
+    for (const double deviation : {0.04, 0.12}) {
+      const double* end = front.members().genes(front.best_in(m));
+      for (size_t j = 0; j < genes(); ++j) {
+        // Reflected, so that a gene on its bound moves too.
+        const double shift = deviation * turn.box.range(j) * turn.random.normal();
+        start[j] = end[j] + (turn.box.clip(j, end[j] + shift) == end[j] + shift ? shift : -shift);
+      }
+      add(Errand::restart, target.data(), start.data());
     }
+  }
+  for (size_t k = 0; k < kInner && front.size() > 0; ++k) {
+    sample_uniformly(start.data(), turn);
+    add(Errand::restart, front.members().values(turn.random.below(front.size())), start.data());
   }
 }
 

@@ -33,7 +33,7 @@ class Agenda {
 
   // `fallback` serves while nothing is feasible.
   void add_ends(const GradedFront& front, const double* fallback);
-  void add_restarts(const GradedFront& front, size_t count, const Turn& turn);
+  void add_restarts(const GradedFront& front, const Turn& turn);
   // The rough members that are furthest from the refined ones.
   void add_polishing(GradedFront& front, size_t most);
   void add_passing_on(GradedFront& front);

@@ -27,8 +27,8 @@ Refinement::Refinement(const GradedFront& front, const Turn& turn)
   errands_.resize(descents_.size());
 }
 
-void Refinement::begin(GradedFront& front, const double* fallback, size_t restarts,
-                       bool is_thorough, const Turn& turn) {
+void Refinement::begin(GradedFront& front, const double* fallback, bool restarts, bool is_thorough,
+                       const Turn& turn) {
   restarts_ = restarts;
   is_thorough_ = is_thorough;
   was_reliable_ = successes_ > 0 && 4 * failures_ <= successes_;
@@ -94,7 +94,7 @@ void Refinement::conclude(size_t slot, GradedFront& front) {
 void Refinement::plan_ahead(GradedFront& front, const Turn& turn) {
   if (waves_++ == 0) {
     agenda_.add_polishing(front, kDescents);
-    agenda_.add_restarts(front, restarts_, turn);
+    if (restarts_) agenda_.add_restarts(front, turn);
   }
   if (!is_thorough_) return;
   if (agenda_.is_empty()) agenda_.add_passing_on(front);
@@ -137,7 +137,7 @@ void Refinement::keep(State state) {
   state.keep("errands", errands_, static_cast<size_t>(Errand::fill));
   agenda_.keep(state.part("agenda"));
   state.keep("waves", waves_);
-  state.keep("restarts", restarts_, 1'000);
+  state.keep("restarts", restarts_);
   state.keep("is_thorough", is_thorough_);
   state.keep("was_reliable", was_reliable_);
   state.keep("successes", successes_);

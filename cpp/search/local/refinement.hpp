@@ -14,9 +14,10 @@ class Refinement {
   // Not without a continuous gene, nor if the dense matrices would be too large.
   bool is_possible() const { return !descents_.empty(); }
 
-  // It pins the ends, polishes a few points and makes the `restarts`. If `is_thorough`, it goes on
-  // until the whole front is refined. `fallback` is where to start if nothing is feasible.
-  void begin(GradedFront& front, const double* fallback, size_t restarts, bool is_thorough,
+  // It pins the ends, polishes a few points and, with `restarts`, tries new starts. If
+  // `is_thorough`, it goes on until the whole front is refined. `fallback` is where to start if
+  // nothing is feasible.
+  void begin(GradedFront& front, const double* fallback, bool restarts, bool is_thorough,
              const Turn& turn);
   bool is_under_way() const;
   // Whether it is on its way to the whole front, with descents that converge.
@@ -42,7 +43,7 @@ class Refinement {
   Indices errands_;
   Agenda agenda_;
   size_t waves_ = 0;  // Of jobs. Each waits for the last, whose results decide what it is to do.
-  size_t restarts_ = 0;
+  bool restarts_ = false;
   bool is_thorough_ = false;
   bool was_reliable_ = false;
   size_t successes_ = 0;
