@@ -35,7 +35,7 @@ class BlockIntegrator final : public Integrator {
     while (live_ < std::min(lanes, kLanes) && take_candidate(live_)) ++live_;
     size_t steps = 0;
     for (size_t round = 0; live_ > 0; ++round) {
-      if (round % 16 == 0) watchdog.check();
+      if (Scheme::kImplicit || round % 16 == 0) watchdog.check();
       steps += live_;
       step();
     }

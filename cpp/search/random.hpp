@@ -60,7 +60,8 @@ class Random {
     while (true) {
       const std::uint64_t bits = next();
       const size_t layer = bits % Ziggurat::kLayers;
-      const double share = static_cast<double>(static_cast<std::int64_t>(bits) >> 11) * 0x1p-52;
+      const double share =
+          static_cast<double>(static_cast<std::int64_t>(bits >> 11)) * 0x1p-52 - 1.0;
       const double x = share * kZiggurat.widths[layer];
       if (std::abs(x) < kZiggurat.widths[layer + 1]) return x;
       if (layer == 0) return std::copysign(normal_tail(), x);

@@ -128,7 +128,8 @@ std::optional<Jacobian> differentiate(const Graph& graph, const Indices& inputs)
       const auto input = static_cast<size_t>(node.value);
       if (std::binary_search(inputs.begin(), inputs.end(), input)) gradients[i].emplace(input, one);
     }
-    if ((terms += gradients[i].size()) > kMostTerms) return std::nullopt;
+    terms += gradients[i].size();
+    if (terms > kMostTerms) return std::nullopt;
   }
 
   Jacobian jacobian;

@@ -65,7 +65,7 @@ class Optimizer:
 
     @property
     def done(self) -> bool:
-        """Whether a limit has been reached."""
+        """Whether a limit has been reached. Given one, "auto" may also stop before it."""
         return self._stop != _core.Stop.waiting
 
     def ask(self) -> Array:

@@ -40,7 +40,7 @@ class Result:
     H: Array
     CV: Array
     success: bool
-    """Whether the run reached its limit, or its callback ended it, with a feasible point."""
+    """Whether the run converged, reached a limit or was ended by its callback, with a point."""
     message: str
     least_infeasible: Point | None
     """The closest miss if nothing was feasible; else None, as also if every evaluation failed."""

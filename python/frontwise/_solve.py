@@ -51,7 +51,8 @@ def solve(
     problem
         A `ControlProblem`, a `Problem`, a name from `list_problems()`, or a pymoo problem.
     algorithm
-        A name from `list_algorithms()`, or settings such as `DEHC(population=50)`.
+        A name from `list_algorithms()`, or settings such as `DEHC(population=50)`. "auto" joins a
+        global search with refinement by gradients, and stops when the front stops improving.
     evaluations, generations, seconds
         Limits; the first one reached ends the run. `evaluations` is never exceeded, and the first
         sample counts as a generation. With none given, the budget suits the kind of problem.

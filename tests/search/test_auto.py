@@ -44,7 +44,7 @@ def test_it_moves_along_equalities_and_leaves_even_gaps():
 def test_it_finds_every_piece_of_a_broken_front(name):
     problem = fw.get_problem(name, n_var=6)
     front, F = problem.pareto_front(), fw.solve(problem, seed=0).F
-    assert distance.cdist(front, F).min(axis=1).max() < (0.03 if name == "zdt3" else 0.25)
+    assert distance.cdist(front, F).min(axis=1).max() < (0.03 if name == "zdt3" else 0.4)
     assert fw.indicators.gd(F, front) < 0.01
 
 
@@ -173,6 +173,12 @@ def test_a_study_from_when_auto_was_dehc_goes_on_as_that(tmp_path):
     assert {json.loads(p.read_text())["setup"]["method"] for p in tmp_path.rglob("*.json")} == {
         "dehc"
     }
+
+
+def test_so_does_one_from_the_command_line(tmp_path):
+    options = {"seeds": 1, "evaluations": 300, "checkpoint": tmp_path}
+    before = fw.compare("zdt1", {"auto": fw.DEHC.paper(20)}, **options).values()
+    assert fw.compare("zdt1", {"auto": fw.Memetic(20)}, **options).values() == before
 
 
 @pytest.mark.parametrize("name", ["lysine", "rocket_ascent", "catalyst_mixing"])

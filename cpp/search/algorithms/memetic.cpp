@@ -137,7 +137,8 @@ class Memetic final : public Algorithm {
   }
 
   void end_cycle() {
-    pace_.end_cycle(take_advance(), least_advance(), front_.size() > 0);
+    pace_.end_cycle(take_advance(), least_advance(), front_.size() > 0,
+                    refinement_.is_unrivalled());
     explorer_.change_course(front_.size() > 0);
     hand_over();
   }

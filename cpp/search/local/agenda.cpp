@@ -1,5 +1,7 @@
 #include "search/local/agenda.hpp"
 
+#include <tuple>
+
 #include "pareto/gaps.hpp"
 #include "pareto/geometry.hpp"
 #include "pareto/nearest.hpp"
@@ -31,8 +33,9 @@ std::vector<Gap> gaps_in(MatrixView points) {
   for (const auto& [a, b] : neighbouring_pairs(points)) {
     gaps.push_back({std::sqrt(squared_distance(points[a], points[b], points.cols)), a, b});
   }
-  std::stable_sort(gaps.begin(), gaps.end(),
-                   [](const Gap& x, const Gap& y) { return x.width > y.width; });
+  std::sort(gaps.begin(), gaps.end(), [](const Gap& x, const Gap& y) {
+    return std::tie(y.width, x.a, x.b) < std::tie(x.width, y.a, y.b);
+  });
   return gaps;
 }
 

@@ -36,13 +36,17 @@ void Pace::review_refining(double gain, bool is_trusted) {
   if (is_outdone || is_due) explore_for(kSpell);
 }
 
-void Pace::end_cycle(double gain, double least, bool knows_feasible) {
+void Pace::end_cycle(double gain, double least, bool knows_feasible, bool is_unrivalled) {
   refining_gain_ += gain;
   const bool is_searching = explores_ && !knows_feasible;
   const bool has_advanced = exploring_gain_ + refining_gain_ > least || is_searching;
-  quiet_cycles_ = has_advanced ? 0 : quiet_cycles_ + 1;
+  quiet_cycles_ = has_advanced ? 0 : quiet_cycles_ + (is_unrivalled ? 2 : 1);
+  // There is then little point in waiting for the global search, either.
+  if (!has_advanced && is_unrivalled) explored_at_advance_ = 0;
 
-  size_t spell = has_advanced ? explored_at_advance_ / 2 : left_to_wait();
+  size_t spell = !has_advanced           ? left_to_wait()
+                 : exploring_rate_ > 0.0 ? explored_at_advance_ / 2
+                                         : 0;
   if (has_converged()) spell = explored_;  // In case the caller goes on.
   if (is_searching) spell = 2 * kSpell + explored_ / 8;
   // Where refining does little, as on a rugged problem, it gets a small share.

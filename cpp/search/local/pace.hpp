@@ -32,7 +32,8 @@ class Pace {
   void review_exploring(double gain, double least, bool is_foreseen);
   // A refinement that `is_trusted` need not show its gains at once.
   void review_refining(double gain, bool is_trusted);
-  void end_cycle(double gain, double least, bool knows_feasible);
+  // A front that `is_unrivalled` needs no second look.
+  void end_cycle(double gain, double least, bool knows_feasible, bool is_unrivalled);
   void skip_exploring() { left_to_explore_ = 0; }
 
   void keep(State state);

@@ -10,6 +10,7 @@ namespace {
 // More would fill larger batches, but each would learn less from its last descent.
 constexpr size_t kDescents = 4;
 constexpr double kWorthPassingOn = 2e-4;  // Leads, as shares of the ranges.
+constexpr double kSameOptimum = 2e-3;
 constexpr double kNewGround = 0.03;
 
 bool suits(const GradedFront& front, const Turn& turn) {
@@ -30,6 +31,7 @@ Refinement::Refinement(const GradedFront& front, const Turn& turn)
 void Refinement::begin(GradedFront& front, const double* fallback, bool restarts, bool is_thorough,
                        const Turn& turn) {
   restarts_ = restarts;
+  has_rivals_ = false;
   is_thorough_ = is_thorough;
   was_reliable_ = successes_ > 0 && 4 * failures_ <= successes_;
   waves_ = successes_ = failures_ = 0;
@@ -77,6 +79,10 @@ void Refinement::conclude(size_t slot, GradedFront& front) {
     ++(descent.has_converged() ? successes_ : failures_);
   } else if (descent.has_converged()) {
     ++successes_;
+  }
+  if (errand == Errand::restart && !has_rivals_) {
+    has_rivals_ = !descent.has_converged() ||
+                  std::abs(descent.aim().lag(descent.best().values(0))) > kSameOptimum;
   }
   if (!descent.has_converged()) return front.add(descent.best(), tried);
   double lead = -descent.aim().lag(descent.best().values(0));
@@ -139,6 +145,7 @@ void Refinement::keep(State state) {
   state.keep("waves", waves_);
   state.keep("restarts", restarts_);
   state.keep("is_thorough", is_thorough_);
+  state.keep("has_rivals", has_rivals_);
   state.keep("was_reliable", was_reliable_);
   state.keep("successes", successes_);
   state.keep("failures", failures_);

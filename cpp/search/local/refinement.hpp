@@ -24,6 +24,8 @@ class Refinement {
   bool is_sweeping() const {
     return is_under_way() && is_thorough_ && was_reliable_ && failures_ <= 2 + successes_ / 4;
   }
+  // Whether this spell's restarts have all come back to the front, as if it had no rival.
+  bool is_unrivalled() const { return restarts_ && !has_rivals_; }
   // Only the descents under way are finished.
   void cut_short();
 
@@ -45,6 +47,7 @@ class Refinement {
   size_t waves_ = 0;  // Of jobs. Each waits for the last, whose results decide what it is to do.
   bool restarts_ = false;
   bool is_thorough_ = false;
+  bool has_rivals_ = false;
   bool was_reliable_ = false;
   size_t successes_ = 0;
   size_t failures_ = 0;

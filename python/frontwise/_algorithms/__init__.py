@@ -44,7 +44,7 @@ def list_algorithms() -> list[str]:
 
 def algorithm_summaries() -> dict[str, str]:
     summaries = {name: (kind.__doc__ or "").partition("\n")[0] for name, kind in _BY_NAME.items()}
-    return summaries | {"auto": "The best one known, which may change with a release."}
+    return summaries | {"auto": "The best one known, which may change with a release. Now memetic."}
 
 
 def kind_named(name: str) -> type[Algorithm]:

@@ -35,7 +35,7 @@ def add_arguments(solve: argparse.ArgumentParser) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     problem = find_problem(arguments.problem)
-    settings = settings_for(arguments.algorithm, problem._has_equalities)
+    settings = settings_for(arguments.algorithm, problem._has_equalities, arguments.points)
     if arguments.population is not None:
         settings = dataclasses.replace(settings, population=arguments.population)
     if arguments.out is not None:

@@ -33,5 +33,6 @@ def stiffness(outcomes: Mapping[Outcome, int]) -> str:
     effect = f"{lost:,} failed for it" if lost else "the results are accurate, but slow to get"
     return (
         f"The model is stiff: stability, not accuracy, kept RK45's steps small in {stiff:,} of "
-        f"{total:,} simulations, and {effect}. Use method='stiff', or 'auto'."
+        f"{total:,} simulations, and {effect}. Use method='auto' or 'stiff', which take up to "
+        "about 500 fully coupled states."
     )

@@ -84,10 +84,10 @@ class Checkpoint:
             self._confirmed.add(path.parent)
         return outcome
 
-    def method_of(self, algorithm_label: str) -> object:
-        """The algorithm's name in a run stored under that label; None if there is none."""
+    def setup_of(self, algorithm_label: str) -> dict[str, Any]:
+        """That of any run stored under this label; empty if there is none."""
         path = next(self.folder.glob(f"*/{_folder_name(algorithm_label)}/*.json"), None)
-        return path and _read(path)[0].get("method")
+        return {} if path is None else _read(path)[0]
 
     def _fingerprint(self, trial: Trial) -> dict[str, str]:
         if callable(trial.algorithm) and trial.algorithm_label not in self._fingerprints:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from frontwise import _checks
-from frontwise._algorithms import is_auto, settings_for
+from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._algorithms.differential import DEHC
+from frontwise._algorithms.memetic import Memetic
 from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, add_note
 from frontwise._progress import Progress
@@ -19,6 +20,9 @@ from frontwise._study.study import Study
 from frontwise._study.trial import Outcome, Terms, Trial
 from frontwise._threads import thread_count
 from frontwise._warnings import SearchWarning, warn
+
+if TYPE_CHECKING:
+    from frontwise._study.checkpoint import Checkpoint
 
 _MOST_RUNS, _MOST_HISTORY = 1_000_000, 10_000
 
@@ -89,10 +93,7 @@ def compare(
     threads = thread_count(1 if threads is None and executor is not None else threads)
     progress = None if progress is None else _checks.flag("progress", progress)
 
-    # A study goes on with the choice of "auto" that it was begun with.
-    autos = [label for label, entrant in entrants.items() if is_auto(entrant)]
-    as_dehc = {label for label in autos if store and store.method_of(label) == DEHC._name}
-    trials = _plan(targets, entrants, chosen_seeds, terms, as_dehc)
+    trials = _plan(targets, entrants, chosen_seeds, terms, store)
     for problem in targets.values():
         problem._evaluator(fresh=True)  # Traced once, here, and then shared by the runs.
     stored = ((trial, store.load(trial)) for trial in trials) if store else ()
@@ -129,7 +130,7 @@ def _plan(
     entrants: dict[str, Entrant],
     seeds: Sequence[int],
     terms: Terms,
-    as_dehc: set[str],
+    store: "Checkpoint | None",
 ) -> list[Trial]:
     """Seed by seed, so that a mistake in any pairing shows early."""
     pairings = []
@@ -138,8 +139,13 @@ def _plan(
             algorithm = entrant
             if not callable(algorithm):
                 algorithm = settings_for(algorithm, problem._has_equalities, terms.points)
-                if label in as_dehc:
-                    algorithm = DEHC(crossover_rate=algorithm._values()["crossover_rate"])
+                if (
+                    store
+                    and isinstance(algorithm, Memetic)
+                    and (is_auto(entrant) or is_auto(label))
+                ):
+                    size = DEHC.population if is_auto(entrant) else algorithm.population
+                    algorithm = _as_begun(algorithm, size, store.setup_of(label))
                 read_points(terms.points, algorithm, problem)
             pairings.append((problem_label, label, problem, algorithm))
     return [
@@ -147,6 +153,14 @@ def _plan(
         for seed in seeds
         for problem_label, label, problem, algorithm in pairings
     ]
+
+
+def _as_begun(auto: Memetic, population: int, stored: Mapping[str, Any]) -> Algorithm:
+    """A study that was begun when "auto" stood for DEHC goes on with that."""
+    if stored.get("method") != DEHC._name:
+        return auto
+    is_scaled = stored.get("scale_objectives") is not False
+    return DEHC(population, crossover_rate=auto.crossover_rate, scale_objectives=is_scaled)
 
 
 def _read_references(references: object, problems: dict[str, BaseProblem]) -> dict[str, Array]:
