@@ -1,3 +1,5 @@
+import signal
+
 import frontwise as fw
 import matplotlib
 import pytest
@@ -6,6 +8,8 @@ from hypothesis import settings
 from support import ALGORITHMS
 
 matplotlib.use("agg")
+# A shell's background job ignores Ctrl-C, and the tests of it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
