@@ -13,6 +13,8 @@ from races.tables import row
 from scipy import stats
 from support import point_sets, random_candidates
 
+pytestmark = pytest.mark.slow
+
 
 @given(point_sets(least=3))
 def test_sorting_and_crowding_agree(F):
@@ -48,7 +50,6 @@ def test_the_problems_agree(name):
     np.testing.assert_allclose(violation, expected.CV, atol=1e-9)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("label", "settings", "search", "name", "evaluations"), PAPERS)
 def test_the_algorithms_reach_the_same_quality(label, settings, search, name, evaluations):
     problem = fw.get_problem(name)

@@ -35,7 +35,7 @@ def test_the_jacobian_of_each_operation_matches_differences(ufunc):
 
 
 @pytest.mark.parametrize("method", ["stiff", "auto"])
-@pytest.mark.parametrize("final_time", [40, 1e9])
+@pytest.mark.parametrize("final_time", [40, pytest.param(1e9, marks=pytest.mark.slow)])
 def test_robertson_matches_radau(method, final_time, each_instruction_set):
     problem = control_problem(
         robertson, [1.0, 0, 0], final_time=final_time, method=method, atol=1e-14

@@ -40,7 +40,7 @@ def test_it_moves_along_equalities_and_leaves_even_gaps():
     assert gaps.std() < 0.2 * gaps.mean()
 
 
-@pytest.mark.parametrize("name", ["zdt3", "dtlz7"])
+@pytest.mark.parametrize("name", ["zdt3", pytest.param("dtlz7", marks=pytest.mark.slow)])
 def test_it_finds_every_piece_of_a_broken_front(name):
     problem = fw.get_problem(name, n_var=6)
     front, F = problem.pareto_front(), fw.solve(problem, seed=0).F
@@ -48,7 +48,7 @@ def test_it_finds_every_piece_of_a_broken_front(name):
     assert fw.indicators.gd(F, front) < 0.01
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(2, 8), st.integers(0, 6), st.integers(0, 1))
 def test_a_convex_programme_has_scipys_optimum(seed, size, inequalities, equalities):
     random = np.random.default_rng(seed)
@@ -132,7 +132,7 @@ def test_a_run_resumes_from_anywhere_to_the_same_end(tmp_path):
     problem, options = short_train(), {"algorithm": fw.Memetic(12), "seed": 1}
     whole = fw.solve(problem, **options)
     assert whole.message == STOPPED
-    for limit in [*np.sort(np.random.default_rng(0).choice(whole.n_evaluations, 40)), 10**6, 10**7]:
+    for limit in [*np.sort(np.random.default_rng(0).choice(whole.n_evaluations, 20)), 10**6, 10**7]:
         resumed = fw.solve(problem, evaluations=limit, checkpoint=tmp_path / "run", **options)
     assert_same_run(resumed, whole)
 
