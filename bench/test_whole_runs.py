@@ -31,9 +31,9 @@ def test_auto_on_control_problems(name: str, benchmark: BenchmarkFixture, report
     assert all(result.success for result in results)
     share = min(hypervolume_share(problem, result.F, front) for result in results)
     shortfall = max(0, *(end_shortfall(problem, result.F, front) for result in results))
-    evaluations, seconds = np.median([(r.n_evaluations, r.seconds) for r in results], axis=0)
+    evaluations = np.median([result.n_evaluations for result in results])
     report(
-        f"| `{name}` | {round(evaluations, -3):,.0f} | {seconds:.1f} "
+        f"| `{name}` | {round(evaluations, -3):,.0f} "
         f"| {100 * share:.2f} % | {100 * shortfall:.3f} % |"
     )
 
