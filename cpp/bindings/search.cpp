@@ -32,7 +32,7 @@ Settings::Value setting(py::handle value) {
 }
 
 Run make_run(std::string_view algorithm, const py::dict& values, std::vector<double> lower,
-             std::vector<double> upper, std::vector<bool> integer, const SizeTuple& sizes,
+             std::vector<double> upper, const std::vector<bool>& integer, const SizeTuple& sizes,
              std::vector<bool> maximize, double equality_tolerance,
              std::pair<size_t, size_t> pieces, std::uint64_t seed, const Array& initial) {
   const size_t variables = lower.size();
@@ -42,7 +42,7 @@ Run make_run(std::string_view algorithm, const py::dict& values, std::vector<dou
   Settings settings;
   for (const auto& [key, value] : values) settings.set(key.cast<std::string>(), setting(value));
   return {Registration::make(algorithm, std::move(settings)),
-          SearchSpace(std::move(lower), std::move(upper), std::move(integer)),
+          SearchSpace(std::move(lower), std::move(upper), integer),
           to_sizes(sizes),
           {std::move(maximize),
            equality_tolerance,

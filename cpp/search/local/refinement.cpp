@@ -20,6 +20,9 @@ bool suits(const GradedFront& front, const Turn& turn) {
          front.capacity() <= 2'000 && sizes.objectives <= 10 && sizes.total() <= 3'000;
 }
 
+// A start from afar or from a neighbour, which tries to beat a member that is already there.
+bool is_challenge(Errand errand) { return errand == Errand::restart || errand == Errand::pass_on; }
+
 }  // namespace
 
 Refinement::Refinement(const GradedFront& front, const Turn& turn)
@@ -74,11 +77,10 @@ void Refinement::tell(GradedFront& front, const Population& candidates, const Tu
 void Refinement::conclude(size_t slot, GradedFront& front) {
   const Descent& descent = descents_[slot];
   const auto errand = static_cast<Errand>(errands_[slot]);
-  // That a start from afar or from a neighbour leads nowhere says nothing against the method.
-  if (errand != Errand::restart && errand != Errand::pass_on) {
-    ++(descent.has_converged() ? successes_ : failures_);
-  } else if (descent.has_converged()) {
+  if (descent.has_converged()) {
     ++successes_;
+  } else if (!is_challenge(errand)) {  // A lost challenge says nothing against the method.
+    ++failures_;
   }
   if (errand == Errand::restart && !has_rivals_) {
     has_rivals_ = !descent.has_converged() ||
@@ -86,7 +88,7 @@ void Refinement::conclude(size_t slot, GradedFront& front) {
   }
   if (!descent.has_converged()) return front.add(descent.best(), tried);
   double lead = -descent.aim().lag(descent.best().values(0));
-  if (lead <= 0.0 && (errand == Errand::restart || errand == Errand::pass_on)) {
+  if (lead <= 0.0 && is_challenge(errand)) {
     // It is no better than the member that it aimed at, but may have found new ground.
     const std::vector<double> units = front.units();
     lead = lead_over(in_units(front.members().objectives(), units).view(),
@@ -120,10 +122,10 @@ void Refinement::hand_out(GradedFront& front, const Turn& turn) {
     const bool is_to_an_end =
         !all_finite(job.target.data(), job.target.size()) || job.target.size() == 1;
     const bool is_nearby = !is_to_an_end && job.errand != Errand::restart;
-    const bool is_challenge = job.errand == Errand::restart || job.errand == Errand::pass_on;
     const double tolerance = job.errand != Errand::end ? 1e-5 : is_thorough_ ? 1e-7 : 1e-6;
     descent.begin({std::move(job.target), front.units(is_to_an_end ? 0.01 : 0.0)},
-                  std::move(job.starts), {tolerance, is_challenge ? 0.003 : 0.0}, is_nearby);
+                  std::move(job.starts), {tolerance, is_challenge(job.errand) ? 0.003 : 0.0},
+                  is_nearby);
   }
 }
 
