@@ -8,8 +8,8 @@ from pathlib import Path
 
 import frontwise as fw
 import pytest
-from frontwise import _optimizer
 from frontwise._problems import function
+from frontwise._solving import optimizer
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -29,7 +29,7 @@ def test_printed_code_runs_without_a_warning(name, tmp_path, monkeypatch):
     assert "Warning" not in done.stderr
 
 
-@pytest.mark.parametrize("module", [fw.indicators, fw.pareto, function, _optimizer])
+@pytest.mark.parametrize("module", [fw.indicators, fw.pareto, function, optimizer])
 def test_docstring_examples_hold(module):
     failed, attempted = doctest.testmod(module)
     assert failed == 0 < attempted

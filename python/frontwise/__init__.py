@@ -22,7 +22,7 @@ _NAMES = {
     "_algorithms.memetic": ("Memetic",),
     "_algorithms.swarms": ("CMPSO", "D2MOPSO", "DMOPSO", "MMOPSO", "OMOPSO", "SMPSO"),
     "_algorithms.weeds": ("IWOPSO", "NSIWO"),
-    "_optimizer": ("Optimizer",),
+    "_solving.optimizer": ("Optimizer",),
     "_problems.base": ("Evaluation",),
     "_problems.control": ("ControlProblem",),
     "_problems.controls": ("BangBang", "PiecewiseConstant", "PiecewiseLinear"),
@@ -31,9 +31,9 @@ _NAMES = {
     "_problems.objectives": ("Maximize", "Minimize"),
     "_problems.registry": ("get_problem", "list_problems", "register_problem"),
     "_problems.trajectory": ("Trajectory",),
-    "_refine": ("refine",),
+    "_solving.refine": ("refine",),
     "_result": ("Point", "Result"),
-    "_solve": ("solve",),
+    "_solving.solve": ("solve",),
     "_storage.results": ("load",),
     "_study.compare": ("compare",),
     "_study.study": ("Study",),
@@ -62,7 +62,6 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         SMPSO as SMPSO,
     )
     from frontwise._algorithms.weeds import IWOPSO as IWOPSO, NSIWO as NSIWO
-    from frontwise._optimizer import Optimizer as Optimizer
     from frontwise._problems.base import Evaluation as Evaluation
     from frontwise._problems.control import ControlProblem as ControlProblem
     from frontwise._problems.controls import (
@@ -79,9 +78,10 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         register_problem as register_problem,
     )
     from frontwise._problems.trajectory import Trajectory as Trajectory
-    from frontwise._refine import refine as refine
     from frontwise._result import Point as Point, Result as Result
-    from frontwise._solve import solve as solve
+    from frontwise._solving.optimizer import Optimizer as Optimizer
+    from frontwise._solving.refine import refine as refine
+    from frontwise._solving.solve import solve as solve
     from frontwise._storage.results import load as load
     from frontwise._study.compare import compare as compare
     from frontwise._study.study import Study as Study

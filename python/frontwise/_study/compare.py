@@ -13,7 +13,7 @@ from frontwise._algorithms.memetic import Memetic
 from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, add_note
 from frontwise._progress import Progress
-from frontwise._request import read_on_error, read_points
+from frontwise._solving.request import read_on_error, read_points
 from frontwise._study.entrants import Entrant, read_algorithms, read_problems, read_seeds
 from frontwise._study.scheduling import run_here, run_on_workers
 from frontwise._study.study import Study

@@ -134,7 +134,7 @@ class Study:
         self, path: str | PathLike[str], indicator: Indicator = "igd", *, scale: bool | None = None
     ) -> None:
         """Write the `history`: a row for each run and step. The last step is the final score."""
-        from frontwise._csv import write_table
+        from frontwise._tables.writing import write_table
 
         _, values = self.history(indicator, scale=scale)
         keys = itertools.product(self.problems, self.algorithms, self.seeds, self._terms.marks)

@@ -69,7 +69,7 @@ class Table:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write a row for each problem and algorithm, with all digits."""
-        from frontwise._csv import write_table
+        from frontwise._tables.writing import write_table
 
         columns = {
             "mean": self.mean,

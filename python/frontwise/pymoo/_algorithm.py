@@ -11,8 +11,8 @@ import numpy as np
 from frontwise import _algorithms, _checks, _core
 from frontwise._problems import foreign
 from frontwise._problems.base import BaseProblem
-from frontwise._request import read_points, read_seed
 from frontwise._search import Limits, Search
+from frontwise._solving.request import read_points, read_seed
 from frontwise.pymoo import _members
 from frontwise.pymoo._benchmarks import Native
 from frontwise.pymoo._observers import Callback, Table

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from frontwise import _checks, _core
 from frontwise._algorithms import Algorithm
-from frontwise._evaluation import LocalEvaluation, WorkersEvaluation
 from frontwise._problems.base import BaseProblem, add_note, attach_partial_result
 from frontwise._progress import Progress
-from frontwise._request import Request, read_on_error
 from frontwise._result import Result
 from frontwise._search import UNFINISHED, Limits, Search, ending_at
+from frontwise._solving.evaluation import LocalEvaluation, WorkersEvaluation
+from frontwise._solving.request import Request, read_on_error
 from frontwise._storage.checkpoint import Checkpoint
 from frontwise._threads import thread_count
 from frontwise._warnings import SearchWarning, warn

@@ -10,10 +10,10 @@ import numpy as np
 from frontwise import _checks, _core, indicators
 from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
-from frontwise._request import read_problem
 from frontwise._result import Result
 from frontwise._search import ending_at
-from frontwise._solve import Callback, solve
+from frontwise._solving.request import read_problem
+from frontwise._solving.solve import Callback, solve
 from frontwise._warnings import SearchWarning, warn
 
 _OUT_OF_REACH = (

@@ -96,7 +96,7 @@ class Result:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write a row for each point: its objectives, then its variables in physical units."""
-        from frontwise._csv import write_table
+        from frontwise._tables.writing import write_table
 
         table = np.hstack([self.F, self._physical])
         write_table(path, self.objective_names + self.variable_names, table.tolist())

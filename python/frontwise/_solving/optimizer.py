@@ -11,9 +11,9 @@ from frontwise._algorithms import Algorithm
 from frontwise._checks import Array
 from frontwise._outputs import Given, read_matrix, refuse_comparisons
 from frontwise._problems.base import BaseProblem
-from frontwise._request import Request
 from frontwise._result import Result
 from frontwise._search import UNFINISHED, Limits, ending_at
+from frontwise._solving.request import Request
 
 
 class Optimizer:

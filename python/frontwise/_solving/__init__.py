@@ -1,0 +1,1 @@
+"""Sees a run through: `solve`, `refine` and `Optimizer`."""

@@ -1,0 +1,1 @@
+"""Tables of numbers: reading users' files, and writing CSV and data frames."""
