@@ -70,7 +70,9 @@ def test_an_earlier_front_is_replaced_only_on_request(run):
     command = "solve model.py:problem --evaluations 1e2 --out a/b"
     assert run(command)[0] == 0
     first = Path("a/b/front.csv").read_text()
-    assert run(command) == (2, "error: a/b/front.csv exists. Add --overwrite, or change --out.\n")
+    status, output = run(command)
+    assert (status, output.count("\n")) == (2, 1)
+    assert output.startswith("error: a/b/front.csv exists. Add --overwrite, or change --out.")
     assert Path("a/b/front.csv").read_text() == first
     assert run(command + " --overwrite")[0] == 0
     assert Path("a/b/front.csv").read_text() != first
@@ -85,12 +87,15 @@ def test_a_run_without_a_front_says_that_the_earlier_one_stays(run):
     assert Path("run/front.csv").read_bytes() == earlier
 
 
-def test_without_matplotlib_the_table_is_still_written(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+def test_without_the_extras_the_table_and_the_result_are_still_written(run, monkeypatch):
+    for module in ("matplotlib.figure", "plotly.offline"):
+        monkeypatch.setitem(sys.modules, module, None)
     status, output = run("solve model.py:problem --evaluations 100 --out run")
     assert status == 0
     assert "pip install matplotlib" in output
-    assert [path.name for path in Path("run").iterdir()] == ["front.csv"]
+    assert "pip install plotly" in output
+    written = {path.name for path in Path("run").iterdir()}
+    assert written == {"front.csv", "result.npz", "checkpoint.npz"}
 
 
 @pytest.mark.parametrize(("error", "expected"), [("RuntimeError", 2), ("KeyboardInterrupt", 130)])

@@ -19,7 +19,16 @@ def test_importing_loads_only_the_core():
 
 
 def test_no_public_name_loads_a_heavy_package():
-    heavy = {"cloudpickle", "distributed", "matplotlib", "moocore", "scipy", "tqdm"}
+    heavy = {
+        "cloudpickle",
+        "distributed",
+        "matplotlib",
+        "moocore",
+        "pandas",
+        "plotly",
+        "scipy",
+        "tqdm",
+    }
     assert (
         printed_by(f"import sys; from frontwise import *; print({heavy} & set(sys.modules))")
         == "set()"

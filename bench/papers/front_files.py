@@ -4,10 +4,8 @@ import re
 from pathlib import Path
 
 import frontwise as fw
-import numpy as np
 
 _SUFFIXES = (".pf", ".csv", ".dat", ".txt")
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 
 
 def find_fronts(folder: Path) -> dict[str, Path]:
@@ -25,27 +23,3 @@ def find_fronts(folder: Path) -> dict[str, Path]:
     if not found:
         raise ValueError(f"{folder} has no front. Name each file like ZDT1.pf or DTLZ5.3D.csv.")
     return found
-
-
-def read_front(path: Path) -> np.ndarray:
-    """A point on each line, and nothing else; its numbers between commas, semicolons or spaces."""
-    content = path.read_bytes()
-    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    rows = []
-    for place, line in enumerate(text.splitlines(), 1):
-        plain = line.replace('"', "").rstrip(",; \t")
-        if not plain:
-            continue
-        separator = next((mark for mark in ";," if mark in plain), None)
-        cells = [cell.strip() for cell in plain.split(separator)]
-        is_ragged = rows and len(cells) != len(rows[0])
-        if is_ragged or not all(re.fullmatch(_NUMBER, cell) for cell in cells):
-            raise ValueError(
-                f"Line {place} of {path} is {line[:60]!r}. Expected a number for each objective, "
-                "with decimal points, between commas, semicolons or spaces, and no header."
-            )
-        rows.append([float(cell) for cell in cells])
-    if not rows:
-        raise ValueError(f"{path} is empty.")
-    return np.array(rows)

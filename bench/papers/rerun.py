@@ -10,7 +10,7 @@ from typing import Any
 
 import frontwise as fw
 import numpy as np
-from front_files import find_fronts, read_front
+from front_files import find_fronts
 
 
 class Rerun:
@@ -30,7 +30,7 @@ class Rerun:
     ) -> fw.Study:
         """Tables of one paper share the runs that have the same labels."""
         files = self._front_files if other_fronts else {}
-        references = {name: read_front(files[name]) for name in problems if name in files}
+        references = {name: fw.read_front(files[name]) for name in problems if name in files}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", fw.SearchWarning)  # The tables show empty fronts.
             return fw.compare(

@@ -13,7 +13,7 @@ from frontwise import _core
 __version__ = "0.1.0"
 
 # Each module is imported when one of its names is first used.
-_SUBMODULES = ("indicators", "pareto")
+_SUBMODULES = ("indicators", "pareto", "plot")
 _NAMES = {
     "_algorithms": ("list_algorithms",),
     "_algorithms.differential": ("DEHC", "MODE", "MOEAD"),
@@ -22,7 +22,6 @@ _NAMES = {
     "_algorithms.memetic": ("Memetic",),
     "_algorithms.swarms": ("CMPSO", "D2MOPSO", "DMOPSO", "MMOPSO", "OMOPSO", "SMPSO"),
     "_algorithms.weeds": ("IWOPSO", "NSIWO"),
-    "_solving.optimizer": ("Optimizer",),
     "_problems.base": ("Evaluation",),
     "_problems.control": ("ControlProblem",),
     "_problems.controls": ("BangBang", "PiecewiseConstant", "PiecewiseLinear"),
@@ -30,20 +29,23 @@ _NAMES = {
     "_problems.layout": ("Decision",),
     "_problems.objectives": ("Maximize", "Minimize"),
     "_problems.registry": ("get_problem", "list_problems", "register_problem"),
+    "_problems.schedule": ("Schedule",),
     "_problems.trajectory": ("Trajectory",),
-    "_solving.refine": ("refine",),
     "_result": ("Point", "Result"),
+    "_solving.optimizer": ("Optimizer",),
+    "_solving.refine": ("refine",),
     "_solving.solve": ("solve",),
     "_storage.results": ("load",),
     "_study.compare": ("compare",),
     "_study.study": ("Study",),
     "_study.table": ("Table",),
+    "_tables.reading": ("read_front",),
     "_warnings": ("IntegrationWarning", "SearchWarning", "TracingWarning"),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
-    from frontwise import indicators as indicators, pareto as pareto
+    from frontwise import indicators as indicators, pareto as pareto, plot as plot
     from frontwise._algorithms import list_algorithms as list_algorithms
     from frontwise._algorithms.differential import DEHC as DEHC, MODE as MODE, MOEAD as MOEAD
     from frontwise._algorithms.genetic import NNIA as NNIA, NSGA2 as NSGA2, NSGA3 as NSGA3
@@ -77,6 +79,7 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         list_problems as list_problems,
         register_problem as register_problem,
     )
+    from frontwise._problems.schedule import Schedule as Schedule
     from frontwise._problems.trajectory import Trajectory as Trajectory
     from frontwise._result import Point as Point, Result as Result
     from frontwise._solving.optimizer import Optimizer as Optimizer
@@ -86,6 +89,7 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
     from frontwise._study.compare import compare as compare
     from frontwise._study.study import Study as Study
     from frontwise._study.table import Table as Table
+    from frontwise._tables.reading import read_front as read_front
     from frontwise._warnings import (
         IntegrationWarning as IntegrationWarning,
         SearchWarning as SearchWarning,

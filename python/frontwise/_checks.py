@@ -4,8 +4,10 @@ import functools
 import inspect
 import math
 import numbers
+import os
 import reprlib
 from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -127,6 +129,12 @@ def flag(label: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{label} must be True or False; got {show(value)}.")
     return bool(value)
+
+
+def path(label: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise TypeError(f"{label} must be the path of a file; got {show(value)}.")
+    return Path(value).expanduser()
 
 
 def within_limit(things: str, size: int, limit: int) -> None:

@@ -46,6 +46,11 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="")
 
 
+def require_absent(path: Path, advice: str) -> None:
+    if path.exists():
+        raise FileExistsError(f"{path} exists. {advice}")
+
+
 def require_writable(label: str, folder: Path) -> None:
     """Before long work, so that its result cannot be lost for want of a place."""
     import tempfile

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core
+from frontwise import __version__, _checks, _core
 from frontwise._algorithms import Algorithm
 from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, attach_candidates
@@ -63,6 +63,7 @@ class Search:
         self.cause = ""  # Why evaluations have failed, if more is known than that a value was NaN.
         self.asked = 0  # How many of the waiting candidates an `Optimizer` has handed out.
         self.may_converge = True  # Not if the caller has its own rule for stopping.
+        self._process, self._setup = problem._process(fresh=False), self._described()
         archive = max(algorithm.population, points)
         self.run = _core.Run(
             algorithm._name,
@@ -146,6 +147,16 @@ class Search:
             return None
         return f"The last {count:,} evaluations all failed, and used up budget: {self._why()}."
 
+    def _described(self) -> dict[str, str]:
+        limits = [f"{n:,.15g} {name}" for name, n in vars(self.limits).items() if n is not None]
+        starts = {} if self.initial is None else {"starting points": f"{len(self.initial):,}"}
+        return self.problem._description() | {
+            "limits": ", ".join(limits) or "none",
+            "most points": f"{self.points:,}",
+            **starts,
+            "version": f"frontwise {__version__} with {_core.instruction_set()}",
+        }
+
     def _why(self) -> str:
         return self.cause or "a value was NaN or infinite"
 
@@ -182,6 +193,8 @@ class Search:
             maximize=np.array(maximize),
             variable_names=problem.variable_names,
             _physical=problem._physical(X),
+            _process=self._process,
+            _setup=self._setup,
         )
 
 

@@ -48,6 +48,10 @@ def assert_equal_fields(a, b):
         assert type(mine) is type(theirs), field.name
         if isinstance(mine, fw.Point):
             assert_equal_fields(mine, theirs)
+        elif field.name == "_process" and mine is not None:
+            for row in range(len(a.X)):
+                assert_equal_fields(a.schedule(row), b.schedule(row))
+                assert_equal_fields(a.trajectory(row), b.trajectory(row))
         else:
             assert np.array_equal(mine, theirs), field.name
 

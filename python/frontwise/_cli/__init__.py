@@ -1,7 +1,7 @@
 """The `frontwise` command."""
 
 import argparse
-import string
+import contextlib
 import sys
 import traceback
 import warnings
@@ -10,23 +10,39 @@ from typing import Any, NoReturn
 
 import frontwise
 from frontwise import _checks
-from frontwise._algorithms import algorithm_summaries
-from frontwise._benchmarks import BENCHMARKS
-from frontwise._cli import compare, solve
-from frontwise._problems.registry import description
+from frontwise._cli import compare, listing, report, score, solve
+from frontwise._cli.output import Output, remark
+from frontwise._extras import MissingExtraError
 from frontwise._tracing.obstacle import is_library
 from frontwise._warnings import PACKAGE_DIRECTORY, SearchWarning
 
+_COMMANDS: dict[str, Any] = {
+    "solve": solve,
+    "report": report,
+    "score": score,
+    "compare": compare,
+    "list": listing,
+}
 _ERROR, _INTERRUPTED = 2, 130
+_EXIT_CODES = "exit codes: 0 done, 1 no feasible point, 2 an error, 130 stopped by Ctrl-C"
+_ONLY_FOR_PYTHON = ("partial_result", "The same call")  # In the notes of exceptions.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    parser = _parser()
+    if not (sys.argv[1:] if argv is None else argv):
+        parser.exit(_ERROR, parser.format_help())
+    arguments = parser.parse_args(argv)
+    output = Output(sys.stdout, arguments.json)
+    # What a model prints must not end up in the JSON.
+    prints = contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
-        warnings.simplefilter("ignore", SearchWarning)  # The summary says the same.
+        # The summary says the same.
+        warnings.filterwarnings("ignore", "(?!The checkpoint)", SearchWarning)
         try:
-            return int(arguments.run(arguments))
+            with contextlib.closing(output), prints:
+                return int(arguments.run(arguments, output))
         except KeyboardInterrupt:
             return _INTERRUPTED
         except Exception as error:
@@ -43,47 +59,44 @@ class _Parser(argparse.ArgumentParser):
         return parsed, unknown
 
     def error(self, message: str) -> NoReturn:
-        self.exit(_ERROR, f"error: {message}\nSee `{self.prog} --help`.\n")
+        sentence = message if message.endswith(("?", ".")) else f"{message}."
+        self.exit(_ERROR, f"error: {sentence} See `{self.prog} --help`.\n")
 
 
 def _parser() -> argparse.ArgumentParser:
     # Abbreviations are off: one that works today could become ambiguous with a new option.
-    parser = _Parser(prog="frontwise", description="Find Pareto fronts.", allow_abbrev=False)
+    style: Any = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    parser = _Parser(
+        prog="frontwise",
+        description="Find the Pareto front of a process model, and choose a point on it.",
+        epilog=f"{_examples(solve.EXAMPLES[:1])}\n\n`frontwise COMMAND --help` explains a command.",
+        **style,
+    )
     parser.add_argument("--version", action="version", version=frontwise.__version__)
-    commands = parser.add_subparsers(required=True, metavar="{solve,compare,list}")
-
-    solve.add_arguments(
-        commands.add_parser("solve", help="find a problem's front", allow_abbrev=False)
-    )
-    compare.add_arguments(
-        commands.add_parser(
-            "compare", help="compare algorithms over problems and seeds", allow_abbrev=False
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", title="commands")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=f"{module.SUMMARY[0].upper()}{module.SUMMARY[1:]}.",
+            epilog=f"{_examples(module.EXAMPLES)}\n\n{_EXIT_CODES}",
+            **style,
         )
-    )
-    listing = commands.add_parser("list", help="show problems and algorithms", allow_abbrev=False)
-    listing.set_defaults(run=_list)
-    listing.add_argument("name", nargs="?", metavar="PROBLEM", help="describe this one in full")
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON document instead")
+        if module in (solve, compare):
+            meaning = "show a bar on stderr (default: on a terminal, after a second)"
+            command.add_argument("--progress", action=argparse.BooleanOptionalAction, help=meaning)
     return parser
 
 
-def _list(arguments: argparse.Namespace) -> int:
-    if arguments.name is not None:
-        print(description(arguments.name))
-        return 0
-    names = frontwise.list_problems()
-    names.sort(key=lambda name: (name in BENCHMARKS, name.rstrip(string.digits), len(name)))
-    print("Problems (`frontwise list PROBLEM` describes one):")
-    for name in names:
-        summary = description(name).partition("\n")[0]
-        print(f"  {name:<{max(map(len, names))}}  {summary}")
-    print("\nAlgorithms:")
-    for name, summary in algorithm_summaries().items():
-        print(f"  {name:<14}  {summary}")
-    return 0
+def _examples(commands: Sequence[str]) -> str:
+    return "\n".join(["examples:", *(f"  frontwise {command}" for command in commands)])
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    remark(f"warning: {message}")
 
 
 def _show_error(error: Exception) -> None:
@@ -95,12 +108,12 @@ def _show_error(error: Exception) -> None:
         if not frame.f_code.co_filename.startswith((PACKAGE_DIRECTORY, "<string>"))
         and not is_library(frame.f_globals.get("__name__"))
     ]
-    if not frames and isinstance(error, ValueError | TypeError | OSError):
-        notes = [note for note in getattr(error, "__notes__", ()) if "partial_result" not in note]
-        print(f"error: {error}", *notes, file=sys.stderr)
-        return
-    lines = traceback.StackSummary.extract(iter(frames)).format()
-    lines += [
-        line for line in traceback.format_exception_only(error) if "partial_result" not in line
-    ]
-    print("".join(lines), end="", file=sys.stderr)
+    notes = getattr(error, "__notes__", ())
+    error.__notes__ = [note for note in notes if not any(word in note for word in _ONLY_FOR_PYTHON)]
+    if frames or not isinstance(error, ValueError | TypeError | OSError | MissingExtraError):
+        lines = traceback.StackSummary.extract(iter(frames)).format()
+        remark("".join(lines + traceback.format_exception_only(error)).rstrip("\n"))
+    elif isinstance(error, OSError) and error.filename and error.strerror:
+        remark(f"error: {error.filename}: {error.strerror}.")
+    else:
+        remark(" ".join([f"error: {error}".rstrip(), *error.__notes__]))

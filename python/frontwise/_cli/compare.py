@@ -2,19 +2,26 @@
 
 import argparse
 import dataclasses
-import sys
 from pathlib import Path
 from typing import Any
 
 import frontwise
 from frontwise import _checks
 from frontwise._algorithms import Algorithm, settings_for
-from frontwise._cli.user_files import find_algorithm, find_problem
+from frontwise._cli.output import Output, remark
+from frontwise._cli.study_folder import write_indicator
+from frontwise._cli.user_files import find_algorithm, find_problem, listed
 from frontwise._files import require_writable
 from frontwise._study.significance import CORRECTIONS, TESTS, Rule
 from frontwise._study.study import MEASURES
 
+SUMMARY = "compare algorithms over problems and seeds"
+EXAMPLES = (
+    "compare zdt1 lysine --algorithms dehc mmopso nsga2 --out study",
+    "compare model.py:problem --algorithms auto mine.py:search --indicators igd seconds",
+)
 _RUNS = "runs"
+_TABLE_FACTS = ("baseline", "mean", "deviation", "median", "p_values", "verdicts")
 _STUDY_OPTIONS = {
     "seeds": (int, "runs of each algorithm on each problem (default: 10)"),
     "evaluations": (float, "the budget of each run (default: 25000)"),
@@ -25,12 +32,16 @@ _STUDY_OPTIONS = {
 
 
 def add_arguments(compare: argparse.ArgumentParser) -> None:
-    compare.set_defaults(run=_compare)
     compare.usage = "%(prog)s PROBLEM [PROBLEM ...] --algorithms NAME [NAME ...] [options]"
     add = compare.add_argument
     add("problems", nargs="+", metavar="PROBLEM", help="built-in names, or model.py:problem")
     add("--algorithms", nargs="+", required=True, metavar="NAME", help="names, or file.py:function")
-    add("--out", type=Path, metavar="FOLDER", help="write the tables; a study goes on from there")
+    add(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help="write tables and plots; a study goes on from there",
+    )
     add("--paper", action="store_true", help="give the named algorithms their published settings")
     add("--population", type=int, metavar="N", help="the members of the named algorithms")
     for name, (kind, meaning) in _STUDY_OPTIONS.items():
@@ -45,12 +56,12 @@ def add_arguments(compare: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, default=0.05, metavar="P", help="the level (default: 0.05)")
 
 
-def _compare(arguments: argparse.Namespace) -> int:
-    problems = {name: find_problem(name) for name in _listed("the problems", arguments.problems)}
-    names = _listed("--algorithms", arguments.algorithms)
+def run(arguments: argparse.Namespace, output: Output) -> int:
+    problems = {name: find_problem(name) for name in listed("the problems", arguments.problems)}
+    names = listed("--algorithms", arguments.algorithms)
     algorithms = {name: _algorithm(name, arguments) for name in names}
     # All that the tables need is checked before the runs.
-    indicators = _listed("--indicators", arguments.indicators)
+    indicators = listed("--indicators", arguments.indicators)
     for indicator in indicators:
         _checks.choice("indicator", indicator, MEASURES)
     if "delta" in indicators and any(problem.n_obj != 2 for problem in problems.values()):
@@ -65,25 +76,28 @@ def _compare(arguments: argparse.Namespace) -> int:
     options = {key: value for key in _STUDY_OPTIONS if (value := vars(arguments)[key]) is not None}
     try:
         study = frontwise.compare(
-            problems, algorithms, checkpoint=folder and folder / _RUNS, **options
+            problems,
+            algorithms,
+            checkpoint=folder and folder / _RUNS,
+            progress=arguments.progress,
+            **options,
         )
     except KeyboardInterrupt:
         if folder is not None:
-            print("Stopped. The same command goes on from the finished runs.", file=sys.stderr)
+            remark("Stopped. The same command goes on from the finished runs.")
         raise
 
+    tables: dict[str, Any] = {}
+    labels = {name: getattr(study, name) for name in ("problems", "algorithms", "seeds")}
+    output.say(**labels, evaluations=study.evaluations, indicators=tables, files=[])
     for indicator in indicators:
         table = study.table(indicator, baseline=arguments.baseline, **dataclasses.asdict(rule))
-        print(table, end="\n\n")
+        tables[indicator] = {name: getattr(table, name) for name in _TABLE_FACTS}
+        tables[indicator]["values"] = study.values(indicator)
+        output.say(f"{table}\n")
         if folder is not None:
-            _write(study, table, folder / indicator)
+            write_indicator(study, table, folder, output)
     return 0
-
-
-def _listed(label: str, words: list[str]) -> tuple[str, ...]:
-    """Names may be separated by commas too."""
-    parts = (part for word in words for part in ([word] if ".py" in word else word.split(",")))
-    return _checks.names(label, filter(None, parts))
 
 
 def _algorithm(name: str, arguments: argparse.Namespace) -> Any:
@@ -94,14 +108,3 @@ def _algorithm(name: str, arguments: argparse.Namespace) -> Any:
     settings = settings.paper() if arguments.paper else settings
     size = settings.population if arguments.population is None else arguments.population
     return dataclasses.replace(settings, population=size)
-
-
-def _write(study: frontwise.Study, table: frontwise.Table, stem: Path) -> None:
-    table.to_csv(f"{stem}.csv")
-    table.to_markdown(f"{stem}.md")
-    table.to_latex(f"{stem}.tex")
-    written = f"{stem}.csv, .md and .tex"
-    if table.indicator in frontwise.indicators.__all__:
-        study.to_csv(f"{stem}-history.csv", table.indicator)
-        written += f", and {stem}-history.csv"
-    print(f"Wrote {written}\n")

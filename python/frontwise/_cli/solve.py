@@ -3,15 +3,23 @@
 import argparse
 import dataclasses
 from pathlib import Path
+from typing import Any
 
 import frontwise
 from frontwise._algorithms import settings_for
+from frontwise._cli.output import Output
+from frontwise._cli.points import add_decimal_argument, read_starts
+from frontwise._cli.run_folder import FILES, RunFolder
 from frontwise._cli.user_files import find_problem
-from frontwise._files import replacing, require_writable
-from frontwise._plot import draw_front, new_figure
+from frontwise._result import Result
 
+SUMMARY = "find a problem's Pareto front"
+EXAMPLES = (
+    "solve lysine --out run",
+    "solve model.py:problem --seconds 60 --seed 1 --out run --resume",
+    "solve dtlz2:n_obj=5 --algorithm nsga3 --json",
+)
 _NO_FRONT = 1
-_TABLE, _PICTURE = "front.csv", "front.png"
 _SOLVE_OPTIONS = {
     "evaluations": (float, "stop after this many evaluations"),
     "generations": (float, "stop after this many generations"),
@@ -22,61 +30,61 @@ _SOLVE_OPTIONS = {
 }
 
 
-def add_arguments(solve: argparse.ArgumentParser) -> None:
-    solve.set_defaults(run=_solve)
-    solve.add_argument("problem", metavar="PROBLEM", help="a built-in name, or model.py:problem")
-    solve.add_argument("--out", type=Path, metavar="FOLDER", help=f"write {_TABLE} and {_PICTURE}")
-    solve.add_argument("--overwrite", action="store_true", help="replace an earlier front there")
-    solve.add_argument("--algorithm", default="auto", metavar="NAME", help="see `frontwise list`")
-    solve.add_argument("--population", type=int, metavar="N", help="the algorithm's members")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a name from `frontwise list`, or model.py:problem")
+    add("--out", type=Path, metavar="FOLDER", help=f"write {', '.join(FILES)} and a checkpoint")
+    earlier = parser.add_mutually_exclusive_group().add_argument
+    earlier("--overwrite", action="store_true", help="replace an earlier run there")
+    earlier("--resume", action="store_true", help="go on with it; larger limits extend it")
+    add("--algorithm", default="auto", metavar="NAME", help="see `frontwise list` (default: auto)")
+    add("--population", type=int, metavar="N", help="the algorithm's members")
     for name, (kind, meaning) in _SOLVE_OPTIONS.items():
-        solve.add_argument(f"--{name}", type=kind, metavar="N", help=meaning)
+        add(f"--{name}", type=kind, metavar="N", help=meaning)
+    add("--initial", type=Path, metavar="FILE", help="start from a table's or a result's points")
+    add_decimal_argument(parser)
 
 
-def _solve(arguments: argparse.Namespace) -> int:
-    problem = find_problem(arguments.problem)
-    settings = settings_for(arguments.algorithm, problem._has_equalities, arguments.points)
+def run(arguments: argparse.Namespace, output: Output) -> int:
+    if arguments.resume and arguments.out is None:
+        raise ValueError("--resume needs the run's folder: add --out FOLDER.")
+    problem, algorithm = find_problem(arguments.problem), arguments.algorithm
     if arguments.population is not None:
-        settings = dataclasses.replace(settings, population=arguments.population)
-    if arguments.out is not None:
-        _check_folder(arguments.out, arguments.overwrite)
-    options = {name: getattr(arguments, name) for name in _SOLVE_OPTIONS}
+        settings = settings_for(algorithm, problem._has_equalities, arguments.points)
+        algorithm = dataclasses.replace(settings, population=arguments.population)
+    options = {name: getattr(arguments, name) for name in (*_SOLVE_OPTIONS, "progress")}
+    if arguments.initial is not None:
+        options["initial"] = read_starts(arguments.initial, problem, arguments.decimal)
+    folder = arguments.out and RunFolder(arguments.out, arguments.overwrite, arguments.resume)
+
+    def deliver(result: Result) -> None:
+        output.say(f"{arguments.problem}: {result}", problem=arguments.problem, **_facts(result))
+        if folder is not None:
+            folder.write(result, output)
+
+    solve = frontwise.solve if folder is None else folder.solve
     try:
-        result = frontwise.solve(problem, settings, **options)
+        result = solve(problem, algorithm, **options)
     except BaseException as error:
         partial = getattr(error, "partial_result", None)
         if partial is not None and len(partial.X) > 0:
-            _deliver(partial, arguments)
+            deliver(partial)
         raise
-    _deliver(result, arguments)
+    deliver(result)
     return 0 if result.success else _NO_FRONT
 
 
-def _check_folder(folder: Path, overwrite: bool) -> None:
-    for name in (_TABLE, _PICTURE):
-        if (folder / name).exists() and not overwrite:
-            raise FileExistsError(f"{folder / name} exists. Add --overwrite, or change --out.")
-    require_writable("--out", folder)
-
-
-def _deliver(result: frontwise.Result, arguments: argparse.Namespace) -> None:
-    print(f"{arguments.problem}: {result}")
-    folder = arguments.out
-    if folder is None:
-        return
-    if len(result.X) == 0:
-        if (folder / _TABLE).exists():
-            print(f"Wrote nothing: {folder / _TABLE} is from an earlier run.")
-        return
-    folder.mkdir(parents=True, exist_ok=True)
-    result.to_csv(folder / _TABLE)
-    print(f"Wrote {folder / _TABLE}")
-    try:
-        figure = new_figure(interactive=False)
-    except ImportError:
-        (folder / _PICTURE).unlink(missing_ok=True)  # It would show the front that was replaced.
-        print("For a picture of the front too: pip install matplotlib")
-        return
-    with replacing(folder / _PICTURE) as draft:
-        draw_front(result, figure).savefig(draft, dpi=150)
-    print(f"Wrote {folder / _PICTURE}")
+def _facts(result: Result) -> dict[str, Any]:
+    plain = ("success", "message", "seed", "seconds", "n_evaluations", "n_failed", "n_generations")
+    columns = ("objective_names", "maximize", "variable_names", "F", "X")
+    has_points, miss = len(result.X) > 0, result.least_infeasible
+    return {
+        "version": frontwise.__version__,
+        "algorithm": result.algorithm._name,
+        "settings": result.algorithm._values(),
+        **{name: getattr(result, name) for name in plain + columns},
+        "knee": result.knee() if has_points else None,
+        "closest_to_ideal": result.closest_to_ideal() if has_points else None,
+        "least_infeasible": miss and dataclasses.asdict(miss),
+        "files": [],
+    }

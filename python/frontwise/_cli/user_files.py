@@ -40,6 +40,7 @@ def find_problem(reference: str) -> BaseProblem:
         raise TypeError(
             f"{reference} gives {_checks.show(chosen)}; expected a ControlProblem or a Problem."
         )
+    chosen._label = reference
     return chosen
 
 
@@ -51,6 +52,12 @@ def find_algorithm(reference: str) -> Any:
     if not name:
         raise ValueError(f"Say which algorithm to take, as {file}:NAME.")
     return _member(_run_file(Path(file)), file, name, [])
+
+
+def listed(label: str, words: list[str]) -> tuple[str, ...]:
+    """Names may be separated by commas too."""
+    parts = (part for word in words for part in ([word] if ".py" in word else word.split(",")))
+    return _checks.names(label, filter(None, parts))
 
 
 def _option(text: str) -> tuple[str, Any]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from frontwise import _checks, _core, _limits
 from frontwise._checks import Array, Mask
 from frontwise._problems.meter import Meter
+from frontwise._problems.process import Process
 from frontwise._threads import thread_count
 
 
@@ -33,6 +34,7 @@ class BaseProblem(ABC):
     _has_equalities: bool  # As far as the definition tells, like the next.
     _has_inequalities = False  # Only needed if the evaluator does not know its sizes.
     _meter: Meter | None = None  # Set on the copy that a study lends out.
+    _label = ""  # Its name, if it came by one.
 
     def __init__(
         self,
@@ -188,6 +190,17 @@ class BaseProblem(ABC):
     def _physical(self, X: Array) -> Array:
         """Decision vectors in the units of `variable_names`, for tables."""
         return X
+
+    def _from_physical(self, table: Array) -> Array:
+        return table
+
+    def _process(self, fresh: bool) -> Process | None:
+        """For a control problem's results. Unless `fresh`, of the model as last compiled."""
+        return None
+
+    def _description(self) -> dict[str, str]:
+        """For the record of a run."""
+        return {"problem": self._label} if self._label else {}
 
     def _candidates(self, label: str, X: ArrayLike, bounded: bool) -> Array:
         """Finite rows. If `bounded`, they may leave the bounds only by what rounding explains."""

@@ -1,6 +1,7 @@
 """Multi-objective optimal control of an ordinary differential equation."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,8 @@ from frontwise._problems.controls import Control
 from frontwise._problems.layout import Decision, Layout
 from frontwise._problems.objectives import Maximize, Objective
 from frontwise._problems.ode_compilation import Function, OdeDefinition, Stepping
-from frontwise._problems.trajectory import Trajectory
+from frontwise._problems.process import Process
+from frontwise._problems.trajectory import Trajectory, trajectory_from
 from frontwise._tracing.cache import CompilationCache, Compiled
 from frontwise._warnings import IntegrationWarning, warn
 
@@ -159,45 +161,46 @@ class ControlProblem(BaseProblem):
         The trajectory has a row at each of the rising `times`. By default they are dense enough
         to plot, and include every switch and every step of the integrator.
         """
-        row = self._one_candidate("x", x)[np.newaxis]
-        end = float(self._layout.final_times(row)[0])
-        grid = end * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
-        wanted = grid if times is None else _read_times(times, end)
+        row = self._one_candidate("x", x)
+        wanted = None if times is None else _read_times(times, self._layout.final_time(row))
         if self._meter is not None:
             self._meter.spend(1)
-        evaluator = self._evaluators(fresh=False)()
-        with self._error_state():
-            rows, (F, G, H, CV) = evaluator.record(
-                row, wanted.tolist(), times is None, self.equality_tolerance, attach_candidates
-            )
-        self._review(evaluator)
-        failure = self._why_failed(evaluator)
-        message = "The simulation reached its final time."
-        if failure:
-            place = f"after t = {rows[-1, 0]:.6g}" if len(rows) else "early"
-            message = f"The simulation stopped {place}: {failure}."
-            warn(message, IntegrationWarning)
-        t, states, controls = np.split(rows, [1, 1 + len(self._state_names)], axis=1)
-        return Trajectory(
-            t=t[:, 0],
-            states=states,
-            controls=controls,
-            objectives=F[0],
-            violation=float(CV[0]),
-            G=G[0],
-            H=H[0],
-            success=not failure,
-            message=message,
-            state_names=self.state_names,
-            control_names=self.control_names,
-            objective_names=self.objective_names,
-        )
+        return self._simulate(self._compiled(fresh=False).native, row, wanted)
 
     def __repr__(self) -> str:
         return (
             f"<ControlProblem: {len(self._state_names)} states, {self.n_var} variables; "
             f"objectives {', '.join(self.objective_names)}>"
         )
+
+    def _simulate(
+        self, model: _core.ControlModel, x: Array, times: Array | None = None
+    ) -> Trajectory:
+        grid = self._layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
+        wanted, evaluator = (
+            (grid if times is None else times).tolist(),
+            _core.ControlEvaluator(model),
+        )
+        with self._error_state():
+            rows, (F, G, H, CV) = evaluator.record(
+                x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates
+            )
+        self._review(evaluator)
+        names, failure = (self.state_names, self.objective_names), self._why_failed(evaluator)
+        trajectory = trajectory_from(rows, F[0], G[0], H[0], CV[0], self._layout, *names, failure)
+        if failure:
+            warn(trajectory.message, IntegrationWarning)
+        return trajectory
+
+    def _process(self, fresh: bool) -> Process:
+        compiled = self._compiled(fresh) if fresh else self._cache.latest
+        simulate = functools.partial(self._simulate, compiled.native)
+        return Process(self._layout, self._state_names, simulate, compiled.is_traced)
+
+    def _description(self) -> dict[str, str]:
+        numerics = (f"{name} {value:g}" for name, value in self._numerics().items())
+        method = self._definition.stepping[0].name
+        return super()._description() | {"integrator": ", ".join([method, *numerics])}
 
     def _compiled(self, fresh: bool) -> Compiled[_core.ControlModel]:
         return self._cache.get(self._definition.compile, self._definition.functions, fresh)
@@ -244,6 +247,9 @@ class ControlProblem(BaseProblem):
 
     def _physical(self, X: Array) -> Array:
         return self._layout.physical(X)
+
+    def _from_physical(self, table: Array) -> Array:
+        return self._layout.from_physical(table)
 
     def _one_candidate(self, label: str, x: ArrayLike) -> Array:
         values = _checks.floats(label, x)

@@ -76,6 +76,9 @@ class Layout:
             return X[:, self._first_parameter - 1]
         return np.full(len(X), self.time_range[0])
 
+    def final_time(self, x: Array) -> float:
+        return float(self.final_times(x[np.newaxis])[0])
+
     def physical(self, X: Array) -> Array:
         """With bang-bang levels in the control's units, and switching times sorted and absolute."""
         table = X.copy()
@@ -87,12 +90,21 @@ class Layout:
                 )
         return table
 
+    def from_physical(self, table: Array) -> Array:
+        X = table.copy()
+        for name, slot in self.slots.items():
+            if slot.switches is not None:
+                X[:, slot.values] = [_levels(name, row, slot) for row in table[:, slot.values]]
+                with np.errstate(all="ignore"):  # A final time of 0 fails the check of the bounds.
+                    X[:, slot.switches] /= self.final_times(table)[:, None]
+        return X
+
     def decode(self, x: Array) -> Decision:
         row = self.physical(x[np.newaxis])[0]
         slots = self.slots.values()
         return Decision(
             controls=[row[slot.values] for slot in slots],
-            final_time=float(self.final_times(x[np.newaxis])[0]),
+            final_time=self.final_time(x),
             switching_times=[row[slot.switches] for slot in slots if slot.switches] or None,
             parameters=row[self._first_parameter :] if self.parameters else None,
         )

@@ -11,6 +11,7 @@ import numpy as np
 from frontwise import _checks, _models
 from frontwise._benchmarks import BENCHMARKS
 from frontwise._problems.base import BaseProblem
+from frontwise._problems.foreign import from_pymoo, is_pymoo_problem
 
 Factory = Callable[..., BaseProblem]
 
@@ -47,6 +48,8 @@ def get_problem(name: str, **options: Any) -> Any:
             f"The factory of {name!r} returned {_checks.show(problem)}; "
             "expected a Problem or a ControlProblem."
         )
+    settings = ", ".join(f"{key}={_checks.show(value)}" for key, value in options.items())
+    problem._label = f"{name} ({settings})" if options else name
     if is_model and all(np.array_equal(options.get(key, v), v) for key, v in defaults.items()):
         file = Path(_models.__file__).with_name("fronts") / f"{name}.csv"
         problem._load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
@@ -69,6 +72,21 @@ def register_problem(name: str, factory: Factory) -> None:
     if name.lower() in _models.MODELS:
         raise ValueError(f"{name!r} is a built-in problem. Choose another name.")
     _registered[name] = factory
+
+
+def read_problem(problem: object) -> BaseProblem:
+    if isinstance(problem, str):
+        problem = get_problem(problem)
+    if isinstance(problem, BaseProblem):
+        return problem
+    if is_pymoo_problem(problem):
+        return from_pymoo(problem)
+    hint = " Wrap the function: Problem(function, bounds)." if callable(problem) else ""
+    hint = f" Did you mean {problem.__name__}()?" if isinstance(problem, type) else hint
+    raise TypeError(
+        "problem must be a ControlProblem, a Problem, the name of one, or a pymoo problem; "
+        f"got {_checks.show(problem)}.{hint}"
+    )
 
 
 def is_built_in(name: str) -> bool:

@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from frontwise import _checks
 from frontwise._checks import Array
+from frontwise._problems.controls import PiecewiseLinear
+from frontwise._problems.layout import Layout
+from frontwise._tables.writing import Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory:
-    """States and controls over time. `trajectory["name"]` gives the column of one of them."""
+class Trajectory(Tabular):
+    """States and controls over time. `trajectory["name"]` gives the column of one of them.
+
+    As a table, it has the time "t", the states and the controls.
+    """
 
     t: Array
     states: Array
@@ -29,6 +37,7 @@ class Trajectory:
     state_names: tuple[str, ...]
     control_names: tuple[str, ...]
     objective_names: tuple[str, ...]
+    _linear_controls: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
         if name in self.state_names:
@@ -38,9 +47,46 @@ class Trajectory:
         hint = _checks.suggestion(name, self.state_names + self.control_names)
         raise KeyError(f"There is no state or control {name!r}. {hint}")
 
+    def _table(self) -> tuple[tuple[str, ...], Array]:
+        names = ("t", *self.state_names, *self.control_names)
+        return names, np.column_stack([self.t, self.states, self.controls])
+
     def __repr__(self) -> str:
         if not self.success:
             return f"<Trajectory: {self.message}>"
         pairs = zip(self.objective_names, self.objectives, strict=True)
         objectives = ", ".join(f"{name} {value:.6g}" for name, value in pairs)
         return f"<Trajectory: {len(self.t)} times; {objectives}; violation {self.violation:.3g}>"
+
+
+def trajectory_from(
+    rows: Array,
+    F: Array,
+    G: Array,
+    H: Array,
+    CV: float,
+    layout: Layout,
+    state_names: tuple[str, ...],
+    objective_names: tuple[str, ...],
+    failure: str = "",
+) -> Trajectory:
+    t, states, controls = np.split(rows, [1, 1 + len(state_names)], axis=1)
+    place = f"after t = {t[-1, 0]:.6g}" if len(t) else "early"
+    ending = f"stopped {place}: {failure}" if failure else "reached its final time"
+    return Trajectory(
+        t=t[:, 0],
+        states=states,
+        controls=controls,
+        objectives=F,
+        violation=float(CV),
+        G=G,
+        H=H,
+        success=not failure,
+        message=f"The simulation {ending}.",
+        state_names=state_names,
+        control_names=tuple(layout.slots),
+        objective_names=objective_names,
+        _linear_controls=tuple(
+            name for name, slot in layout.slots.items() if isinstance(slot.control, PiecewiseLinear)
+        ),
+    )

@@ -1,8 +1,9 @@
 """What a run returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,19 @@ from numpy.typing import ArrayLike
 from frontwise import _checks, _core
 from frontwise._algorithms import Algorithm
 from frontwise._checks import Array, Mask
+from frontwise._problems.base import BaseProblem
+from frontwise._problems.process import Process
+from frontwise._problems.schedule import Schedule, schedule_of
+from frontwise._problems.trajectory import Trajectory, trajectory_from
+from frontwise._result import choices
+from frontwise._tables import display
+from frontwise._tables.writing import Tabular
+from frontwise._warnings import IntegrationWarning, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+ROW_FIELDS = ("X", "F", "G", "H", "CV", "_physical")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +38,12 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Tabular):
     """The front that a run found, and the record of the run.
 
     `X`, `F`, `G`, `H` and `CV` have a row for each distinct, feasible, non-dominated point, the
-    best in the first objective first. Objectives are in the user's signs and units.
+    best in the first objective first. Objectives are in the user's signs and units. As a table, it
+    has the objectives and then the variables in physical units.
     """
 
     X: Array
@@ -56,6 +68,9 @@ class Result:
     maximize: Mask
     variable_names: tuple[str, ...]
     _physical: Array
+    _process: Process | None = None
+    _setup: Mapping[str, str] | None = None
+    """The version and what else the report should record, as text by label."""
 
     def knee(self) -> int:
         """The index of the point where the front bends most: a compromise that needs no weights.
@@ -64,68 +79,151 @@ class Result:
         sum; for two objectives, the one furthest from the line between the ends. A front that does
         not bulge towards the ideal has no knee, and gives the point whose worst objective is best.
         """
-        costs = self._costs()
-        sums = costs.sum(axis=1)
-        bulges = sums.min() < sums[costs.argmin(axis=0)].min() - 1e-9
-        is_straight = costs.shape[1] == 2 and sums.min() > 0.99
-        return int(np.argmin(sums if bulges and not is_straight else costs.max(axis=1)))
+        return choices.knee(self._costs())
 
     def closest_to_ideal(self) -> int:
         """The index of the point nearest to every objective's best value, scaled as in `knee`."""
         return int(np.argmin(np.linalg.norm(self._costs(), axis=1)))
 
-    def best(self, weights: ArrayLike) -> int:
+    def best(self, weights: ArrayLike | Mapping[str, float]) -> int:
         """The index of the point with the least weighted sum of objectives, scaled as in `knee`.
 
-        A larger weight makes an objective matter more, whether it is minimised or maximised.
+        A larger weight makes an objective matter more, whether it is minimised or maximised. In a
+        dict by name, an objective that is left out has no weight.
         """
-        costs, shares = self._costs(), _checks.floats("weights", weights)
-        is_valid = np.isfinite(shares).all() and (shares >= 0).all() and shares.any()
-        if shares.shape != costs.shape[1:] or not is_valid:
-            raise ValueError(
-                f"weights must be {costs.shape[1]} numbers, none negative and not all zero, for "
-                f"{', '.join(self.objective_names)}; got {_checks.show(weights)}."
-            )
-        return int(np.argmin(costs @ shares))
+        return choices.least_weighted(self._costs(), weights, self.objective_names)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write everything to one file, which `load` opens. It holds plain arrays and JSON."""
+    def alternatives(self, count: int = 5) -> list[int]:
+        """The ascending indices of `count` points that are spread evenly from end to end."""
+        return choices.evenly_spaced(self._costs(), _checks.count("count", count))
+
+    @_checks.suggests_keywords
+    def filter(
+        self,
+        *,
+        at_least: Mapping[str, float] | None = None,
+        at_most: Mapping[str, float] | None = None,
+    ) -> "Result":
+        """The points whose objectives meet limits by name, as a result with indices of its own.
+
+        If none does, it has no rows, and its `message` gives the front's range.
+        """
+        is_kept, remark = choices.within_limits(self.F, self.objective_names, at_least, at_most)
+        message, success = f"{self.message} {remark}".strip(), self.success and bool(is_kept.any())
+        return replace(self._rows(is_kept), message=message, success=success)
+
+    def schedule(self, index: int) -> Schedule:
+        """One point's controls as a table over time. For control problems."""
+        return schedule_of(self._control_process().layout, self.X[self._index(index)])
+
+    def trajectory(self, index: int) -> Trajectory:
+        """One point's states and controls over time, by the model as the run saw it."""
+        process, row = self._control_process(), self._index(index)
+        if (stored := process.stored.get(self.X[row].tobytes())) is not None:
+            values = (self.F[row].copy(), self.G[row].copy(), self.H[row].copy(), self.CV[row])
+            names = (process.state_names, self.objective_names)
+            return trajectory_from(stored.copy(), *values, process.layout, *names)
+        if process.simulate is None:
+            raise ValueError(
+                "This result holds no trajectories. Give it its model: "
+                "result = result.with_problem(problem)."
+            )
+        trajectory = process.simulate(self.X[row])
+        if difference := self._difference(row, trajectory):
+            warn(f"The model has changed since the run: {difference}.", IntegrationWarning)
+        return trajectory
+
+    def with_problem(self, problem: BaseProblem | str) -> "Result":
+        """This result with its model, for one that was loaded or unpickled without trajectories.
+
+        A problem that does not give the result's values is refused.
+        """
+        from frontwise._problems.registry import read_problem
+
+        target = read_problem(problem)
+        if target.variable_names != self.variable_names:
+            raise ValueError(
+                f"The problem is not that of the result: its {target.n_var} variables are "
+                f"{_checks.show(target.variable_names)}, not the {len(self.variable_names)} of "
+                f"{_checks.show(self.variable_names)}."
+            )
+        process = target._process(fresh=True)
+        if process is not None and process.simulate is not None:
+            for row in self.alternatives(3) if len(self.X) else []:
+                if difference := self._difference(row, process.simulate(self.X[row])):
+                    raise ValueError(f"The problem is not that of the result: {difference}.")
+        return replace(self, _process=process)
+
+    @_checks.suggests_keywords
+    def save(self, path: str | PathLike[str], *, trajectories: bool | None = None) -> None:
+        """Write everything to one file, which `load` opens. It holds plain arrays and JSON.
+
+        `trajectories` says whether to store each point's, so that plots and reports need no model.
+        By default they are stored if the model is compiled and they take less than about 80 MB.
+        """
         from frontwise._storage.results import save
 
-        save(self, path)
-
-    def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write a row for each point: its objectives, then its variables in physical units."""
-        from frontwise._tables.writing import write_table
-
-        table = np.hstack([self.F, self._physical])
-        write_table(path, self.objective_names + self.variable_names, table.tolist())
+        save(self, path, trajectories)
 
     def plot(self) -> "Figure":
-        """A matplotlib figure of the front, with the knee marked. Needs the `plot` extra."""
-        from frontwise._plot import draw_front, new_figure
+        """A matplotlib figure of the front, with the knee marked. `fw.plot` has more pictures."""
+        from frontwise.plot._fronts import overview
 
-        self._require_points()
-        return draw_front(self, new_figure(interactive=True))
+        return overview(self, interactive=True)
+
+    @_checks.suggests_keywords
+    def report(self, path: str | PathLike[str], *, title: str | None = None) -> None:
+        """Write one HTML page that works offline. Needs plotly.
+
+        A click on a point shows its values and, for a control problem, its controls and states.
+        """
+        from frontwise._report import write_report
+
+        write_report(self, path, title)
 
     def __repr__(self) -> str:
-        points = f"{len(self.X)} point{'' if len(self.X) == 1 else 's'}"
-        lines = [
-            f"{points} from {type(self.algorithm).__name__} after {self.n_evaluations:,} "
-            f"evaluations in {self.seconds:.2f} s (seed {self.seed})",
-            self.message,
-        ]
-        return "\n".join(lines + (self._summary_table() if len(self.X) else []))
+        table = [display.as_text(*self._summary())] if len(self.X) else []
+        return "\n".join([self._headline(), self.message, *table])
 
-    def _summary_table(self) -> list[str]:
+    def _repr_html_(self) -> str:
+        if len(self.X) == 0:
+            return display.as_html([self._headline()], [[self.message]])
+        senses = zip(self.objective_names, self.maximize, strict=True)
+        rows = [[str(row), *self.F[row], note] for row, note in self._shortlist().items()]
+        header = ["point", *(sensed_name(*each) for each in senses), ""]
+        return display.as_html(header, rows, caption=f"{self._headline()}. {self.message}")
+
+    def _headline(self) -> str:
+        return (
+            f"{len(self.X)} point{'' if len(self.X) == 1 else 's'} from "
+            f"{type(self.algorithm).__name__} after {self.n_evaluations:,} evaluations in "
+            f"{self.seconds:.2f} s (seed {self.seed})"
+        )
+
+    def _summary(self) -> tuple[list[str], list[list[Any]]]:
         costs, knee = self._costs(), self.knee()
-        width = max(map(len, ("objective", *self.objective_names)))
-        lines = [f"  {'objective':<{width}}  goal{'best':>13}{'knee':>13}{'worst':>13}"]
-        for m, name in enumerate(self.objective_names):
-            rows = (costs[:, m].argmin(), knee, costs[:, m].argmax())
-            values = "".join(f"{self.F[row, m]:13.6g}" for row in rows)
-            lines.append(f"  {name:<{width}}  {'max' if self.maximize[m] else 'min':>4}{values}")
-        return lines
+        rows = [
+            [name, "max" if self.maximize[m] else "min", *self.F[[best, knee, worst], m]]
+            for m, (name, best, worst) in enumerate(
+                zip(self.objective_names, costs.argmin(axis=0), costs.argmax(axis=0), strict=True)
+            )
+        ]
+        return ["objective", "goal", "best", "knee", "worst"], rows
+
+    def _shortlist(self) -> dict[int, str]:
+        """The points to look at first, and what is special about each."""
+        notes: dict[int, list[str]] = {row: [] for row in self.alternatives()}
+        ends = zip(self._costs().argmin(axis=0).tolist(), self.objective_names, strict=True)
+        special = [(self.knee(), "knee"), (self.closest_to_ideal(), "closest to ideal")]
+        for row, note in special + [(row, f"best {name}") for row, name in ends]:
+            notes.setdefault(row, []).append(note)
+        return {row: ", ".join(notes[row]) for row in sorted(notes)}
+
+    def _table(self) -> tuple[tuple[str, ...], Array]:
+        return self.objective_names + self.variable_names, np.hstack([self.F, self._physical])
+
+    def _rows(self, rows: Mask | list[int]) -> "Result":
+        return replace(self, **{name: getattr(self, name)[rows] for name in ROW_FIELDS})
 
     def _costs(self) -> Array:
         self._require_points()
@@ -134,3 +232,32 @@ class Result:
     def _require_points(self) -> None:
         if len(self.X) == 0:
             raise ValueError(f"The result has no points. {self.message}")
+
+    def _index(self, index: object) -> int:
+        self._require_points()
+        count = len(self.X)
+        return _checks.count("The index of a point", index, -count, count - 1) % count
+
+    def _control_process(self) -> Process:
+        if self._process is None:
+            raise ValueError(
+                "Only a ControlProblem has schedules and trajectories. If this result is of one, "
+                "give it its model: result = result.with_problem(problem)."
+            )
+        return self._process
+
+    def _difference(self, row: int, trajectory: Trajectory) -> str:
+        """How a simulation contradicts a point, if by more than another processor's rounding."""
+        if trajectory.objective_names != self.objective_names:
+            return f"its objectives are {', '.join(trajectory.objective_names)}"
+        slack = 1e-3 * np.ptp(self.F, axis=0) + 1e-4 * np.abs(self.F[row]) + 1e-9
+        for m in np.flatnonzero(~(np.abs(trajectory.objectives - self.F[row]) <= slack)):
+            return (
+                f"{self.objective_names[m]} of point {row} is {trajectory.objectives[m]:.6g}, "
+                f"not {self.F[row, m]:.6g}"
+            )
+        return ""
+
+
+def sensed_name(name: str, is_maximised: bool) -> str:
+    return f"{name} ({'maximised' if is_maximised else 'minimised'})"

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core, indicators
+from frontwise import _checks, _core, _limits, indicators
 from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
-from frontwise._result import Result
+from frontwise._problems.registry import read_problem
+from frontwise._result import ROW_FIELDS, Result
 from frontwise._search import ending_at
-from frontwise._solving.request import read_problem
 from frontwise._solving.solve import Callback, solve
 from frontwise._warnings import SearchWarning, warn
 
@@ -20,7 +20,6 @@ _OUT_OF_REACH = (
     "The front cannot be refined. That takes a continuous variable, and at most 500 variables, "
     "2,000 points, 10 objectives and 3,000 objectives and constraints."
 )
-_MOST_FOR_HYPERVOLUME = 5  # Objectives. Beyond, it takes too long.
 
 
 @_checks.suggests_keywords
@@ -80,7 +79,7 @@ def refine(
     old = run(evaluations=size, progress=False)
     if _is_worse(refined, old):
         message = f"{refined.message} It was no better than the given one, which is kept."
-        kept = {name: getattr(old, name) for name in ("X", "F", "G", "H", "CV", "_physical")}
+        kept = {name: getattr(old, name) for name in ROW_FIELDS}
         refined = replace(refined, **kept, success=True, least_infeasible=None, message=message)
     counts = ("n_evaluations", "n_failed", "seconds")
     return replace(
@@ -107,7 +106,7 @@ def _is_worse(new: Result, old: Result) -> bool:
         return False
     both = _core.scaled_to_unit_box(np.vstack([new.F, old.F]) * np.where(new.maximize, -1, 1))
     a, b = both[: len(new.F)], both[len(new.F) :]
-    if both.shape[1] > _MOST_FOR_HYPERVOLUME:
+    if both.shape[1] > _limits.QUICK_HYPERVOLUME:
         return indicators.igd_plus(a, both) > indicators.igd_plus(b, both)
     corner = np.full(both.shape[1], 1.1)
     return indicators.hypervolume(a, corner) < indicators.hypervolume(b, corner)

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from frontwise import _checks, _limits
 from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.foreign import from_pymoo, is_pymoo_problem
-from frontwise._problems.registry import get_problem
+from frontwise._problems.registry import read_problem
 from frontwise._search import Limits, Search, Sizes
 from frontwise._storage.checkpoint import Checkpoint
 from frontwise._storage.identity import Evaluate
@@ -61,21 +60,6 @@ class Request:
         if self.checkpoint is not None:
             self.checkpoint.resume(search, evaluate)
         return search
-
-
-def read_problem(problem: object) -> BaseProblem:
-    if isinstance(problem, str):
-        problem = get_problem(problem)
-    if isinstance(problem, BaseProblem):
-        return problem
-    if is_pymoo_problem(problem):
-        return from_pymoo(problem)
-    hint = " Wrap the function: Problem(function, bounds)." if callable(problem) else ""
-    hint = f" Did you mean {problem.__name__}()?" if isinstance(problem, type) else hint
-    raise TypeError(
-        "problem must be a ControlProblem, a Problem, the name of one, or a pymoo problem; "
-        f"got {_checks.show(problem)}.{hint}"
-    )
 
 
 def read_points(points: int | None, settings: Algorithm, problem: BaseProblem) -> int:

@@ -17,6 +17,7 @@ from frontwise._storage import container, results
 from frontwise._storage.identity import Evaluate, digest, has_changed, outline, witnesses_among
 from frontwise._warnings import SearchWarning, warn
 
+ANOTHER_PATH = "Use another path, or delete it to start anew."
 _STATE = "state/"
 _INITIAL = "digest of initial"
 # A hundredth of the time so far may be lost, within these bounds; but saving may take only so much.
@@ -37,7 +38,7 @@ class Stored:
 
 class Checkpoint:
     def __init__(self, path: str | PathLike[str], is_auto: bool) -> None:
-        self.path = container.path_of("checkpoint", path).absolute()
+        self.path = _checks.path("checkpoint", path).absolute()
         if self.path.exists() and not self.path.is_file():
             kind = IsADirectoryError if self.path.is_dir() else ValueError
             raise kind(f"checkpoint must be the path of a file, which {path} is not.")
@@ -158,9 +159,7 @@ class Checkpoint:
             self._refuse("is from another problem: this one does not give the values stored there")
 
     def _refuse(self, finding: str) -> NoReturn:
-        raise ValueError(
-            f"The checkpoint {self.path} {finding}. Use another path, or delete it to start anew."
-        )
+        raise ValueError(f"The checkpoint {self.path} {finding}. {ANOTHER_PATH}")
 
     def _compare_limits(self, limits: Limits, result: Result) -> None:
         self._is_past_limits = limits.seconds is not None and result.seconds > limits.seconds

@@ -21,12 +21,6 @@ _FORMAT, _VERSION = "frontwise result", 1
 _RECORD = "record.json"
 
 
-def path_of(label: str, path: object) -> Path:
-    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise TypeError(f"{label} must be the path of a file; got {_checks.show(path)}.")
-    return Path(path).expanduser()
-
-
 def write(path: Path, record: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
     import json
     import zipfile
@@ -66,6 +60,15 @@ def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
             names = [name for name in archive.namelist() if name.endswith(".npy")]
             return record, {name[:-4]: _array(archive.read(name)) for name in names}
     raise ValueError(f"{path} has format version {record['version']}; it needs a newer frontwise.")
+
+
+def is_ours(path: Path) -> bool:
+    """Whether the file is meant as a result, even if it is damaged. A workbook is a zip too."""
+    if not path.is_file():  # A pipe can be read only once.
+        return False
+    with path.open("rb") as file:
+        start = file.read(64)
+    return start.startswith(b"PK") and _RECORD.encode() in start
 
 
 @contextlib.contextmanager

@@ -10,21 +10,23 @@ from frontwise import _checks
 from frontwise._algorithms import kind_named
 from frontwise._checks import Array
 from frontwise._result import Point, Result
-from frontwise._storage import container
+from frontwise._storage import container, processes
 
 _PARTS = ("X", "F", "G", "H", "CV")
 _COUNTS = ("n_evaluations", "n_failed", "n_generations")
 _MISS = "least_infeasible/"
 
 
-def save(result: Result, path: str | PathLike[str]) -> None:
-    file = container.path_of("path", path)
+def save(result: Result, path: str | PathLike[str], trajectories: bool | None) -> None:
+    file = _checks.path("path", path)
     if _is_checkpoint(file):
         raise FileExistsError(
             f"{file} is a checkpoint, and its run could not go on from a saved result. Use another "
             "path, or delete it. fw.load opens a checkpoint too."
         )
-    container.write(file, *unpacked(result))
+    wanted = None if trajectories is None else _checks.flag("trajectories", trajectories)
+    record, arrays = unpacked(result)
+    container.write(file, record, arrays | processes.trajectory_arrays(result, wanted))
 
 
 def load(path: str | PathLike[str]) -> Result:
@@ -33,7 +35,7 @@ def load(path: str | PathLike[str]) -> Result:
     Nothing in the file is executed. One that is damaged, or from a newer release, is refused with a
     `ValueError`.
     """
-    file = container.path_of("path", path)
+    file = _checks.path("path", path)
     record, arrays = container.read(file)
     with container.refusing_damage(file):
         return packed(record, arrays)
@@ -48,6 +50,8 @@ def unpacked(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
         "algorithm": result.algorithm._name,
         "settings": result.algorithm._values(),
         "has_least_infeasible": miss is not None,
+        "setup": result._setup,
+        "process": result._process and processes.outline(result._process),
     }
     arrays = {name: getattr(result, name) for name in _PARTS} | {"physical": result._physical}
     if miss is not None:
@@ -68,6 +72,9 @@ def packed(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         raise ValueError("its arrays do not fit together")
     if not all(np.isfinite(part).all() for part in parts + miss):
         raise ValueError("a value is not finite")
+    setup, outline = record.get("setup"), record.get("process")
+    if setup is not None:
+        _texts(list(setup.values()))
     return Result(
         X=X,
         F=F,
@@ -87,6 +94,8 @@ def packed(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         maximize=maximize,
         variable_names=variables,
         _physical=arrays["physical"],
+        _process=None if outline is None else processes.restored(outline, variables, arrays),
+        _setup=setup,
     )
 
 

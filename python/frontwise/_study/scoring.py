@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from frontwise import _core, indicators
-from frontwise._checks import Array
+from frontwise import _checks, _core, indicators
+from frontwise._checks import Array, Mask
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.benchmark import Benchmark
 
@@ -19,13 +19,14 @@ _WITHOUT_REFERENCE = ("spacing", "maximum_spread", "maximum_spread_zain")
 class Yardstick:
     """Plain data, so that a study can be pickled whatever its problems' functions are."""
 
-    def __init__(self, problem: BaseProblem, fronts: list[Array], given: Array | None) -> None:
-        counted = max((F.shape[1] for F in fronts if len(F)), default=0)  # Perhaps by a worker.
-        self._signs = np.where(problem._senses(counted)[1], -1.0, 1.0)
+    def __init__(
+        self, maximize: Mask, fronts: list[Array], known: Array | None, is_usually_scaled: bool
+    ) -> None:
+        """Without a `known` front, the best points of all `fronts` take its place."""
+        self._signs = np.where(maximize, -1.0, 1.0)
         self.n_obj = len(self._signs)
-        self.is_usually_scaled = not isinstance(problem, Benchmark)
+        self.is_usually_scaled = is_usually_scaled
         found = np.vstack([np.empty((0, self.n_obj)), *(F for F in fronts if len(F))])
-        known = problem.pareto_front() if given is None else given
         self.is_pooled = known is None
         if known is None:
             known = (
@@ -38,8 +39,22 @@ class Yardstick:
             spans = np.ptp(points, axis=0)
             self._ranges = np.where(spans > 0, spans, self._ranges)
 
-    def scorer(self, indicator: Indicator, is_scaled: bool) -> Callable[[Array], float]:
+    @classmethod
+    def of(cls, problem: BaseProblem, fronts: list[Array], given: Array | None) -> "Yardstick":
+        counted = max((F.shape[1] for F in fronts if len(F)), default=0)  # Perhaps by a worker.
+        known = problem.pareto_front() if given is None else given
+        return cls(problem._senses(counted)[1], fronts, known, is_usually_scaled(problem))
+
+    def is_scaled(self, scale: bool | None) -> bool:
+        return self.is_usually_scaled if scale is None else _checks.flag("scale", scale)
+
+    def scorer(self, indicator: Indicator, scale: bool | None) -> Callable[[Array], float]:
         """An empty front gets the worst score; by a function of the user's, none."""
+        if callable(indicator):
+            _checks.takes("An indicator of your own", indicator, ("F", "reference"))
+        else:
+            _checks.choice("indicator", indicator, indicators.__all__)
+        is_scaled = self.is_scaled(scale)
         worst = (
             math.nan if callable(indicator) else 0.0 if indicator in MORE_IS_BETTER else math.inf
         )
@@ -58,3 +73,13 @@ class Yardstick:
             )
 
         return score
+
+
+def is_usually_scaled(problem: BaseProblem) -> bool:
+    """The literature does not scale the benchmarks."""
+    return not isinstance(problem, Benchmark)
+
+
+def name_of(indicator: Indicator) -> str:
+    name = indicator if isinstance(indicator, str) else getattr(indicator, "__name__", "")
+    return name if name.isidentifier() else "score"

@@ -10,9 +10,10 @@ import numpy as np
 from frontwise import _checks, indicators
 from frontwise._checks import Array
 from frontwise._study import significance
-from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick
+from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick, name_of
 from frontwise._study.table import Table
 from frontwise._study.trial import Outcome, Trial
+from frontwise._tables.writing import write_table
 
 _WORK = ("seconds", "n_evaluations", "n_failed")
 MEASURES = (*indicators.__all__, *_WORK)
@@ -43,7 +44,7 @@ class Study:
         self.seeds = tuple(dict.fromkeys(trial.seed for trial in outcomes))
         self.evaluations = self._terms.evaluations
         self._yardsticks = {
-            label: Yardstick(
+            label: Yardstick.of(
                 problem, [run.front for run in self._runs(label)], references.get(label)
             )
             for label, problem in targets.items()
@@ -119,7 +120,7 @@ class Study:
         worst = -math.inf if _checks.flag("more_is_better", more_is_better) else math.inf
         values = self.values(indicator, scale=scale)
         return Table(
-            _name_of(indicator),
+            name_of(indicator),
             self.problems,
             self.algorithms,
             baseline,
@@ -134,14 +135,10 @@ class Study:
         self, path: str | PathLike[str], indicator: Indicator = "igd", *, scale: bool | None = None
     ) -> None:
         """Write the `history`: a row for each run and step. The last step is the final score."""
-        from frontwise._tables.writing import write_table
-
         _, values = self.history(indicator, scale=scale)
         keys = itertools.product(self.problems, self.algorithms, self.seeds, self._terms.marks)
         rows = ((*key, value) for key, value in zip(keys, values.ravel().tolist(), strict=True))
-        write_table(
-            path, ("problem", "algorithm", "seed", "evaluations", _name_of(indicator)), rows
-        )
+        write_table(path, ("problem", "algorithm", "seed", "evaluations", name_of(indicator)), rows)
 
     def __repr__(self) -> str:
         return repr(self.table())
@@ -158,31 +155,22 @@ class Study:
         )
         return values.reshape(len(values), len(self.algorithms), len(self.seeds), *values.shape[2:])
 
-    def _is_scaled(self, problem: str, scale: bool | None) -> bool:
-        usual = self._yardsticks[problem].is_usually_scaled
-        return usual if scale is None else _checks.flag("scale", scale)
-
     def _scorers(
         self, indicator: Indicator, scale: bool | None
     ) -> dict[str, Callable[[Array], float]]:
-        if callable(indicator):
-            _checks.takes("An indicator of your own", indicator, ("F", "reference"))
-        else:
-            _checks.choice("indicator", indicator, indicators.__all__)
         return {
-            problem: yardstick.scorer(indicator, self._is_scaled(problem, scale))
-            for problem, yardstick in self._yardsticks.items()
+            problem: each.scorer(indicator, scale) for problem, each in self._yardsticks.items()
         }
 
     def _method(self, indicator: Indicator, scale: bool | None) -> list[str]:
         count = len(self.seeds)
         sentences = [
-            f"{_name_of(indicator)} after {self.evaluations:,} evaluations: mean ± deviation "
+            f"{name_of(indicator)} after {self.evaluations:,} evaluations: mean ± deviation "
             f"(median) of {count} seed{'' if count == 1 else 's'}."
         ]
         remarks = {
             "Objectives are scaled to the reference's range": [
-                problem for problem in self.problems if self._is_scaled(problem, scale)
+                problem for problem in self.problems if self._yardsticks[problem].is_scaled(scale)
             ],
             "The reference is the best points of all runs": [
                 problem for problem in self.problems if self._yardsticks[problem].is_pooled
@@ -208,8 +196,3 @@ class Study:
         if failed.sum() > 0.01 * spent.sum():
             sentences.append(f"{failed.sum() / spent.sum():.0%} of all evaluations failed.")
         return sentences
-
-
-def _name_of(indicator: Indicator) -> str:
-    name = indicator if isinstance(indicator, str) else getattr(indicator, "__name__", "")
-    return name if name.isidentifier() else "score"

@@ -10,6 +10,7 @@ from frontwise._checks import Array
 from frontwise._files import write_text
 from frontwise._study import markup
 from frontwise._study.significance import Rule
+from frontwise._tables.writing import write_table
 
 _SIGNS = {"better": " +", "similar": " =", "worse": " -", "baseline": ""}
 
@@ -69,8 +70,6 @@ class Table:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write a row for each problem and algorithm, with all digits."""
-        from frontwise._tables.writing import write_table
-
         columns = {
             "mean": self.mean,
             "deviation": self.deviation,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from frontwise import _checks
-from frontwise._plot import new_figure
+from frontwise.plot._canvas import new_figure
 
 _METHODS = {"scatter": "scatter", "line": "plot", "surface": "plot_trisurf"}
 

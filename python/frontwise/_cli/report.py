@@ -1,0 +1,43 @@
+"""`frontwise report`"""
+
+import argparse
+from pathlib import Path
+
+import frontwise
+from frontwise._cli.output import Output, remark
+from frontwise._cli.points import SAVED_RESULT
+from frontwise._cli.user_files import find_problem
+from frontwise._files import require_absent
+
+SUMMARY = "write the interactive report of a saved result"
+EXAMPLES = ("report run/result.npz --out front.html", "report old.npz --problem model.py:problem")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("result", type=Path, metavar="FILE", help="a saved result, a checkpoint, or solve's folder")
+    add("--out", type=Path, metavar="FILE", help="default: the result's name with .html")
+    add("--overwrite", action="store_true", help="replace that file")
+    add("--problem", metavar="PROBLEM", help="the model, if the file holds no trajectories")
+    add("--title", metavar="TEXT", help="the page's heading")
+
+
+def run(arguments: argparse.Namespace, output: Output) -> int:
+    source = arguments.result / SAVED_RESULT if arguments.result.is_dir() else arguments.result
+    result = frontwise.load(source)
+    target = arguments.out or source.with_suffix(".html")
+    if target.is_dir():
+        target /= source.with_suffix(".html").name
+    if target.resolve() == source.resolve():
+        raise ValueError(f"The report would replace the result, {source}. Change --out.")
+    if not arguments.overwrite:
+        require_absent(target, "Add --overwrite, or change --out.")
+    if arguments.problem is not None:
+        result = result.with_problem(find_problem(arguments.problem))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    result.report(target, title=arguments.title)
+    output.wrote(target)
+    process = result._process
+    if not result._setup if process is None else not process.knows(result.X):
+        remark(f"{source} holds no trajectories. For those of a process model, add --problem.")
+    return 0

@@ -1,0 +1,98 @@
+"""The folder of `frontwise solve --out`: what is written there, and when it may be replaced."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import frontwise
+from frontwise._cli.output import Output, remark
+from frontwise._cli.points import SAVED_RESULT
+from frontwise._extras import MissingExtraError
+from frontwise._files import replacing, require_absent, require_writable
+from frontwise._result import Result
+from frontwise._storage.checkpoint import ANOTHER_PATH
+
+_CHECKPOINT = "checkpoint.npz"
+
+
+def _save(result: Result, path: Path) -> None:
+    result.save(path)  # First without the user's code, which may be what has ended the run.
+    process = result._process
+    if process is not None and not process.is_compiled and result.success:
+        result.save(path, trajectories=True)
+
+
+def _draw(result: Result, path: Path) -> None:
+    from frontwise.plot._fronts import overview
+
+    with replacing(path) as draft:
+        overview(result, interactive=False).savefig(draft, dpi=150)
+
+
+def _report(result: Result, path: Path) -> None:
+    """From the saved file, which has the trajectories if they could be had."""
+    saved = frontwise.load(path.with_name(SAVED_RESULT))
+    (result if result._process and result._process.is_compiled else saved).report(path)
+
+
+FILES: dict[str, Callable[[Result, Path], None]] = {
+    "front.csv": Result.to_csv,
+    SAVED_RESULT: _save,
+    "front.png": _draw,
+    "report.html": _report,
+}
+
+
+class RunFolder:
+    """Refuses before the run, so that no work is in vain."""
+
+    def __init__(self, path: Path, overwrite: bool, resume: bool) -> None:
+        self._path, self._checkpoint = path, path / _CHECKPOINT
+        has_checkpoint = self._checkpoint.is_file()
+        if not overwrite and not (resume and has_checkpoint):
+            advice = "Add --overwrite, or change --out."
+            advice += " To go on with that run, add --resume." if has_checkpoint else ""
+            advice = f"There is no {_CHECKPOINT} to resume from. {advice}" if resume else advice
+            for name in FILES:
+                require_absent(path / name, advice)
+        require_writable("--out", path)
+        self._starts_anew = overwrite and has_checkpoint
+        self._goes_on = has_checkpoint and not overwrite  # Also if a run was killed.
+
+    def solve(self, *arguments: Any, **options: Any) -> Result:
+        old = self._checkpoint.with_name(f".replaced-{_CHECKPOINT}")
+        if self._starts_anew:
+            self._checkpoint.replace(old)
+        if self._goes_on:
+            remark(f"Going on from {self._checkpoint}.")
+        try:
+            result = frontwise.solve(*arguments, **options, checkpoint=self._checkpoint)
+            if len(result.X) == 0 and not self._goes_on:  # The mended problem can start afresh.
+                self._checkpoint.unlink(missing_ok=True)
+            return result
+        except ValueError as error:
+            if str(error).endswith(ANOTHER_PATH):
+                advice = "Repeat that run's options, or start anew with --overwrite."
+                raise ValueError(str(error).replace(ANOTHER_PATH, advice)) from None
+            raise
+        finally:
+            # A mistake in the options must not cost the earlier run its checkpoint.
+            if old.exists() and not self._checkpoint.exists():
+                old.replace(self._checkpoint)
+            old.unlink(missing_ok=True)
+
+    def write(self, result: Result, output: Output) -> None:
+        if len(result.X) == 0:
+            if any((self._path / name).exists() for name in FILES):
+                remark(f"Wrote nothing: the files in {self._path} are from an earlier run.")
+            return
+        self._path.mkdir(parents=True, exist_ok=True)
+        for name, write in FILES.items():
+            try:
+                write(result, self._path / name)
+                output.wrote(self._path / name)
+            except MissingExtraError as error:
+                (self._path / name).unlink(missing_ok=True)  # It would show the replaced front.
+                remark(f"No {name}. {error}")
+        if not result.success and self._checkpoint.exists():
+            remark("To go on with this run, repeat the command with --resume.")

@@ -1,0 +1,72 @@
+"""The one reader of users' tables."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+
+from frontwise import _checks
+from frontwise._checks import Array
+from frontwise._tables.sheet import Sheet
+
+
+@_checks.suggests_keywords
+def read_front(
+    path: str | PathLike[str],
+    *,
+    columns: Sequence[str | int] | None = None,
+    decimal: str | None = None,
+) -> Array:
+    """Read a text file of points, from a spreadsheet or any tool, as a matrix with a row for each.
+
+    The encoding, the delimiter and the decimal mark are recognised. Titles, a header, comments
+    and blank rows are skipped. A cell that is empty, no finite number, or ambiguous is refused
+    with its row and column.
+
+    Parameters
+    ----------
+    columns
+        Names from the header, in any letter case, or places counted from 0. By default, all.
+    decimal
+        "." or ",", for a file that leaves open whether "1,234" is a thousand.
+    """
+    if columns is not None and (isinstance(columns, str) or not isinstance(columns, Iterable)):
+        raise TypeError(f"columns must be a list of names or places; got {_checks.show(columns)}.")
+    wanted = None if columns is None else list(columns)
+    sheet = open_sheet(path, [each for each in wanted or () if isinstance(each, str)], decimal)
+    return sheet.values(sheet.columns if wanted is None else [column(sheet, c) for c in wanted])
+
+
+def open_sheet(path: object, names: Iterable[str], decimal: str | None) -> Sheet:
+    if decimal is not None:
+        _checks.choice("decimal", decimal, (".", ","))
+    return Sheet(_checks.path("path", path), names, decimal)
+
+
+def column(sheet: Sheet, wanted: str | int) -> int:
+    if not isinstance(wanted, str):
+        label = f"The place of a column in {sheet.path}"
+        return sheet.columns[_checks.count(label, wanted, 0, len(sheet.columns) - 1)]
+    if (found := sheet.find(wanted)) is not None:
+        return found
+    names = filter(None, sheet.names or ())
+    hint = _checks.suggestion(wanted, names) if sheet.names else "It has no header."
+    raise ValueError(f"{sheet.path} has no column {wanted!r}. {hint}")
+
+
+def columns_for(sheet: Sheet, names: Sequence[str], things: str, advice: str) -> list[int]:
+    """By name if the header has them all; else by place, unless a name speaks against that."""
+    found = [sheet.find(name) for name in names]
+    named = [place for place in found if place is not None]
+    if len(set(named)) == len(names):
+        return named
+    if len(sheet.columns) == len(names) and all(
+        place in (None, usual) for place, usual in zip(found, sheet.columns, strict=True)
+    ):
+        return sheet.columns
+    missing = [name for name, place in zip(names, found, strict=True) if place is None]
+    lack = (
+        f"none named {_checks.show(missing or list(names))[1:-1]}" if sheet.names else "no header"
+    )
+    raise ValueError(
+        f"{sheet.path} has {len(sheet.columns)} columns and {lack}; expected the {len(names)} "
+        f"{things}, by name or alone and in order. {advice}"
+    )
