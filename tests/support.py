@@ -43,6 +43,33 @@ def wells_problem(objectives=two_wells, **options):
     return fw.Problem(objectives, [(-2, 2), (-2, 2)], **options)
 
 
+def result_with(F, **options):
+    """A result whose front is exactly these points."""
+    F = np.array(F, dtype=float)
+    problem = fw.Problem(lambda x: F[int(x[0])], [(0, len(F) - 1)], integer=True, **options)
+    starts = np.arange(len(F))[:, None]
+    return fw.solve(problem, initial=starts, evaluations=len(F), seed=7)
+
+
+def tank(dynamics=lambda t, x, u, p: [u[0] - u[1] + u[2] * p[0]], **changes):
+    """Every shape of control, a free final time and a parameter. The names are awkward as text."""
+    definition = {
+        "states": {"<i>level</i>": 0.0},
+        "controls": {
+            "=pump": fw.PiecewiseConstant(0, 1, 2),
+            "drain": fw.PiecewiseLinear(0, 1, 3),
+            "valve": fw.BangBang(0, 2, 3),
+        },
+        "final_time": (1, 3),
+        "parameters": {"gain": (0.5, 1)},
+        "objectives": {
+            "<b>x</b>": fw.Maximize(final=lambda t, x, p: x[0]),
+            "=1+1": fw.Minimize(integral=lambda t, x, u, p: 1 + u @ u + p[0]),
+        },
+    }
+    return fw.ControlProblem(dynamics, **{**definition, **changes})
+
+
 def recording(function=two_wells, **options):
     seen = []
     return wells_problem(lambda x: seen.append(x) or function(x), **options), seen

@@ -13,8 +13,9 @@ import frontwise as fw
 import numpy as np
 import pytest
 from control_examples import train
+from frontwise._report.content import content_of
 from hypothesis import given, settings, strategies as st
-from support import assert_same_run, rugged_problem, wells_problem
+from support import assert_same_run, rugged_problem, tank, wells_problem
 
 DATA = Path(__file__).parents[1] / "data"
 CHECKPOINTS = sorted((DATA / "checkpoint_v1").iterdir())
@@ -92,6 +93,24 @@ def test_a_result_of_format_1_opens_whole(tmp_path):
     assert result.maximize.tolist() == [True, True]
 
 
+def test_the_schedules_and_trajectories_of_format_1_open_without_the_model():
+    result = fw.load(DATA / "process_v1.npz")
+    assert np.array_equal(
+        result.schedule(1).values, fw.read_front(DATA / "process_v1_schedule.csv")
+    )
+    for row, x in enumerate(result.X):
+        stored = result.trajectory(row)
+        assert stored.states == pytest.approx(tank().simulate(x, times=stored.t).states)
+        assert stored.control_names == ("=pump", "drain", "valve")
+
+
+def test_a_result_without_its_process_can_be_given_it():
+    result = fw.load(DATA / "result_v1.npz")
+    with pytest.raises(ValueError, match="with_problem"):
+        result.schedule(0)
+    assert result.with_problem("lysine").trajectory(0).objectives == pytest.approx(result.F[0])
+
+
 def test_other_files_are_refused_by_cause_and_left(path):
     whole = CHECKPOINTS[0].read_bytes()
     members = members_of(CHECKPOINTS[0])
@@ -153,6 +172,31 @@ def spoil_record(record, random):
     return record | {key: ODD_JSON[random.integers(len(ODD_JSON))]}
 
 
+def spoilt(sample, random):
+    members = members_of(sample)
+    name = random.choice([*members, *["record.json"] * 5])
+    if name == "record.json":
+        members[name] = json.dumps(spoil_record(json.loads(members[name]), random))
+    else:
+        members[name] = as_npy(spoil_array(np.load(io.BytesIO(members[name])), random))
+    return members
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(3000, marks=pytest.mark.slow)])
+def test_an_edited_result_is_refused_or_gives_a_report(path, count):
+    random, refused = np.random.default_rng(0), 0
+    for _ in range(count):
+        repack(path, spoilt(DATA / "process_v1.npz", random))
+        try:
+            result = fw.load(path)
+        except ValueError as error:
+            assert str(path) in str(error)  # noqa: PT017
+            refused += 1
+        else:
+            json.dumps(content_of(result), allow_nan=False)
+    assert count / 5 < refused < count
+
+
 @pytest.mark.parametrize("count", [15, pytest.param(400, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "sample", [*CHECKPOINTS, DATA / "refining_v1.npz"], ids=lambda path: path.stem
@@ -161,13 +205,7 @@ def test_an_edited_checkpoint_is_refused_or_runs_but_never_crashes(path, sample,
     random, refused, algorithm = np.random.default_rng(0), 0, fw.load(sample).algorithm
     problem, budget = (rugged_problem(), 260) if sample in CHECKPOINTS else (train(5)[0], 2500)
     for _ in range(count):
-        members = members_of(sample)
-        name = random.choice([*members, *["record.json"] * 5])
-        if name == "record.json":
-            members[name] = json.dumps(spoil_record(json.loads(members[name]), random))
-        else:
-            members[name] = as_npy(spoil_array(np.load(io.BytesIO(members[name])), random))
-        repack(path, members)
+        repack(path, spoilt(sample, random))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

@@ -61,7 +61,9 @@ def read_objectives(
     else:
         header = sheet.names or []
         variables = [j for j, name in enumerate(header) if _FIRST_VARIABLE.fullmatch(name)]
-        places = [j for j in sheet.columns if j < min(variables, default=0)] or sheet.columns
+        places = [
+            j for j in sheet.data_columns if j < min(variables, default=0)
+        ] or sheet.data_columns
     found = sheet.names and tuple(sheet.names[j].removeprefix("'") for j in places)
     return Front(sheet.values(places), found or None)
 

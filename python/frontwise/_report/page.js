@@ -12,8 +12,14 @@ const MOST_LINES = 300;
 
 const view = { row: data.knee, x: 0, y: Math.min(1, objectives.length - 1), colour: 2, page: 0 };
 
-const number = (value) => (value === null ? "" : String(Number(value.toPrecision(6))));
 const column = (m) => data.F.map((values) => values[m]);
+
+function number(value) {
+  if (value === null) return "";
+  const rounded = Number(value.toPrecision(6));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e9);
+  return isPlain ? String(rounded) : rounded.toExponential();
+}
 
 // plotly reads a little HTML in its labels, fills in %{...}, and does not wrap.
 function plain(text, width = 55) {
@@ -49,11 +55,16 @@ function axis(title, more = {}) {
 }
 
 function chart(box, traces, layout, hasTools = false) {
-  const look = { margin: { l: 55, r: 15, t: hasTools ? 30 : 8, b: 42 }, showlegend: false };
+  const look = {
+    margin: { l: 55, r: 15, t: hasTools ? 30 : 8, b: 42 },
+    font: { family: "system-ui, sans-serif" },
+    hoverlabel: { bgcolor: "white", align: "left" },
+    showlegend: false,
+  };
   const tools = { modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
   const config = { responsive: true, displaylogo: false, ...tools };
   if (!hasTools) config.displayModeBar = false;
-  Plotly.react(box, traces, { ...look, font: { family: "system-ui, sans-serif" }, ...layout }, config);
+  Plotly.react(box, traces, { ...look, ...layout }, config);
 }
 
 const descriptions = data.F.map((values, row) => {
@@ -146,8 +157,8 @@ function fillValues() {
     ...data.G[row].map((value, k) => [`inequality G[${k}], met if ≤ 0`, value]),
     ...data.H[row].map((value, k) => [`equality H[${k}]`, value]),
   ]);
-  const listed = data.shortlist.map(([each, why]) => [String(data.indices[each]), ...data.F[each], why]);
-  fillTable("shortlist", ["point", ...objectives.map(({ name }) => name), ""], listed).forEach((line, k) => {
+  const listed = data.shortlist.map(([each, why]) => [String(data.indices[each]), why, ...data.F[each]]);
+  fillTable("shortlist", ["point", "", ...objectives.map(({ name }) => name)], listed).forEach((line, k) => {
     line.classList.toggle("chosen", data.shortlist[k][0] === row);
     line.onclick = () => show({ row: data.shortlist[k][0] });
   });

@@ -15,7 +15,9 @@ _STAND_IN = re.compile(
 
 
 def _form(mark: str) -> re.Pattern[str]:
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{_OTHER_MARK[mark]}{_SPACERS}][0-9]{{3}})+"
+    # One kind of separator throughout, or "12 345,678" could be twelve million.
+    groups = "|".join(f"(?:[{each}][0-9]{{3}})+" for each in _OTHER_MARK[mark] + _SPACERS)
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{groups})"
     digits = rf"(?:{whole})(?:,[0-9]+)?" if mark == "," else rf"(?:{whole})(?:\.[0-9]*)?|\.[0-9]+"
     return re.compile(rf"[-+\u2212]?(?:{digits}){_EXPONENT}")
 

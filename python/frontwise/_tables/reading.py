@@ -24,7 +24,8 @@ def read_front(
     Parameters
     ----------
     columns
-        Names from the header, in any letter case, or places counted from 0. By default, all.
+        Names from the header, in any letter case, or places counted from 0. By default, all but
+        those that hold only words.
     decimal
         "." or ",", for a file that leaves open whether "1,234" is a thousand.
     """
@@ -32,7 +33,9 @@ def read_front(
         raise TypeError(f"columns must be a list of names or places; got {_checks.show(columns)}.")
     wanted = None if columns is None else list(columns)
     sheet = open_sheet(path, [each for each in wanted or () if isinstance(each, str)], decimal)
-    return sheet.values(sheet.columns if wanted is None else [column(sheet, c) for c in wanted])
+    return sheet.values(
+        sheet.data_columns if wanted is None else [column(sheet, c) for c in wanted]
+    )
 
 
 def open_sheet(path: object, names: Iterable[str], decimal: str | None) -> Sheet:
@@ -58,15 +61,16 @@ def columns_for(sheet: Sheet, names: Sequence[str], things: str, advice: str) ->
     named = [place for place in found if place is not None]
     if len(set(named)) == len(names):
         return named
-    if len(sheet.columns) == len(names) and all(
-        place in (None, usual) for place, usual in zip(found, sheet.columns, strict=True)
+    columns = sheet.data_columns
+    if len(columns) == len(names) and all(
+        place in (None, usual) for place, usual in zip(found, columns, strict=True)
     ):
-        return sheet.columns
+        return columns
     missing = [name for name, place in zip(names, found, strict=True) if place is None]
     lack = (
         f"none named {_checks.show(missing or list(names))[1:-1]}" if sheet.names else "no header"
     )
     raise ValueError(
-        f"{sheet.path} has {len(sheet.columns)} columns and {lack}; expected the {len(names)} "
+        f"{sheet.path} has {len(columns)} columns and {lack}; expected the {len(names)} "
         f"{things}, by name or alone and in order. {advice}"
     )

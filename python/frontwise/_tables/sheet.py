@@ -32,7 +32,8 @@ class Sheet:
             j for j in range(self._width) if (self.names[j] if self.names else j in used)
         ]
         """Without empty ones, and without the row numbers that pandas and R put first."""
-        self._require_rectangle(used[-1])
+        self.data_columns = [j for j in self.columns if not self._holds_words(j)]
+        self._require_rectangle(max(set(used) & set(self.data_columns), default=0))
         if not self._headers:
             self._doubt_headerless(above)
 
@@ -58,6 +59,12 @@ class Sheet:
                 except ValueError as error:
                     raise ValueError(f"{self._place(row, j)} {error}.{self._hint(j)}") from None
         return table
+
+    def _holds_words(self, column: int) -> bool:
+        """Labels or remarks under a name. With any digit, it may be numbers that were mistyped."""
+        cells = (cell for row in self._rows if (cell := _cell(row, column)))
+        is_word = (not is_value(cell) and not any(map(str.isdigit, cell)) for cell in cells)
+        return self.names is not None and next(is_word, False) and all(is_word)
 
     def _place(self, row: Row, column: int) -> str:
         name = self.names[column] if self.names and column < self._width else ""

@@ -144,7 +144,10 @@ def _face_the_front(axes: Any, scene: Scene) -> None:
     axes.set_box_aspect(None, zoom=0.88)  # Or the third label is cut off.
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.get_major_locator().set_params(nbins=5)
-        axis.labelpad = 8
+        axis.set_major_formatter(lambda value, place: f"{value:.6g}")  # No factor under the label.
+        widest = max(len(f"{tick:.6g}") for tick in axis.get_majorticklocs())
+        axis.labelpad = 2 * widest + 6 * axis.get_label_text().count("\n")
+        axis.set_tick_params(pad=widest if axis is axes.zaxis else 3)
 
 
 def _parallel_axes(axes: Any, scene: Scene, reference: Array | None) -> None:

@@ -110,6 +110,8 @@ def study_boxes(
             labels.append(text(label, 20) + (f"\n({missing} unscored)" if missing else ""))
         panel.set_yticks(places, labels)
         panel.set(ylim=(len(places) - 0.5, -0.5))
+        if axes is None and np.isfinite(values).all():
+            panel.tick_params(labelleft=panel.get_subplotspec().is_first_col())
         _scale(panel, "x", scores)
         tidy(panel, title=text(problem, 36), xlabel=_score_label(indicator))
     return drawn
@@ -176,7 +178,11 @@ def _scale(panel: Any, axis: str, scores: Array) -> None:
     finite = scores[np.isfinite(scores)]
     if len(finite) and 0 < 10 * finite.min() < finite.max():
         panel.set(**{f"{axis}scale": "log"})
-        getattr(panel, f"{axis}axis").set_minor_formatter("")
+        ticks = getattr(panel, f"{axis}axis")
+        ticks.set_minor_formatter("")
+        if finite.max() < 100 * finite.min():  # There may be only one power of ten.
+            ticks.get_major_locator().set_params(subs=(1, 3))
+            ticks.set_major_formatter("{x:g}")
     else:
         panel.locator_params(axis=axis, nbins=4)
 

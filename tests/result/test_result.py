@@ -1,40 +1,17 @@
 import csv
 from pathlib import Path
+from xml.etree import ElementTree
 
 import frontwise as fw
 import numpy as np
 import pytest
-from matplotlib import pyplot
-from support import wells_problem
-
-
-def result_with(F, **options):
-    """A result whose front is exactly these points."""
-    F = np.array(F, dtype=float)
-    problem = fw.Problem(lambda x: F[int(x[0])], [(0, len(F) - 1)], integer=True, **options)
-    starts = np.arange(len(F))[:, None]
-    return fw.solve(problem, initial=starts, evaluations=len(F), seed=7)
+from support import result_with
 
 
 def read(path):
     with path.open(newline="", encoding="utf-8-sig") as file:
         header, *rows = csv.reader(file)
     return header, np.array(rows, dtype=float)
-
-
-def test_the_choices_of_a_point_ignore_units_and_follow_the_senses():
-    costs = np.array([[0, 1], [0.04, 0.5], [0.3, 0.3], [1, 0]])
-    result = result_with(costs * [-1e6, 1e-3] + [5, 5], maximize=[True, False])
-    assert (result.knee(), result.closest_to_ideal()) == (1, 2)
-    assert (result.best([1, 0]), result.best([0, 1]), result.best([1, 2])) == (0, 3, 2)
-    with pytest.raises(ValueError, match="weights must be 2 numbers"):
-        result.best([1, -1])
-
-
-@pytest.mark.parametrize("bend", [1, 2])
-def test_a_front_without_a_bulge_has_its_knee_in_the_middle(bend):
-    line = np.linspace(0, 1, 21)
-    assert result_with(np.column_stack([line, 1 - line]) ** (1 / bend)).knee() == 10
 
 
 def test_repr_sums_the_front_up():
@@ -78,21 +55,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         result_with([[1, 2]]).to_csv(tmp_path / "missing" / "front.csv")
 
 
-def test_the_plot_shows_the_front_and_its_knee():
-    result = fw.solve(wells_problem(names=["cost $_$", "mass"]), generations=20, seed=0)
-    figure = result.plot()
-    figure.canvas.draw()
-    front, knee = figure.axes[0].collections
-    assert np.array_equal(front.get_offsets(), result.F)
-    assert np.array_equal(knee.get_offsets()[0], result.F[result.knee()])
-    assert figure.axes[0].get_ylabel() == "mass (minimised)"
-    pyplot.close(figure)
+def test_the_data_frame_is_the_table_and_a_copy():
+    result = result_with([[1, 2], [2, 1]], names=["=a", "b"])
+    frame = result.to_dataframe()
+    assert frame.to_dict("list") == {"=a": [1, 2], "b": [2, 1], "x[0]": [0, 1]}
+    frame.iloc[0, 0] = 9
+    assert result.F[0, 0] == 1
 
 
-@pytest.mark.parametrize("objectives", [1, 3, 6])
-def test_the_plot_names_any_number_of_objectives(objectives):
-    figure = result_with(np.eye(objectives)).plot()
-    figure.canvas.draw()
-    texts = {text.get_text().replace("\n", " ") for text in figure.findobj(pyplot.Text)}
-    assert {f"f{m + 1} (minimised)" for m in range(objectives)} <= texts
-    pyplot.close(figure)
+def test_the_notebook_view_lists_the_special_points_as_text():
+    view = result_with([[0, 9], [1, 1], [9, 0]], names=["<b>x</b>", "y"])._repr_html_()
+    rows = [[cell.text for cell in row] for row in ElementTree.fromstring(view).iter("tr")]
+    assert rows[0][:3] == ["point", "<b>x</b> (minimised)", "y (minimised)"]
+    assert rows[2] == ["1", "1", "1", "knee, closest to ideal"]

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -5,44 +6,6 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
-from frontwise._cli import main
-
-MODEL = """
-import frontwise as fw
-calls = []
-
-def fragile(x):
-    calls.append(x)
-    if len(calls) > 150:
-        raise {error}
-    return [x[0], 1 - x[0]]
-
-problem = fw.Problem(lambda x: [x[0], 1 - x[0]], {{"share": (0, 1)}}, names=["a", "b"])
-failing = fw.Problem(fragile, [(0, 1)])
-infeasible = fw.Problem(sum, [(0, 1)], constraints=lambda x: 1)
-
-def make():
-    return problem
-
-if __name__ == "__main__":
-    raise SystemExit("this must not run")
-"""
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", sys.path.copy())
-    Path("model.py").write_text(MODEL.format(error="RuntimeError('solver diverged')"))
-
-    def run(command):
-        try:
-            status = main(command.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, "".join(capsys.readouterr())
-
-    return run
 
 
 def test_solve_writes_the_front_that_python_gives(tmp_path):
@@ -55,6 +18,9 @@ def test_solve_writes_the_front_that_python_gives(tmp_path):
     result = fw.solve("lysine", seed=3)
     assert np.array_equal(np.loadtxt(table, delimiter=",", skiprows=1), np.c_[result.F, result.X])
     assert (tmp_path / "run" / "front.png").read_bytes().startswith(b"\x89PNG")
+    assert "<h1>Pareto front of lysine</h1>" in (tmp_path / "run/report.html").read_text("utf-8")
+    saved = fw.load(tmp_path / "run" / "result.npz")
+    assert np.array_equal(saved.trajectory(5).states, result.trajectory(5).states)
 
 
 @pytest.mark.parametrize("name", ["problem", "make"])
@@ -100,7 +66,7 @@ def test_without_the_extras_the_table_and_the_result_are_still_written(run, monk
 
 @pytest.mark.parametrize(("error", "expected"), [("RuntimeError", 2), ("KeyboardInterrupt", 130)])
 def test_a_run_that_is_cut_short_keeps_its_front(run, error, expected):
-    Path("cut.py").write_text(MODEL.format(error=error))
+    Path("cut.py").write_text(Path("model.py").read_text().replace("RuntimeError", error))
     status, output = run("solve cut.py:failing --out run")
     assert status == expected
     assert f"Stopped by {error}" in output
@@ -121,6 +87,12 @@ def test_a_run_that_is_cut_short_keeps_its_front(run, error, expected):
         ("solve model.py:calls", 2, "expected a ControlProblem or a Problem"),
         ("solve model.py:failing", 2, 'model.py", line 8, in fragile'),
         ("solve model.py:infeasible --evaluations 200", 1, "No feasible point"),
+        ("solve lysine --resume", 2, "add --out FOLDER"),
+        ("solve lysine --initial none.csv", 2, "error: none.csv: No such file"),
+        ("report model.py", 2, "does not begin like one"),
+        ("", 2, "frontwise solve lysine --out run"),
+        ("score --help", 0, "exit codes"),
+        ("--version", 0, fw.__version__),
         ("list", 0, "semibatch_reactor"),
         ("list tumor_iv", 0, "do not\nreproduce"),
     ],
@@ -129,23 +101,6 @@ def test_the_command_explains_itself(run, command, status, message):
     got_status, output = run(command)
     assert got_status == status
     assert message in output
-
-
-def test_compare_writes_the_tables_that_python_gives_and_goes_on_from_them(run):
-    command = "compare zdt1,cf1 --algorithms dehc smpso --seeds 2 --evaluations 5e2 --out study"
-    status, output = run(f"{command} --indicators igd seconds")
-    assert status == 0
-    study = fw.compare(["zdt1", "cf1"], ["dehc", "smpso"], seeds=2, evaluations=500)
-    assert str(study) in output
-    assert Path("study/igd.md").read_text("utf-8") == study.table().to_markdown()
-    assert Path("study/igd.tex").read_text() == study.table().to_latex()
-    assert len(Path("study/igd-history.csv").read_text().splitlines()) == 1 + 2 * 2 * 2 * 10
-
-    times = Path("study/seconds.csv").read_text()
-    assert run(f"{command} --indicators seconds")[0] == 0
-    assert Path("study/seconds.csv").read_text() == times
-    status, output = run(f"{command} --paper")
-    assert (status, "scale_objectives is True, not False" in output) == (2, True)
 
 
 def test_a_built_in_problem_takes_options(run):
@@ -160,31 +115,58 @@ def test_a_built_in_problem_takes_options(run):
     assert (status, "Did you mean 'rk45'" in output) == (2, True)
 
 
-def test_compare_takes_problems_and_algorithms_from_files(run):
-    Path("mine.py").write_text("def ends(problem, evaluations, seed):\n    return [[0], [1]]\n")
-    status, output = run(
-        "compare model.py:problem --algorithms mine.py:ends nsga2 --population 8 --seeds 4 "
-        "--evaluations 40 --indicators hypervolume --baseline nsga2 --test t"
+def test_a_resumed_run_ends_like_one_in_a_single_piece(run):
+    command = "solve zdt1 --algorithm nsga2 --seed 1 --out run --generations"
+    run(f"{command} 5")
+    assert run(f"{command} 9 --resume")[1].startswith("zdt1: ")
+    assert np.array_equal(
+        fw.load("run/result.npz").X, fw.solve("zdt1", "nsga2", generations=9, seed=1).X
     )
-    assert status == 0
-    assert "mine.py:ends  2.100e-01" in output
-    assert "mine.py:ends  0 / 0 / 1" in output
+
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    status, output = run("solve zdt2 --algorithm nsga2 --out run --resume")
+    assert (status, "start anew with --overwrite" in output) == (2, True)
+    assert run("solve zdt1 --population 1 --out run --overwrite")[0] == 2
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ("--algorithms dhec", "Did you mean 'dehc'"),
-        ("--algorithms dehc dehc", "appears twice"),
-        ("--algorithms model.py", "model.py:NAME"),
-        ("--algorithms dehc --indicators idg", "Unknown indicator 'idg'"),
-        ("--algorithms dehc --indicators delta", "Use spread_is"),
-        ("--algorithms dehc --baseline nsga2", "Unknown baseline"),
-        ("--algorithms dehc --alpha 5", "between 0 and 1"),
-        ("--algorithms dehc --out model.py", "cannot be written to"),
-    ],
-)
-def test_compare_refuses_mistakes_before_any_run(run, options, message):
-    status, output = run(f"compare dtlz2 --evaluations 1e12 {options}")
+@pytest.mark.parametrize("source", ["first", "first/result.npz", "first/front.csv"])
+@pytest.mark.parametrize("problem", ["tumor_iii", "rocket_ascent"])
+def test_a_run_starts_from_an_earlier_ones_files(run, problem, source):
+    Path("first").mkdir()
+    first = fw.solve(problem, points=4, evaluations=8000, seed=0)
+    first.save("first/result.npz")
+    first.to_csv("first/front.csv")
+    output = run(f"solve {problem} --initial {source} --evaluations {len(first.F)} --json")[1]
+    assert np.array(json.loads(output)["F"]) == pytest.approx(first.F, rel=1e-6)
+
+
+def test_starting_points_may_come_from_a_spreadsheet(run):
+    Path("starts.csv").write_text("Remark;SHARE\r\nlow;0,25\r\nhigh;0,75\r\n", "utf-16")
+    command = "solve model.py:problem --initial starts.csv --evaluations 2 --json"
+    assert json.loads(run(command)[1])["X"] == [[0.25], [0.75]]
+    Path("starts.csv").write_text("0.5\n1.5\n")
+    status, output = run(command)
     assert (status, output.count("\n")) == (2, 1)
-    assert message in output
+    assert "share" in output
+
+
+def test_json_is_all_that_reaches_stdout(tmp_path):
+    model = "import frontwise as fw\nproblem = fw.Problem(lambda x: print(x) or x[0], [(0, 1)])"
+    (tmp_path / "noisy.py").write_text(model)
+    options = ["solve", "noisy.py", "--evaluations", "50", "--json", "--progress"]
+    command = [sys.executable, "-m", "frontwise", *options]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["n_evaluations"] == 50
+    assert "%|" in done.stderr
+
+
+def test_the_report_of_a_saved_result_replaces_nothing_unasked(run):
+    fw.solve("catalyst_mixing", evaluations=200).save("old.npz", trajectories=False)
+    status, output = run("report old.npz")
+    assert (status, "add --problem" in output) == (0, True)
+    assert '"states":[]' in Path("old.html").read_text("utf-8")
+    assert run("report old.npz")[0] == run("report old.npz --out old.npz --overwrite")[0] == 2
+    assert run("report old.npz --overwrite --problem lysine")[0] == 2
+    assert run("report old.npz --overwrite --problem catalyst_mixing") == (0, "Wrote old.html\n")
+    assert '"states":[]' not in Path("old.html").read_text("utf-8")
