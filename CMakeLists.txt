@@ -1,8 +1,25 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(frontwise LANGUAGES CXX)
 
+function(find_python_package name result)
+  execute_process(
+    COMMAND "${Python_EXECUTABLE}" -c
+            "import importlib.util as u; print(u.find_spec('${name}').submodule_search_locations[0])"
+    OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  file(TO_CMAKE_PATH "${folder}" folder)
+  set(${result} "${folder}" PARENT_SCOPE)
+endfunction()
+
+# The kernels need GCC's extensions, which MSVC lacks, and GCC misaligns AVX values on Windows's
+# stack. So there the compiler is the Clang inside the ziglang package, a build requirement.
+if(CMAKE_HOST_WIN32 AND NOT DEFINED CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
+  find_python_package(ziglang zig_directory)
+  set(CMAKE_CXX_COMPILER "${zig_directory}/zig.exe" c++)
+  set(CMAKE_CXX_FLAGS_INIT "-mcpu=baseline")  # By default, it compiles for the processor at hand.
+endif()
+
+project(frontwise LANGUAGES CXX)
 if(MSVC)
-  message(FATAL_ERROR "frontwise builds with GCC or Clang. On Windows, use WSL.")
+  message(FATAL_ERROR "frontwise does not build with MSVC. Unset CXX, and it will use Clang.")
 endif()
 
 set(CMAKE_CXX_STANDARD 17)
@@ -21,10 +38,7 @@ find_package(Threads REQUIRED)
 # xsimd: an installed copy, else the headers inside the pythran package, a build requirement.
 find_package(xsimd 14 CONFIG QUIET)
 if(NOT xsimd_FOUND)
-  execute_process(
-    COMMAND "${Python_EXECUTABLE}" -c
-            "import importlib.util as u; print(u.find_spec('pythran').submodule_search_locations[0])"
-    OUTPUT_VARIABLE pythran_directory OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  find_python_package(pythran pythran_directory)
   if(NOT EXISTS "${pythran_directory}/xsimd/xsimd.hpp")
     message(FATAL_ERROR "xsimd's headers are missing. Install xsimd 14, or: pip install pythran")
   endif()

@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -37,6 +38,6 @@ def run(tmp_path, monkeypatch, capsys):
             status = main(command.split())
         except SystemExit as stop:
             status = stop.code
-        return status, "".join(capsys.readouterr())
+        return status, "".join(capsys.readouterr()).replace(os.sep, "/")
 
     return run

@@ -128,7 +128,7 @@ def test_an_exception_comes_back_as_itself_with_its_candidate(executor):
 def test_ctrl_c_and_the_clock_do_not_wait_for_the_batch(executor):
     problem = wells_problem(lambda x: time.sleep(0.01) or two_wells(x))
     assert fw.solve(problem, fw.DEHC(2000), seconds=0.1, executor=executor).n_evaluations < 2000
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         fw.solve(problem, fw.DEHC(2000), executor=executor)
     assert caught.value.partial_result.n_evaluations < 2000
@@ -160,7 +160,7 @@ def dying_once(marker):
     def function(x):
         if abs(x[1]) < 0.01 and not marker.exists():
             marker.touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(1)
         return two_wells(x)
 
     return wells_problem(function)

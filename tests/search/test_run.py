@@ -306,7 +306,7 @@ def test_ctrl_c_stops_even_one_endless_simulation(threads):
         final_time=1e15,
         max_steps=10**18,
     )
-    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
         fw.solve(problem, threads=threads)
@@ -314,7 +314,7 @@ def test_ctrl_c_stops_even_one_endless_simulation(threads):
 
 
 def test_ctrl_c_stops_a_native_run_and_keeps_the_front(algorithm):
-    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         fw.solve(fw.get_problem("zdt1", n_var=400), algorithm(20), evaluations=10**12)
     assert len(caught.value.partial_result.F) > 0
@@ -345,6 +345,7 @@ def test_runs_work_on_several_threads_and_inside_an_objective(algorithm):
     assert np.array_equal(nested.F, expected[:1])
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_runs_work_in_a_forked_child(algorithm):
     expected = reactor_front(algorithm)

@@ -2,7 +2,6 @@
 
 import copy
 import functools
-import os
 import pickle
 import re
 import signal
@@ -104,7 +103,7 @@ def test_an_exception_names_its_run():
 
 def test_ctrl_c_stops_all_workers():
     before = threading.active_count()
-    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         fw.compare("zdt1", "dehc", seeds=50, evaluations=10**12, threads=3)

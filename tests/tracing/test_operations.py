@@ -2,6 +2,7 @@
 
 import itertools
 import operator
+import sys
 
 import frontwise as fw
 import numpy as np
@@ -38,6 +39,8 @@ def test_function_matches_numpy_in_every_lane(ufunc, each_instruction_set):
     with np.errstate(all="ignore"):
         expected = ufunc(*X.T).astype(float)
     rtol = 1e-13 if ufunc is scipy.special.erfc else 2e-14  # SciPy's own error, in the far tail.
+    if sys.platform == "win32" and ufunc in (np.log2, np.log10):
+        rtol = 1e-9  # The error of the compiler's library there, on subnormal numbers.
     np.testing.assert_allclose(values, expected, rtol=rtol, atol=1e-305)
 
     order = np.random.default_rng(1).permutation(len(X))
