@@ -1,10 +1,10 @@
-"""When to give a drug: plots the trade-off between tumour and dose, and the best compromise.
+"""When to give a drug: on-off dosing, with a limit that must hold at all times.
 
+A research example with made-up constants, not medical advice.
 Run it with Python, or solve it with `frontwise solve examples/chemotherapy.py --out run`.
 """
 
 import frontwise as fw
-import matplotlib.pyplot as plt
 from numpy.typing import NDArray
 
 LEAST_NORMAL_CELLS = 0.7
@@ -37,13 +37,8 @@ if __name__ == "__main__":
     print(result)
     result.plot().savefig("front.png")
 
-    course = problem.simulate(result.X[result.knee()])
-    figure, axes = plt.subplots(layout="constrained")
-    axes.fill_between(course.t, course["drug"], step="post", color="0.9", lw=0, label="drug")
-    for name in course.state_names:
-        axes.plot(course.t, course[name], label=name)
-    axes.axhline(LEAST_NORMAL_CELLS, linestyle=":", label="limit on normal cells")
-    axes.set(xlabel="day", ylabel="cells, as a share of capacity", title="The course at the knee")
-    axes.legend()
-    figure.savefig("course.png")
+    choices = {"knee": result.knee(), "least tumour": result.best({"tumour burden": 1})}
+    drug, normal, tumour = fw.plot.trajectories(result, choices)
+    normal.axhline(LEAST_NORMAL_CELLS, color="black", linestyle=":")
+    normal.figure.savefig("course.png")
     print("Wrote front.png and course.png")

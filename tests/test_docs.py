@@ -12,9 +12,10 @@ from frontwise._problems import function
 from frontwise._solving import optimizer
 
 ROOT = Path(__file__).parents[1]
+MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAGES = {
     page.name: "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    for page in MANUAL
 }
 SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted((ROOT / "examples").glob("*.py"))}
 PROGRAMS = {name: code for name, code in (PAGES | SCRIPTS).items() if code}
@@ -33,3 +34,23 @@ def test_printed_code_runs_without_a_warning(name, tmp_path, monkeypatch):
 def test_docstring_examples_hold(module):
     failed, attempted = doctest.testmod(module)
     assert failed == 0 < attempted
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
+
+
+def test_the_readme_lists_every_page_and_the_reference_every_name():
+    readme = MANUAL[0].read_text("utf-8").partition("## Manual")[2]
+    assert [page.name for page in MANUAL[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = re.findall(r"`(\w+)", (ROOT / "docs" / "reference.md").read_text("utf-8"))
+    assert set(fw.__all__) - set(listed) == set()

@@ -28,9 +28,9 @@ _NAMES = {
     "_problems.function": ("Problem",),
     "_problems.layout": ("Decision",),
     "_problems.objectives": ("Maximize", "Minimize"),
-    "_problems.registry": ("get_problem", "list_problems", "register_problem"),
     "_problems.schedule": ("Schedule",),
     "_problems.trajectory": ("Trajectory",),
+    "_registry": ("get_problem", "list_problems", "register_problem"),
     "_result": ("Point", "Result"),
     "_solving.optimizer": ("Optimizer",),
     "_solving.refine": ("refine",),
@@ -74,13 +74,13 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
     from frontwise._problems.function import Problem as Problem
     from frontwise._problems.layout import Decision as Decision
     from frontwise._problems.objectives import Maximize as Maximize, Minimize as Minimize
-    from frontwise._problems.registry import (
+    from frontwise._problems.schedule import Schedule as Schedule
+    from frontwise._problems.trajectory import Trajectory as Trajectory
+    from frontwise._registry import (
         get_problem as get_problem,
         list_problems as list_problems,
         register_problem as register_problem,
     )
-    from frontwise._problems.schedule import Schedule as Schedule
-    from frontwise._problems.trajectory import Trajectory as Trajectory
     from frontwise._result import Point as Point, Result as Result
     from frontwise._solving.optimizer import Optimizer as Optimizer
     from frontwise._solving.refine import refine as refine

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from frontwise import _checks
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.registry import get_problem, list_problems
+from frontwise._registry import get_problem, list_problems
 
 
 def find_problem(reference: str) -> BaseProblem:

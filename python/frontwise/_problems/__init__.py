@@ -1,1 +1,1 @@
-"""The kinds of problem, and the registry of named ones."""
+"""The kinds of problem, and what simulating and decoding them gives."""

@@ -15,6 +15,7 @@ from frontwise._problems.base import BaseProblem
 from frontwise._problems.process import Process
 from frontwise._problems.schedule import Schedule, schedule_of
 from frontwise._problems.trajectory import Trajectory, trajectory_from
+from frontwise._registry import read_problem
 from frontwise._result import choices
 from frontwise._tables import display
 from frontwise._tables.writing import Tabular
@@ -138,8 +139,6 @@ class Result(Tabular):
 
         A problem that does not give the result's values is refused.
         """
-        from frontwise._problems.registry import read_problem
-
         target = read_problem(problem)
         if target.variable_names != self.variable_names:
             raise ValueError(

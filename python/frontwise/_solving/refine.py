@@ -10,7 +10,7 @@ import numpy as np
 from frontwise import _checks, _core, _limits, indicators
 from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.registry import read_problem
+from frontwise._registry import read_problem
 from frontwise._result import ROW_FIELDS, Result
 from frontwise._search import ending_at
 from frontwise._solving.solve import Callback, solve

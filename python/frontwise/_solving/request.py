@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from frontwise import _checks, _limits
 from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.registry import read_problem
+from frontwise._registry import read_problem
 from frontwise._search import Limits, Search, Sizes
 from frontwise._storage.checkpoint import Checkpoint
 from frontwise._storage.identity import Evaluate

@@ -9,7 +9,7 @@ from frontwise import _checks
 from frontwise._algorithms import Algorithm, settings_for
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.benchmark import Benchmark
-from frontwise._problems.registry import read_problem
+from frontwise._registry import read_problem
 from frontwise._solving.request import read_seed
 
 T = TypeVar("T")

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, pareto
-from frontwise._problems import registry
+from frontwise import _checks, _registry, pareto
 from frontwise._problems.base import BaseProblem
 from frontwise.pymoo._directions import get_reference_directions
 from frontwise.pymoo._members import flipped
@@ -69,7 +68,7 @@ def get_problem(name: str, *args: Any, **options: Any) -> Problem:
 
     Positional arguments are `n_var`, `n_obj` and `k`.
     """
-    names = registry.list_problems()
+    names = _registry.list_problems()
     key = name if name in names or not isinstance(name, str) else name.lower()
     if key not in names:
         unsupported(
@@ -77,9 +76,9 @@ def get_problem(name: str, *args: Any, **options: Any) -> Problem:
             f"{_checks.suggestion(name, names)} A problem from pymoo's own get_problem works too.",
         )
     options |= dict(zip(("n_var", "n_obj", "k")[: len(args)], args, strict=True))
-    family = key.rstrip("0123456789") if registry.is_built_in(key) else ""
+    family = key.rstrip("0123456789") if _registry.is_built_in(key) else ""
     if family == "dtlz":
         options.setdefault("n_var", 7 if key == "dtlz1" else 10)
     is_surface = family == "dtlz" and key <= "dtlz4"
     kind = _Curve if family == "zdt" else _Surface if is_surface else Native
-    return kind(registry.get_problem(key, **options), key)
+    return kind(_registry.get_problem(key, **options), key)
