@@ -63,7 +63,7 @@ file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/cpp/(bindings/[^/]*|simd/kernels\\.cpp)$")
 pybind11_add_module(_core MODULE ${sources})
-target_link_libraries(_core PRIVATE Threads::Threads)
+target_link_libraries(_core PRIVATE Threads::Threads xsimd)
 
 # Most of the compile time goes into headers, so the files of a folder are compiled as one.
 option(FRONTWISE_UNITY "Off lets a static analyser see each file" ON)

@@ -1,6 +1,7 @@
 #include <cstdlib>
 #include <stdexcept>
 #include <string>
+#include <xsimd/config/xsimd_cpuid.hpp>
 
 #include "simd/kernels.hpp"
 
@@ -19,10 +20,11 @@ extern const Kernels kKernels;
 std::vector<const Kernels*> available_kernels() {
   std::vector<const Kernels*> available;
 #ifdef FRONTWISE_X86
-  // These also check that the operating system saves the wide registers.
-  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
-                          __builtin_cpu_supports("avx512dq");
+  // It also checks that the operating system saves the wide registers. __builtin_cpu_supports
+  // would always say no with the compiler that we use on Windows.
+  const auto processor = xsimd::available_architectures();
+  const bool has_avx2 = processor.fma3_avx2 != 0;
+  const bool has_avx512 = (processor.avx512f & processor.avx512cd & processor.avx512dq) != 0;
   if (has_avx2 && has_avx512) available.push_back(&avx512::kKernels);
   if (has_avx2) available.push_back(&avx2::kKernels);
 #endif
