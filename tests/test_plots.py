@@ -80,6 +80,13 @@ def test_some_objectives_can_be_picked_in_any_order():
     assert (axes.collections[0].get_offsets().tolist(), axes.get_xlabel()) == ([[4, 2]], "d")
 
 
+def test_a_narrow_range_keeps_its_own_numbers_and_a_frame_its_names():
+    axes = fw.plot.front(result_with([[99.99, 2], [99.992, 1]]).to_dataframe()[["f2", "f1"]])
+    axes.figure.canvas.draw()
+    assert axes.get_ylabel() == "f1"
+    assert all(label.get_text().startswith("99.9") for label in axes.get_yticklabels())
+
+
 def test_parallel_axes_have_the_best_at_one_end_whatever_the_sense():
     axes = fw.plot.front([[1, 10, 5, 7], [2, 30, 4, 7]], maximize=[False, True, False, False])
     assert [line.get_ydata().tolist() for line in axes.lines[:2]] == [[0, 1, 1, 0], [1, 0, 0, 0]]

@@ -32,7 +32,7 @@ def read(tmp_path_factory):
         'a,b\n"1,5",-20\n"1234,25","0,00003"\n',
         'a,b\n1.5,-20\n"1,234.25",.00003\n',
         "sep=;\na;b\n1,5;\u221220\n1\u00a0234,25;0,00003\n",
-        "Run 7 of 2024, best front\n\ncost,mass\n$,kg\n\n1.5,-20\n,\n1234.25,3e-5\n\n",
+        "Run 7 of 2024, best front\n\ncost,mass\n($),[kg]\n\n1.5,-20\n,\n1234.25,3e-5\n\n",
         "Front,,\ncost,mass,\n1.5,-20,\n1234.25,3e-5,\n",
         "# f1 f2\n  1.5   -20.\t\n# half way\n1234.25\t3D-5 \n",
         ",cost,mass\n0,1.5,-20\n1,1234.25,3e-5\n",
@@ -81,6 +81,27 @@ def test_numpy_and_pandas_files_are_read(tmp_path):
 def test_columns_go_by_name_in_any_case_and_code_page(read, name, encoding):
     content = f"run,TOTAL_COST,{name.lower()}\nr1,1,2\n".encode(encoding)
     assert read(content, columns=[name, "total cost", 1]) == [[2, 1, 1]]
+
+
+def test_a_name_matches_with_a_unit_but_not_with_another_index(read):
+    assert read("Yield (g/g),cost [$]\n1,2\n", columns=["cost", "yield"]) == [[2, 1]]
+    with pytest.raises(ValueError, match="no column 'x'"):
+        read("x[0],y\n1,2\n", columns=["x"])
+
+
+def test_a_label_may_begin_like_a_comment(read):
+    text = "batch,a,b\n# as planned\n#1,1,2\nbase,3,4\n% more,5,6\n"
+    assert read(text, columns=["a", "b"]) == [[1, 2], [3, 4], [5, 6]]
+    assert read("a,b,c\n#1,2,3\n4,5,6\n") == [[4, 5, 6]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a,b\n12%,$3\n1,2\n", "a b\n12% $3\n1 2\n", "n,a,b\nx,1,2\nTotal,1,2\n", "a,b\nm,kg\n1,2\n"],
+)
+def test_a_row_that_may_be_a_point_is_not_skipped_silently(read, text):
+    with pytest.warns(UserWarning, match=r"Row [23] of .* is skipped"):
+        assert read(text) == [[1, 2]]
 
 
 def test_an_ambiguous_number_follows_the_others_or_the_option(read):

@@ -146,9 +146,27 @@ def test_starting_points_may_come_from_a_spreadsheet(run):
     command = "solve model.py:problem --initial starts.csv --evaluations 2 --json"
     assert json.loads(run(command)[1])["X"] == [[0.25], [0.75]]
     Path("starts.csv").write_text("0.5\n1.5\n")
-    status, output = run(command)
+    status, output = run(command.removesuffix(" --json"))
     assert (status, output.count("\n")) == (2, 1)
     assert "share" in output
+
+
+def test_variables_are_found_without_their_brackets(run):
+    Path("starts.csv").write_text("x_1,x_0\n0.25,0.75\n")
+    output = run("solve zdt1:n_var=2 --initial starts.csv --evaluations 1 --json")[1]
+    assert json.loads(output)["X"] == [[0.75, 0.25]]
+
+
+def test_an_error_is_json_too(run):
+    status, output = run("solve lysin --json")
+    assert (status, "'lysine'" in json.loads(output.splitlines()[0])["error"]) == (2, True)
+
+
+def test_a_folders_report_keeps_its_name_and_tells_of_a_later_run(run):
+    run("solve zdt1 --evaluations 200 --out run")
+    assert run("report run --overwrite") == (0, "Wrote run/report.html\n")
+    fw.solve("zdt1", evaluations=400, checkpoint="run/checkpoint.npz")
+    assert "older than the unfinished run" in run("report run --overwrite")[1]
 
 
 def test_json_is_all_that_reaches_stdout(tmp_path):

@@ -10,7 +10,7 @@ import pytest
 def scores(run, options):
     status, output = run(f"score {options} --json")
     assert status == 0, output
-    return json.loads(output)["fronts"][0]
+    return json.loads(output.splitlines()[0])["fronts"][0]
 
 
 def test_a_benchmarks_scores_agree_with_moocore(run):
@@ -29,7 +29,7 @@ def test_every_kind_of_file_of_a_maximised_front_scores_the_same(run):
     )
     result.save("saved.npz")
     result.to_csv("ours.csv")
-    np.savetxt("swapped.csv", result.F[:, ::-1], delimiter=",", header="Yield,Productivity")
+    np.savetxt("swapped.csv", result.F[:, ::-1], delimiter=",", header="Yield (g/g),Productivity")
     np.savetxt("pymoo.txt", -result.F)
     scaled = (result.F - known.min(axis=0)) / np.ptp(known, axis=0)
     expected = moocore.hypervolume(scaled, ref=-0.1, maximise=True)
@@ -46,6 +46,15 @@ def test_a_reference_file_needs_no_problem(run):
     assert scores(run, options)["gd"] == 5
     assert scores(run, options)["igd_plus"] == pytest.approx((4 + 65**0.5) / 2)
     assert scores(run, f"{options} --maximize GAIN")["igd_plus"] == pytest.approx((5 + 8) / 2)
+
+
+def test_doubtful_matches_of_objectives_are_told(run):
+    Path("other.csv").write_text("speed,share\n20,12\n")
+    assert "are taken for ['productivity', 'yield']" in run("score other.csv --problem lysine")[1]
+    assert "taken as minimised" in run("score other.csv --reference other.csv")[1]
+    fw.solve("zdt1", evaluations=100).save("zdt1.npz")
+    status, output = run("score zdt1.npz --problem lysine")
+    assert (status, "differ in which objectives they maximise" in output) == (2, True)
 
 
 @pytest.mark.parametrize(

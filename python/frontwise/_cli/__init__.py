@@ -40,14 +40,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         # The summary says the same.
         warnings.filterwarnings("ignore", "(?!The checkpoint)", SearchWarning)
-        try:
-            with contextlib.closing(output), prints:
+        with contextlib.closing(output), prints:
+            try:
                 return int(arguments.run(arguments, output))
-        except KeyboardInterrupt:
-            return _INTERRUPTED
-        except Exception as error:
-            _show_error(error)
-            return _ERROR
+            except KeyboardInterrupt:
+                return _INTERRUPTED
+            except Exception as error:
+                _show_error(error)
+                output.say(error=str(error) or type(error).__name__)
+                return _ERROR
 
 
 class _Parser(argparse.ArgumentParser):

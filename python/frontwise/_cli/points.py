@@ -8,6 +8,7 @@ from pathlib import Path
 
 import frontwise
 from frontwise._checks import Array, Mask
+from frontwise._cli.output import remark
 from frontwise._problems.base import BaseProblem
 from frontwise._result import Result
 from frontwise._storage import container
@@ -15,7 +16,7 @@ from frontwise._tables.reading import column, columns_for, open_sheet
 from frontwise._tables.sheet import Sheet
 from frontwise._tables.writing import distinct
 
-SAVED_RESULT = "result.npz"
+SAVED_RESULT, CHECKPOINT, REPORT = "result.npz", "checkpoint.npz", "report.html"
 _FIRST_VARIABLE = re.compile(r".+\[0\]")  # As in the tables that we write.
 
 
@@ -44,7 +45,8 @@ def read_starts(path: Path, problem: BaseProblem, decimal: str | None) -> Array:
     ours = distinct([*objectives, *names])[len(objectives) :]
     wanted = ours if all(sheet.find(name) is not None for name in ours) else names
     table = sheet.values(columns_for(sheet, wanted, "variables", ""))
-    return problem._candidates(f"the points in {path}", problem._from_physical(table), bounded=True)
+    label = f"the points in {path} (counted from 0)"
+    return problem._candidates(label, problem._from_physical(table), bounded=True)
 
 
 def read_objectives(
@@ -80,10 +82,24 @@ def _name_or_place(sheet: Sheet, word: str) -> str | int:
 def _of_result(result: Result, names: Sequence[str] | None) -> Front:
     own = result.objective_names
     is_reordered = names is not None and sorted(names) == sorted(own)
+    if names is not None and not is_reordered:
+        remark(f"warning: the objectives {', '.join(own)} are taken for {', '.join(names)}.")
     order = [own.index(name) for name in (names if names and is_reordered else own)]
     return Front(result.F[:, order], tuple(own[m] for m in order), result.maximize[order])
 
 
+def result_file(path: Path) -> Path:
+    """A run's folder stands for its saved result."""
+    if not path.is_dir():
+        return path
+    saved, checkpoint = path / SAVED_RESULT, path / CHECKPOINT
+    if saved.exists() and checkpoint.exists():
+        runs = [frontwise.load(file) for file in (saved, checkpoint)]
+        if len({(run.seed, run.n_evaluations) for run in runs}) > 1:
+            remark(f"warning: {saved} is older than the unfinished run in {checkpoint}.")
+    return saved
+
+
 def _saved(path: Path) -> Result | None:
-    file = path / SAVED_RESULT if path.is_dir() else path
-    return frontwise.load(file) if path.is_dir() or container.is_ours(file) else None
+    is_saved = path.is_dir() or container.is_ours(path)
+    return frontwise.load(result_file(path)) if is_saved else None

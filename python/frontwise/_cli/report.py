@@ -5,7 +5,7 @@ from pathlib import Path
 
 import frontwise
 from frontwise._cli.output import Output, remark
-from frontwise._cli.points import SAVED_RESULT
+from frontwise._cli.points import REPORT, SAVED_RESULT, result_file
 from frontwise._cli.user_files import find_problem
 from frontwise._files import require_absent
 
@@ -16,18 +16,21 @@ EXAMPLES = ("report run/result.npz --out front.html", "report old.npz --problem 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("result", type=Path, metavar="FILE", help="a saved result, a checkpoint, or solve's folder")
-    add("--out", type=Path, metavar="FILE", help="default: the result's name with .html")
+    add("--out", type=Path, metavar="FILE", help=f"default: {REPORT}, or FILE with .html")
     add("--overwrite", action="store_true", help="replace that file")
     add("--problem", metavar="PROBLEM", help="the model, if the file holds no trajectories")
     add("--title", metavar="TEXT", help="the page's heading")
 
 
 def run(arguments: argparse.Namespace, output: Output) -> int:
-    source = arguments.result / SAVED_RESULT if arguments.result.is_dir() else arguments.result
+    source = result_file(arguments.result)
+    if source.is_file() and source.suffix.lower() == ".csv":
+        raise ValueError(f"A report needs a saved result, such as {SAVED_RESULT}; got {source}.")
     result = frontwise.load(source)
-    target = arguments.out or source.with_suffix(".html")
+    usual = source.with_name(REPORT) if source.name == SAVED_RESULT else source.with_suffix(".html")
+    target = arguments.out or usual
     if target.is_dir():
-        target /= source.with_suffix(".html").name
+        target /= usual.name
     if target.resolve() == source.resolve():
         raise ValueError(f"The report would replace the result, {source}. Change --out.")
     if not arguments.overwrite:

@@ -6,13 +6,11 @@ from typing import Any
 
 import frontwise
 from frontwise._cli.output import Output, remark
-from frontwise._cli.points import SAVED_RESULT
+from frontwise._cli.points import CHECKPOINT, REPORT, SAVED_RESULT
 from frontwise._extras import MissingExtraError
 from frontwise._files import replacing, require_absent, require_writable
 from frontwise._result import Result
 from frontwise._storage.checkpoint import ANOTHER_PATH
-
-_CHECKPOINT = "checkpoint.npz"
 
 
 def _save(result: Result, path: Path) -> None:
@@ -39,7 +37,7 @@ FILES: dict[str, Callable[[Result, Path], None]] = {
     "front.csv": Result.to_csv,
     SAVED_RESULT: _save,
     "front.png": _draw,
-    "report.html": _report,
+    REPORT: _report,
 }
 
 
@@ -47,20 +45,22 @@ class RunFolder:
     """Refuses before the run, so that no work is in vain."""
 
     def __init__(self, path: Path, overwrite: bool, resume: bool) -> None:
-        self._path, self._checkpoint = path, path / _CHECKPOINT
+        self._path, self._checkpoint = path, path / CHECKPOINT
         has_checkpoint = self._checkpoint.is_file()
         if not overwrite and not (resume and has_checkpoint):
             advice = "Add --overwrite, or change --out."
             advice += " To go on with that run, add --resume." if has_checkpoint else ""
-            advice = f"There is no {_CHECKPOINT} to resume from. {advice}" if resume else advice
+            advice = f"There is no {CHECKPOINT} to resume from. {advice}" if resume else advice
             for name in FILES:
                 require_absent(path / name, advice)
         require_writable("--out", path)
+        if resume and not has_checkpoint:
+            remark(f"There is no {self._checkpoint} to resume from, so a new run begins.")
         self._starts_anew = overwrite and has_checkpoint
         self._goes_on = has_checkpoint and not overwrite  # Also if a run was killed.
 
     def solve(self, *arguments: Any, **options: Any) -> Result:
-        old = self._checkpoint.with_name(f".replaced-{_CHECKPOINT}")
+        old = self._checkpoint.with_name(f".replaced-{CHECKPOINT}")
         if self._starts_anew:
             self._checkpoint.replace(old)
         if self._goes_on:
@@ -87,6 +87,7 @@ class RunFolder:
                 remark(f"Wrote nothing: the files in {self._path} are from an earlier run.")
             return
         self._path.mkdir(parents=True, exist_ok=True)
+        lacks_extra = False
         for name, write in FILES.items():
             try:
                 write(result, self._path / name)
@@ -94,5 +95,8 @@ class RunFolder:
             except MissingExtraError as error:
                 (self._path / name).unlink(missing_ok=True)  # It would show the replaced front.
                 remark(f"No {name}. {error}")
+                lacks_extra = True
         if not result.success and self._checkpoint.exists():
             remark("To go on with this run, repeat the command with --resume.")
+        elif lacks_extra:
+            remark("After installing, repeat the command with --resume for the missing files.")

@@ -117,7 +117,12 @@ def _front(
 
 
 def _senses(words: list[str] | None, names: tuple[str, ...], sources: list[Front]) -> Mask:
-    known = next((each.maximize for each in sources if each.maximize is not None), None)
+    stated = [each.maximize for each in sources if each.maximize is not None]
+    known = stated[0] if stated else None
+    if any((each != known).any() for each in stated):
+        raise ValueError("The fronts differ in which objectives they maximise. Is it one problem?")
+    if words is None and known is None and any(each.names for each in sources):
+        remark("warning: all objectives are taken as minimised. If not, add --maximize NAME.")
     if words is None:
         return np.zeros(len(names), bool) if known is None else known
     places = {str(m + 1): m for m in range(len(names))}

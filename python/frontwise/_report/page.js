@@ -108,7 +108,7 @@ function drawParallelAxes() {
   const some = [...data.F.keys()].filter((row) => row % stride === 0);
   const ticktext = objectives.map((each) => plain(each.name, 14));
   chart(byId("parallel"), [lines(some, `${FRONT}44`, 1), lines([view.row], CHOSEN, 3)], {
-    xaxis: axis("", { tickvals: places, ticktext, fixedrange: true }),
+    xaxis: axis("", { tickvals: places, ticktext, range: [-0.5, places.length - 0.5], fixedrange: true }),
     yaxis: axis("", { tickvals: [0, 1], ticktext: ["best", "worst"], fixedrange: true }),
     hovermode: "closest",
   });
@@ -199,6 +199,7 @@ function setUp() {
   byId("summary").textContent = data.summary;
   fillTable("record", null, data.record);
   byId("parallel").hidden = objectives.length <= 2;
+  if (objectives.length > 3) document.querySelector("main").after(byId("overview")); // For width.
   byId("process").hidden = !process;
   byId("details").open = !process;
   for (const key of objectives.length > 2 ? ["x", "y", "colour"] : []) {

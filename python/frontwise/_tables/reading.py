@@ -1,11 +1,13 @@
 """The one reader of users' tables."""
 
+import re
 from collections.abc import Iterable, Sequence
 from os import PathLike
 
 from frontwise import _checks
 from frontwise._checks import Array
 from frontwise._tables.sheet import Sheet
+from frontwise._warnings import warn
 
 
 @_checks.suggests_keywords
@@ -51,20 +53,26 @@ def column(sheet: Sheet, wanted: str | int) -> int:
     if (found := sheet.find(wanted)) is not None:
         return found
     names = filter(None, sheet.names or ())
-    hint = _checks.suggestion(wanted, names) if sheet.names else "It has no header."
+    no_header = f"No row of it is a header of {len(sheet.columns)} names."
+    hint = _checks.suggestion(wanted, names) if sheet.names else no_header
     raise ValueError(f"{sheet.path} has no column {wanted!r}. {hint}")
 
 
 def columns_for(sheet: Sheet, names: Sequence[str], things: str, advice: str) -> list[int]:
     """By name if the header has them all; else by place, unless a name speaks against that."""
     found = [sheet.find(name) for name in names]
-    named = [place for place in found if place is not None]
-    if len(set(named)) == len(names):
-        return named
+    unbracketed = [sheet.find(re.sub(r"\[(\d+)\]$", r"\1", name)) for name in names]
+    for places in (found, unbracketed):
+        named = [place for place in places if place is not None]
+        if len(set(named)) == len(names):
+            return named
     columns = sheet.data_columns
     if len(columns) == len(names) and all(
         place in (None, usual) for place, usual in zip(found, columns, strict=True)
     ):
+        if sheet.names:
+            theirs, ours = _checks.show([sheet.names[j] for j in columns]), _checks.show([*names])
+            warn(f"The columns {theirs} of {sheet.path} are taken for {ours}.", UserWarning)
         return columns
     missing = [name for name, place in zip(names, found, strict=True) if place is None]
     lack = (

@@ -1,17 +1,21 @@
 """Finds the table in a user's file: its header, its rows of data and its columns."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from frontwise import _checks
 from frontwise._checks import Array
 from frontwise._tables.cells import SPACES, Row, read_rows
 from frontwise._tables.numbers import Notation, is_value
 from frontwise._warnings import warn
 
 _SAMPLE_ROWS = 200
+_UNIT = re.compile(r"\s*(\(.*\)|\[.*\D.*\])$")
+_SUMMARY = re.compile(r"((grand |sub)?total|sum|average|mean):?", re.IGNORECASE)
 
 
 class Sheet:
@@ -34,14 +38,19 @@ class Sheet:
         """Without empty ones, and without the row numbers that pandas and R put first."""
         self.data_columns = [j for j in self.columns if not self._holds_words(j)]
         self._require_rectangle(max(set(used) & set(self.data_columns), default=0))
-        if not self._headers:
+        if self._headers:
+            self._doubt_skipped(above, used)
+        else:
             self._doubt_headerless(above)
+        if len(self._rows) > 1 and _SUMMARY.fullmatch(self._rows[-1].cells[0]):
+            self._skipping(self._rows.pop(), "a summary")
 
     def find(self, name: str) -> int | None:
-        """The column with this name; failing that, the only one that differs by case or spaces."""
-        for form in (_unguarded, _loose):
+        """The column with this name; failing that, with other case or spaces, or with a unit."""
+        exact, loose = _unguarded(name), _loose(name)
+        for form, wanted in ((_unguarded, exact), (_loose, loose), (_without_unit, loose)):
             for header in reversed(self._headers):
-                found = [j for j, cell in enumerate(header) if form(cell) == form(name)]
+                found = [j for j, cell in enumerate(header) if form(cell) == wanted]
                 if len(found) > 1:
                     raise ValueError(f"{self.path} has {len(found)} columns named {name!r}.")
                 if found:
@@ -111,6 +120,22 @@ class Sheet:
                     f"{last_used + 1} cells."
                 )
 
+    def _doubt_skipped(self, above: list[Row], used: list[int]) -> None:
+        """Between the header and the data, a point whose cells are all mistyped may lie."""
+        header = next(row for row in above if self._as_header(row, used))
+        for row in above[above.index(header) + 1 :]:
+            is_number_like = all(re.match(r"\W?\d", cell) for cell in row.cells)
+            # A title can pass for the header, above all if spaces part the cells.
+            is_second = row.number == header.number + 1 and self._delimiter != SPACES
+            is_second = is_second and not _is_comment(header)
+            is_units = all(_UNIT.fullmatch(cell) for cell in row.cells if cell)
+            if not _is_comment(row) and (is_number_like or (is_second and not is_units)):
+                self._skipping(row, "units")
+
+    def _skipping(self, row: Row, kind: str) -> None:
+        cells = _checks.show(row.cells)
+        warn(f"Row {row.number} of {self.path}, {cells}, is skipped as {kind}.", UserWarning)
+
     def _doubt_headerless(self, above: list[Row]) -> None:
         if self._delimiter != ",":
             return
@@ -132,6 +157,8 @@ class Sheet:
 def _divided(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """The rows above the data, and the data. A damaged first row must not pass for a title."""
     plain = [row for row in rows if not _is_comment(row)]
+    if not any(is_value(row.cells[0]) for row in plain):  # A label may begin like a comment.
+        plain = [row for row in rows if not _is_comment(row) or _is_labelled(row)]
     sample = [*plain[:_SAMPLE_ROWS], *plain[_SAMPLE_ROWS:][-_SAMPLE_ROWS:]]
     counts = Counter(count for row in reversed(sample) if (count := _values_in(row)))
     if not counts:
@@ -163,6 +190,11 @@ def _is_comment(row: Row) -> bool:
     return first.startswith(("#", "%")) and not is_error
 
 
+def _is_labelled(row: Row) -> bool:
+    label = row.cells[0].lstrip("#%")
+    return bool(label) and 2 * sum(map(is_value, row.cells[1:])) >= len(row.cells)
+
+
 def _values_in(row: Row) -> int:
     return sum(map(is_value, row.cells))
 
@@ -178,3 +210,7 @@ def _unguarded(name: str) -> str:
 
 def _loose(name: str) -> str:
     return "".join(name.removeprefix("'").replace("_", " ").split()).casefold()
+
+
+def _without_unit(name: str) -> str:
+    return _loose(_UNIT.sub("", name))

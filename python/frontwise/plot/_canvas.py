@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from frontwise._checks import Array
 from frontwise._extras import require
 
 if TYPE_CHECKING:
@@ -60,9 +61,19 @@ def text(name: str, width: int = 50) -> str:
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 
+def value_text(value: float, among: Array) -> str:
+    """With the digits that tell it from its neighbours, and at least four."""
+    span = np.ptp(among)
+    hidden = math.log10(np.abs(among).max() / span) if span > 0 else 0
+    return f"{value:.{min(4 + max(int(hidden), 0), 12)}g}"
+
+
 def tidy(axes: Any, **labels: str) -> None:
     axes.set(axisbelow=True, **labels)
     axes.grid(alpha=0.3)
+    for axis in (axes.xaxis, axes.yaxis):  # Or 99.9905 would read 0.0005, and +99.99 in a corner.
+        if hasattr(formatter := axis.get_major_formatter(), "set_useOffset"):
+            formatter.set_useOffset(False)
 
 
 def legend_below(axes: Sequence[Any] | Panels, is_own_figure: bool) -> None:

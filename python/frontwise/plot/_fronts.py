@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from frontwise import _checks, _core
 from frontwise._checks import Array
 from frontwise._result import Result
-from frontwise.plot._canvas import colour, legend_below, new_figure, text, tidy
+from frontwise.plot._canvas import colour, legend_below, new_figure, text, tidy, value_text
 from frontwise.plot._scene import Scene, read_scene
 
 if TYPE_CHECKING:
@@ -171,7 +171,9 @@ def _parallel_axes(axes: Any, scene: Scene, reference: Array | None) -> None:
 
     for m, (best, worst) in enumerate((ends * signs).T):
         for value, height in {worst: 1.05, best: -0.05}.items():  # A constant one is shown once.
-            axes.text(m, height, f"{value:.5g}", ha="center", va="center", size="small")
+            axes.text(
+                m, height, value_text(value, ends[:, m]), ha="center", va="center", size="small"
+            )
     axes.set_xticks(places, [text(label, 12) for label in scene.labels])
     axes.set_yticks([0, 1], ["best", "worst"])
     axes.set(xlim=(-0.5, len(places) - 0.5), ylim=(-0.1, 1.1))

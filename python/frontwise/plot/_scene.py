@@ -52,6 +52,9 @@ def read_scene(
     if results:
         names = results[0].objective_names if names is None else names
         maximize = results[0].maximize if maximize is None else maximize
+    headers = list(getattr(next(iter(given.values())), "columns", ()))  # Of a data frame.
+    if names is None and headers and all(isinstance(each, str) for each in headers):
+        names = headers
     names = [f"f{m + 1}" for m in range(width)] if names is None else _checks.names("names", names)
     senses = _checks.mask("maximize", False if maximize is None else maximize)
     if len(names) != width or senses.shape not in ((), (width,)):

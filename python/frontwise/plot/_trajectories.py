@@ -8,7 +8,7 @@ import numpy as np
 from frontwise import _checks
 from frontwise._problems.trajectory import Trajectory
 from frontwise._result import Result
-from frontwise.plot._canvas import Panels, legend_below, line_style, panels, text, tidy
+from frontwise.plot._canvas import Panels, legend_below, line_style, panels, text, tidy, value_text
 from frontwise.plot._scene import chosen_points
 
 _MOST_PANELS = 16
@@ -55,6 +55,9 @@ def trajectories(
             style = line_style(number + 1) | {"drawstyle": "steps-post" if jumps else "default"}
             panel.plot(course.t, course[name], label=text(label, 80), **style)
         tidy(panel, xlabel="time", ylabel=text(f"{name} (control)" if is_control else name, 24))
+    if names is None and axes is None and len(shown) < len(valid):
+        note = f"{len(shown)} of {len(valid)} controls and states; choose others with names=[...]"
+        drawn[0].figure.suptitle(note)
     legend_below(drawn, axes is None)
     return drawn
 
@@ -80,8 +83,8 @@ def _read_courses(source: Any, points: Any) -> dict[str, Trajectory]:
 def _with_values(label: str, result: Result, row: int) -> str:
     if len(result.objective_names) > 3:
         return label
-    pairs = zip(result.objective_names, result.F[row], strict=True)
-    return f"{label}: {', '.join(f'{name} {value:.4g}' for name, value in pairs)}"
+    columns = zip(result.objective_names, result.F.T, strict=True)
+    return f"{label}: {', '.join(f'{name} {value_text(F[row], F)}' for name, F in columns)}"
 
 
 def _usual_names(course: Trajectory) -> tuple[str, ...]:
