@@ -35,10 +35,7 @@ def add_decimal_argument(parser: argparse.ArgumentParser) -> None:
 def read_starts(path: Path, problem: BaseProblem, decimal: str | None) -> Array:
     """Decision vectors. A table has them in physical units, as `Result.to_csv` writes them."""
     if (result := _saved(path)) is not None:
-        if result.least_infeasible is None:
-            result._require_points()
-        X = result.X if result.least_infeasible is None else result.least_infeasible.X
-        return problem._candidates(str(path), X, bounded=True)
+        return problem._candidates(str(path), result._starts(), bounded=True)
     names, objectives = problem.variable_names, problem._senses()[0]
     sheet = open_sheet(path, names, decimal)
     # A variable that is named like an objective has a suffix in our own tables.
@@ -90,16 +87,18 @@ def _of_result(result: Result, names: Sequence[str] | None) -> Front:
 
 def result_file(path: Path) -> Path:
     """A run's folder stands for its saved result."""
-    if not path.is_dir():
-        return path
-    saved, checkpoint = path / SAVED_RESULT, path / CHECKPOINT
-    if saved.exists() and checkpoint.exists():
-        runs = [frontwise.load(file) for file in (saved, checkpoint)]
-        if len({(run.seed, run.n_evaluations) for run in runs}) > 1:
+    return path / SAVED_RESULT if path.is_dir() else path
+
+
+def load_result(path: Path) -> Result:
+    saved, checkpoint = result_file(path), path / CHECKPOINT
+    result = frontwise.load(saved)
+    if path.is_dir() and checkpoint.exists():
+        latest = frontwise.load(checkpoint)
+        if (latest.seed, latest.n_evaluations) != (result.seed, result.n_evaluations):
             remark(f"warning: {saved} is older than the unfinished run in {checkpoint}.")
-    return saved
+    return result
 
 
 def _saved(path: Path) -> Result | None:
-    is_saved = path.is_dir() or container.is_ours(path)
-    return frontwise.load(result_file(path)) if is_saved else None
+    return load_result(path) if path.is_dir() or container.is_ours(path) else None

@@ -3,9 +3,8 @@
 import argparse
 from pathlib import Path
 
-import frontwise
 from frontwise._cli.output import Output, remark
-from frontwise._cli.points import REPORT, SAVED_RESULT, result_file
+from frontwise._cli.points import REPORT, SAVED_RESULT, load_result, result_file
 from frontwise._cli.user_files import find_problem
 from frontwise._files import require_absent
 
@@ -26,7 +25,7 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     source = result_file(arguments.result)
     if source.is_file() and source.suffix.lower() == ".csv":
         raise ValueError(f"A report needs a saved result, such as {SAVED_RESULT}; got {source}.")
-    result = frontwise.load(source)
+    result = load_result(arguments.result)
     usual = source.with_name(REPORT) if source.name == SAVED_RESULT else source.with_suffix(".html")
     target = arguments.out or usual
     if target.is_dir():
@@ -41,6 +40,8 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     result.report(target, title=arguments.title)
     output.wrote(target)
     process = result._process
-    if not result._setup if process is None else not process.knows(result.X):
+    # A file without a setup does not say whether its problem was a process model.
+    is_complete = bool(result._setup) if process is None else process.knows(result.X)
+    if not is_complete:
         remark(f"{source} holds no trajectories. For those of a process model, add --problem.")
     return 0

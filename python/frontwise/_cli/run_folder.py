@@ -28,9 +28,9 @@ def _draw(result: Result, path: Path) -> None:
 
 
 def _report(result: Result, path: Path) -> None:
-    """From the saved file, which has the trajectories if they could be had."""
-    saved = frontwise.load(path.with_name(SAVED_RESULT))
-    (result if result._process and result._process.is_compiled else saved).report(path)
+    """Only a compiled model is simulated again. Otherwise the saved file has what could be had."""
+    is_compiled = result._process is not None and result._process.is_compiled
+    (result if is_compiled else frontwise.load(path.with_name(SAVED_RESULT))).report(path)
 
 
 FILES: dict[str, Callable[[Result, Path], None]] = {

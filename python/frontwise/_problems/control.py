@@ -177,10 +177,8 @@ class ControlProblem(BaseProblem):
         self, model: _core.ControlModel, x: Array, times: Array | None = None
     ) -> Trajectory:
         grid = self._layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
-        wanted, evaluator = (
-            (grid if times is None else times).tolist(),
-            _core.ControlEvaluator(model),
-        )
+        wanted = (grid if times is None else times).tolist()
+        evaluator = _core.ControlEvaluator(model)
         with self._error_state():
             rows, (F, G, H, CV) = evaluator.record(
                 x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates

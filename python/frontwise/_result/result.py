@@ -221,6 +221,13 @@ class Result(Tabular):
     def _table(self) -> tuple[tuple[str, ...], Array]:
         return self.objective_names + self.variable_names, np.hstack([self.F, self._physical])
 
+    def _starts(self) -> Array:
+        """Where a later run can begin: the front, or else the closest miss."""
+        if self.least_infeasible is not None:
+            return self.least_infeasible.X
+        self._require_points()
+        return self.X
+
     def _rows(self, rows: Mask | list[int]) -> "Result":
         return replace(self, **{name: getattr(self, name)[rows] for name in ROW_FIELDS})
 

@@ -95,8 +95,7 @@ def _starts(problem: BaseProblem, result: Result) -> _checks.Array:
         )
     if len(result.X) == 0 and result.least_infeasible is None:
         raise ValueError(f"The result has no point to refine. {result.message}")
-    X = result.X if result.least_infeasible is None else result.least_infeasible.X
-    return problem._candidates("the result's X", X, bounded=True)
+    return problem._candidates("the result's X", result._starts(), bounded=True)
 
 
 def _is_worse(new: Result, old: Result) -> bool:

@@ -29,6 +29,7 @@ class Sheet:
             raise ValueError(f"{path} {'has no row of numbers' if rows else 'is empty'}.")
         self._width = Counter(len(row.cells) for row in self._rows).most_common(1)[0][0]
         used = [j for j in range(self._width) if any(_cell(row, j) for row in self._rows)]
+        self._is_numbered = self._width > 2 and _are_row_numbers(self._rows)
         self._headers = [cells for row in above if (cells := self._as_header(row, used))]
         self.names = self._headers[0] if self._headers else None
         """A name for each place, or None without a header. A row of units may follow it."""
@@ -92,18 +93,12 @@ class Sheet:
         cells = [first.lstrip("#%").strip(), *rest] if _is_comment(row) else row.cells
         if self._delimiter == SPACES and _is_comment(row) and not cells[0]:
             cells = cells[1:]
-        is_numbered = self._is_numbered()
-        if is_numbered and len(cells) == self._width - 1:
+        if self._is_numbered and len(cells) == self._width - 1:
             cells = ["", *cells]
         if any(cells[self._width :]):
             return None
         cells = (cells + [""] * self._width)[: self._width]
-        return cells if all(cells[j] or (j == 0 and is_numbered) for j in used) else None
-
-    def _is_numbered(self) -> bool:
-        firsts = [row.cells[0] for row in self._rows]
-        is_index = all(map(str.isdecimal, firsts)) and len(set(firsts)) == len(firsts)
-        return is_index and self._width > 2
+        return cells if all(cells[j] or (j == 0 and self._is_numbered) for j in used) else None
 
     def _require_rectangle(self, last_used: int) -> None:
         """In a row that is too long or too short, any cell may have slipped."""
@@ -179,6 +174,11 @@ def _is_damaged_data(row: Row, width: int, usual: int) -> bool:
     return values > 0 and is_like_data and not _is_frame_header(row)
 
 
+def _are_row_numbers(rows: list[Row]) -> bool:
+    firsts = [row.cells[0] for row in rows]
+    return all(map(str.isdecimal, firsts)) and len(set(firsts)) == len(firsts)
+
+
 def _is_frame_header(row: Row) -> bool:
     """What pandas writes above its row numbers if the columns have no names."""
     return len(row.cells) > 2 and row.cells == ["", *map(str, range(len(row.cells) - 1))]
@@ -209,7 +209,7 @@ def _unguarded(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    return "".join(name.removeprefix("'").replace("_", " ").split()).casefold()
+    return "".join(_unguarded(name).replace("_", " ").split()).casefold()
 
 
 def _without_unit(name: str) -> str:
