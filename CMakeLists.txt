@@ -61,7 +61,7 @@ endif()
 
 file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/cpp/(bindings/[^/]*|simd/kernels\\.cpp)$")
+list(FILTER sources EXCLUDE REGEX "/cpp/(bindings/[^/]*|kernels/kernels\\.cpp)$")
 pybind11_add_module(_core MODULE ${sources})
 target_link_libraries(_core PRIVATE Threads::Threads xsimd)
 
@@ -91,7 +91,7 @@ link_after_core(bindings)
 
 # Last come the kernels, from the oldest instruction set upwards.
 function(add_kernels name)
-  add_library(kernels_${name} OBJECT cpp/simd/kernels.cpp)
+  add_library(kernels_${name} OBJECT cpp/kernels/kernels.cpp)
   target_compile_definitions(kernels_${name} PRIVATE FRONTWISE_ISA=${name}
                                                      FRONTWISE_ISA_NAME="${name}")
   target_compile_options(kernels_${name} PRIVATE ${ARGN})

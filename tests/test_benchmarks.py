@@ -1,8 +1,9 @@
 import frontwise as fw
 import numpy as np
 import pytest
-from frontwise import _registry, indicators
-from frontwise._benchmarks import BENCHMARKS
+from frontwise import indicators
+from frontwise._problems import registry
+from frontwise._problems.benchmarks import BENCHMARKS
 from support import random_candidates, wells_problem
 
 ZDT = [f"zdt{number}" for number in (1, 2, 3, 4, 6)]
@@ -208,7 +209,7 @@ def test_sizes_outside_the_definition_are_refused(name, options, message):
 
 
 def test_a_users_problem_may_take_a_benchmarks_name(monkeypatch):
-    monkeypatch.setattr(_registry, "_registered", {})
+    monkeypatch.setattr(registry, "_registered", {})
     fw.register_problem("zdt1", wells_problem)
     fw.register_problem("ZDT2", wells_problem)
     assert [fw.get_problem(name).n_var for name in ("zdt1", "ZDT2", "zdt2")] == [2, 2, 30]

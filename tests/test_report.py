@@ -42,7 +42,7 @@ def test_no_name_ends_the_data(tmp_path):
 
 
 def test_a_vast_front_is_thinned_and_says_so(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("frontwise._report.content._MOST_POINTS", 3)
+    monkeypatch.setattr("frontwise._report.content._MAX_POINTS", 3)
     data = data_of(result, tmp_path / "a.html")
     assert {0, result.knee(), 11} <= set(data["indices"]) < set(range(12))
     assert "evenly chosen points" in data["summary"]

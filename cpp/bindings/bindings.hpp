@@ -23,14 +23,14 @@ void register_problems(py::module_& module);
 void register_search(py::module_& module);
 void register_operators(py::module_& module);
 
-using SizeTuple = std::tuple<size_t, size_t, size_t>;
+using DimensionTuple = std::tuple<size_t, size_t, size_t>;
 
-inline Sizes to_sizes(const SizeTuple& sizes) {
-  return {std::get<0>(sizes), std::get<1>(sizes), std::get<2>(sizes)};
+inline Dimensions to_dimensions(const DimensionTuple& dimensions) {
+  return {std::get<0>(dimensions), std::get<1>(dimensions), std::get<2>(dimensions)};
 }
 
-inline SizeTuple to_tuple(const Sizes& sizes) {
-  return {sizes.objectives, sizes.inequalities, sizes.equalities};
+inline DimensionTuple to_tuple(const Dimensions& dimensions) {
+  return {dimensions.objectives, dimensions.inequalities, dimensions.equalities};
 }
 
 inline MatrixView view_of(const Array& array) {
@@ -85,13 +85,13 @@ inline bool copy_floats(py::handle source, size_t count, double* target) {
 }
 
 // (F, G, H, CV)
-inline py::tuple to_arrays(const Matrix& values, const Sizes& sizes,
+inline py::tuple to_arrays(const Matrix& values, const Dimensions& dimensions,
                            const std::vector<double>& violations) {
   const MatrixView all = values.view();
   return py::make_tuple(
-      to_array(all.columns(0, sizes.objectives)),
-      to_array(all.columns(sizes.objectives, sizes.inequalities)),
-      to_array(all.columns(sizes.objectives + sizes.inequalities, sizes.equalities)),
+      to_array(all.columns(0, dimensions.objectives)),
+      to_array(all.columns(dimensions.objectives, dimensions.inequalities)),
+      to_array(all.columns(dimensions.objectives + dimensions.inequalities, dimensions.equalities)),
       to_array(violations));
 }
 

@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "simd/kernels.hpp"
+#include "kernels/kernels.hpp"
 
 namespace frontwise::bindings {
 

@@ -1,7 +1,7 @@
 // Pieces of the algorithms, for Python code that combines them with operators of the user's own.
 #include "bindings/bindings.hpp"
-#include "search/variation.hpp"
-#include "search/weights.hpp"
+#include "search/operators/variation.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise::bindings {
 namespace {
@@ -14,22 +14,23 @@ Array changed(const Array& x, const Array& bounds, std::uint64_t seed, Change ch
   if (ends.rows != 2) throw std::invalid_argument("expected lower and upper bounds");
   const Box box{{ends[0], ends[1]}, {ends[1], ends[2]}, {}};
   Random random(seed);
-  change(rows, Turn{box, random, 0.0});
+  change(rows, SearchContext{box, random, 0.0});
   return to_array(rows.view());
 }
 
 // Each pair of rows becomes its children.
 Array crossed(const Array& x, const Array& bounds, double index, double share, std::uint64_t seed) {
-  return changed(x, bounds, seed, [&](Matrix& rows, const Turn& turn) {
+  return changed(x, bounds, seed, [&](Matrix& rows, const SearchContext& context) {
     Crossover crossover(index, share);
-    for (size_t i = 1; i < rows.rows(); i += 2) crossover.add_pair(rows[i - 1], rows[i], turn);
-    crossover.finish(turn.box);
+    for (size_t i = 1; i < rows.rows(); i += 2) crossover.add_pair(rows[i - 1], rows[i], context);
+    crossover.finish(context.box);
   });
 }
 
 Array mutated(const Array& x, const Array& bounds, double index, double share, std::uint64_t seed) {
-  return changed(x, bounds, seed, [&](Matrix& rows, const Turn& turn) {
-    for (size_t i = 0; i < rows.rows(); ++i) PolynomialMutation{share, index}.apply(rows[i], turn);
+  return changed(x, bounds, seed, [&](Matrix& rows, const SearchContext& context) {
+    for (size_t i = 0; i < rows.rows(); ++i)
+      PolynomialMutation{share, index}.apply(rows[i], context);
   });
 }
 

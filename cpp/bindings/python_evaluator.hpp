@@ -9,21 +9,21 @@ namespace frontwise::bindings {
 
 // `function` gets a new array each time, which it may change or keep. `read(output, x)` turns what
 // it returned into the matrices (F, G, H), or raises OutputError; their widths never change.
-// `sizes` are those widths, or zeros if the function has not returned yet.
+// `dimensions` are those widths, or zeros if the function has not returned yet.
 class PythonEvaluator final : public Evaluator {
  public:
   PythonEvaluator(size_t variables, py::object function, py::object read, bool vectorized,
-                  const Sizes& sizes)
+                  const Dimensions& dimensions)
       : Evaluator(variables),
         function_(std::move(function)),
         read_(std::move(read)),
         vectorized_(vectorized),
-        sizes_(sizes) {}
+        dimensions_(dimensions) {}
 
-  Sizes sizes() const override { return sizes_; }
+  Dimensions dimensions() const override { return dimensions_; }
 
  private:
-  void fill(MatrixView x, Evaluations& out, Context& context) override {
+  void fill(MatrixView x, Evaluations& out, EvaluationContext& context) override {
     const py::gil_scoped_acquire gil;
     const auto evaluate_together = [&](size_t first, size_t count) {
       const MatrixView rows = x.slice(first, count);
@@ -44,9 +44,9 @@ class PythonEvaluator final : public Evaluator {
 
   void read_slowly(py::handle output, MatrixView x, size_t first_row, Evaluations& out) {
     const auto parts = read_(output, to_array(x)).cast<std::array<Array, 3>>();
-    if (sizes_.objectives == 0) {
-      sizes_ = {view_of(parts[0]).cols, view_of(parts[1]).cols, view_of(parts[2]).cols};
-      out.reset(out.values.rows(), sizes_);
+    if (dimensions_.objectives == 0) {
+      dimensions_ = {view_of(parts[0]).cols, view_of(parts[1]).cols, view_of(parts[2]).cols};
+      out.reset(out.values.rows(), dimensions_);
     }
     size_t column = 0;
     for (size_t k = 0; k < parts.size(); ++k) {
@@ -61,9 +61,10 @@ class PythonEvaluator final : public Evaluator {
 
   // Takes the usual outputs without running any Python code. False for all others.
   bool read_quickly(py::handle output, double* values) const {
-    if (sizes_.objectives == 0) return false;
+    if (dimensions_.objectives == 0) return false;
     if (!py::isinstance<py::dict>(output)) {
-      return sizes_.total() == sizes_.objectives && copy_floats(output, sizes_.objectives, values);
+      return dimensions_.total() == dimensions_.objectives &&
+             copy_floats(output, dimensions_.objectives, values);
     }
     size_t keys_read = 0;
     for (size_t k = 0; k < keys_.size(); ++k) {
@@ -78,13 +79,13 @@ class PythonEvaluator final : public Evaluator {
   }
 
   std::array<size_t, 3> widths() const {
-    return {sizes_.objectives, sizes_.inequalities, sizes_.equalities};
+    return {dimensions_.objectives, dimensions_.inequalities, dimensions_.equalities};
   }
 
   py::object function_;
   py::object read_;
   bool vectorized_;
-  Sizes sizes_;
+  Dimensions dimensions_;
   std::array<py::str, 3> keys_ = {"F", "G", "H"};
 };
 

@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "search/run.hpp"
+#include "search/run/run.hpp"
 
 namespace frontwise::bindings {
 namespace {
@@ -7,7 +7,7 @@ namespace {
 using namespace py::literals;
 
 // `source` has the counts `parents` and `children`, and is called with the parents' genes.
-OwnVariation own_variation(py::handle source) {
+UserVariation user_variation(py::handle source) {
   const auto parents = source.attr("parents").cast<size_t>();
   const auto children = source.attr("children").cast<size_t>();
   if (parents == 0 || children == 0) throw std::invalid_argument("expected parents and children");
@@ -27,14 +27,15 @@ Settings::Value setting(py::handle value) {
   if (py::isinstance<py::str>(value)) return value.cast<std::string>();
   if (py::isinstance<py::tuple>(value)) return value.cast<Interval>();
   if (py::isinstance<py::array>(value)) return Matrix(view_of(value.cast<Array>()));
-  if (PyCallable_Check(value.ptr()) != 0) return own_variation(value);
+  if (PyCallable_Check(value.ptr()) != 0) return user_variation(value);
   return value.cast<double>();
 }
 
 Run make_run(std::string_view algorithm, const py::dict& values, std::vector<double> lower,
-             std::vector<double> upper, const std::vector<bool>& integer, const SizeTuple& sizes,
-             std::vector<bool> maximize, double equality_tolerance,
-             std::pair<size_t, size_t> pieces, std::uint64_t seed, const Array& initial) {
+             std::vector<double> upper, const std::vector<bool>& integer,
+             const DimensionTuple& dimensions, std::vector<bool> maximize,
+             double equality_tolerance, std::pair<size_t, size_t> grid_constraints,
+             std::uint64_t seed, const Array& initial) {
   const size_t variables = lower.size();
   if (upper.size() != variables || integer.size() != variables) {
     throw std::invalid_argument("expected bounds for each variable");
@@ -43,10 +44,10 @@ Run make_run(std::string_view algorithm, const py::dict& values, std::vector<dou
   for (const auto& [key, value] : values) settings.set(key.cast<std::string>(), setting(value));
   return {Registration::make(algorithm, std::move(settings)),
           SearchSpace(std::move(lower), std::move(upper), integer),
-          to_sizes(sizes),
+          to_dimensions(dimensions),
           {std::move(maximize),
            equality_tolerance,
-           {pieces.first, pieces.second},
+           {grid_constraints.first, grid_constraints.second},
            seed,
            Matrix(view_of(initial, variables))}};
 }
@@ -61,16 +62,16 @@ Clock::duration span(double seconds) {
 py::tuple advance(Run& run, Evaluator* evaluator, std::optional<size_t> evaluations,
                   std::optional<size_t> generations, std::optional<double> seconds,
                   std::optional<size_t> horizon, bool may_converge, double seconds_spent,
-                  std::optional<size_t> pause_at, std::optional<double> recess_in, size_t threads,
+                  std::optional<size_t> pause_at, std::optional<double> yield_in, size_t threads,
                   bool skip_errors, const py::object& report, const py::object& annotate) {
   if (evaluator != nullptr && evaluator->variables() != run.waiting().cols) {
     throw std::invalid_argument("the evaluator is for another problem");
   }
   std::exception_ptr skipped;
   const Stop stop = natively(annotate, [&] {
-    Context context(threads, python_poll(report));
+    EvaluationContext context(threads, python_poll(report));
     context.skip_errors = skip_errors;
-    if (recess_in) context.recess = context.start + span(*recess_in);
+    if (yield_in) context.yield_at = context.start + span(*yield_in);
     context.start -= span(seconds_spent);
     if (seconds) context.deadline = context.start + span(*seconds);
     const Stop why = run.advance({evaluations, generations, pause_at, horizon, may_converge},
@@ -82,9 +83,9 @@ py::tuple advance(Run& run, Evaluator* evaluator, std::optional<size_t> evaluati
 }
 
 // (X, (F, G, H, CV))
-py::tuple points_to_python(const Points& points, const Sizes& sizes) {
+py::tuple points_to_python(const Points& points, const Dimensions& dimensions) {
   return py::make_tuple(to_array(points.x.view()),
-                        to_arrays(points.values, sizes, points.violation));
+                        to_arrays(points.values, dimensions, points.violation));
 }
 
 py::dict save(Run& run) {
@@ -111,32 +112,36 @@ void register_search(py::module_& module) {
       .value("converged", Stop::converged)
       .value("exhausted", Stop::exhausted)
       .value("pause", Stop::pause)
-      .value("recess", Stop::recess)
+      .value("yielded", Stop::yielded)
       .value("waiting", Stop::waiting);
   py::class_<Run>(module, "Run")
       .def(py::init(&make_run), "algorithm"_a, "settings"_a, py::kw_only(), "lower"_a, "upper"_a,
-           "integer"_a, "sizes"_a, "maximize"_a, "equality_tolerance"_a, "pieces"_a, "seed"_a,
-           "initial"_a)
+           "integer"_a, "dimensions"_a, "maximize"_a, "equality_tolerance"_a, "grid_constraints"_a,
+           "seed"_a, "initial"_a)
       .def("advance", advance)
       .def("waiting", [](const Run& run) { return to_array(run.waiting()); })
       .def("receive",
-           [](Run& run, const Array& values, const SizeTuple& sizes, const Array& pieces) {
-             run.receive(view_of(values), to_sizes(sizes), view_of(pieces));
+           [](Run& run, const Array& values, const DimensionTuple& dimensions,
+              const Array& grid_constraints) {
+             run.receive(view_of(values), to_dimensions(dimensions), view_of(grid_constraints));
            })
-      .def("settled", &Run::settled)
+      .def("flushed", &Run::flushed)
       .def("front",
-           [](const Run& run, std::optional<size_t> most_points) {
-             return points_to_python(run.front(most_points), run.sizes());
+           [](const Run& run, std::optional<size_t> max_points) {
+             return points_to_python(run.front(max_points), run.dimensions());
            })
-      .def("members", [](const Run& run) { return points_to_python(run.members(), run.sizes()); })
-      .def("least_infeasible",
-           [](const Run& run) { return points_to_python(run.least_infeasible(), run.sizes()); })
+      .def("members",
+           [](const Run& run) { return points_to_python(run.members(), run.dimensions()); })
+      .def(
+          "least_infeasible",
+          [](const Run& run) { return points_to_python(run.least_infeasible(), run.dimensions()); })
       .def("save", save)
       .def("restore", restore)
-      .def_property_readonly("wants_pieces", &Run::wants_pieces)
-      .def_property_readonly("is_settled", &Run::is_settled)
+      .def_property_readonly("wants_grid_constraints", &Run::wants_grid_constraints)
+      .def_property_readonly("is_flushed", &Run::is_flushed)
       .def_property_readonly("is_within_generation", &Run::is_within_generation)
-      .def_property_readonly("sizes", [](const Run& run) { return to_tuple(run.sizes()); })
+      .def_property_readonly("dimensions",
+                             [](const Run& run) { return to_tuple(run.dimensions()); })
       .def_property_readonly("evaluations", &Run::evaluations)
       .def_property_readonly("failures", &Run::failures)
       .def_property_readonly("failures_in_a_row", &Run::failures_in_a_row)

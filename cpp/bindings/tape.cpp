@@ -2,7 +2,7 @@
 #include <tuple>
 
 #include "bindings/python_function.hpp"
-#include "simd/kernels.hpp"
+#include "kernels/kernels.hpp"
 #include "tape/derivative.hpp"
 
 namespace frontwise::bindings {

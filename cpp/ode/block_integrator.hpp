@@ -47,7 +47,7 @@ class BlockIntegrator final : public Integrator {
     Schedule schedule;
     size_t candidate = 0;
     int stiff_reviews = 0;
-    Outcome outcome = Outcome::finished;  // Unless something goes wrong.
+    JobStatus outcome = JobStatus::finished;  // Unless something goes wrong.
   };
 
   void step() {
@@ -92,12 +92,13 @@ class BlockIntegrator final : public Integrator {
     if (accepted == 0 || (!has_path && batch_->recording == nullptr)) return;
     for (size_t pack = 0; pack < packs_for(live_); ++pack) stepper_.prepare_interpolant(pack);
     if (has_path) monitor_.observe(accepted, live_);
-    if (batch_->pieces != nullptr) {
-      const size_t stride = kPiecesPerSegment * model_.segment_numbers();
+    if (batch_->grid_constraints != nullptr) {
+      const size_t stride = kGridConstraintsPerSegment * model_.segment_numbers();
       for_each_lane(accepted, [&](size_t index) {
         const Lane& lane = lanes_[index];
-        const size_t first = kPiecesPerSegment * lane.schedule.segment_number();
-        monitor_.note_pieces(index, (*batch_->pieces)[lane.candidate] + first, stride);
+        const size_t first = kGridConstraintsPerSegment * lane.schedule.segment_number();
+        monitor_.note_grid_constraints(index, (*batch_->grid_constraints)[lane.candidate] + first,
+                                       stride);
       });
     }
     if (batch_->recording != nullptr) {
@@ -118,13 +119,13 @@ class BlockIntegrator final : public Integrator {
       const double patience = may_change ? std::min(steps_left, kFirstReview) : steps_left;
       const double time_left = lane.schedule.final_time() - stepper_.t[index];
       if (looks_stiff && time_left > patience * stepper_.h[index]) {
-        lane.outcome = Outcome::too_stiff;
+        lane.outcome = JobStatus::too_stiff;
       } else if (!may_change) {
-        lane.outcome = Outcome::finished_stiff;
+        lane.outcome = JobStatus::finished_stiff;
       }
     }
     if (steps_left <= 0) {
-      lane.outcome = lane.stiff_reviews > 1 ? Outcome::too_stiff : Outcome::step_limit;
+      lane.outcome = lane.stiff_reviews > 1 ? JobStatus::too_stiff : JobStatus::step_limit;
     }
     next_review_[index] = std::min(attempts_[index] + kReviewInterval, max_steps());
   }
@@ -144,7 +145,7 @@ class BlockIntegrator final : public Integrator {
       control_.start(lane, lanes_[lane].schedule.final_time());
     } else {
       lanes_[lane].outcome =
-          control_.last_error_was_finite(lane) ? Outcome::step_too_small : Outcome::not_finite;
+          control_.last_error_was_finite(lane) ? JobStatus::step_too_small : JobStatus::not_finite;
     }
   }
 
@@ -156,7 +157,7 @@ class BlockIntegrator final : public Integrator {
     Lane& lane = lanes_[index];
     lane.candidate = candidate;
     lane.stiff_reviews = 0;
-    lane.outcome = Outcome::finished;
+    lane.outcome = JobStatus::finished;
     lane.schedule.start(x);
     attempts_[index] = 0;
     next_review_[index] = std::min(kFirstReview, max_steps());

@@ -9,7 +9,7 @@
 
 namespace frontwise {
 
-enum class Outcome : std::uint8_t {
+enum class JobStatus : std::uint8_t {
   finished,
   finished_stiff,  // Accurate, but stability kept the steps small.
   not_finite,      // No step, however short, avoids a NaN or an infinity.
@@ -18,13 +18,13 @@ enum class Outcome : std::uint8_t {
   too_stiff,  // Stability keeps the steps too small to finish within the limit.
 };
 
-inline bool has_finished(Outcome outcome) {
-  return outcome == Outcome::finished || outcome == Outcome::finished_stiff;
+inline bool has_finished(JobStatus outcome) {
+  return outcome == JobStatus::finished || outcome == JobStatus::finished_stiff;
 }
 
 // A path constraint's peak has a kink wherever two places are equally high, as they are at most
 // optima. These pieces of it are smooth: each segment's first value, last value and highest summit.
-inline constexpr size_t kPiecesPerSegment = 3;
+inline constexpr size_t kGridConstraintsPerSegment = 3;
 
 // Asks for the rows (t, x, u) of one simulation.
 struct Recording {
@@ -38,9 +38,9 @@ struct Batch {
   MatrixView x;
   Indices rows;  // Those of `x` that are to be simulated.
   Matrix ends;   // See OdeModel::end_columns.
-  std::vector<Outcome> outcomes;
+  std::vector<JobStatus> outcomes;
   // If wanted: the pieces of each path constraint, which must be NaN at first.
-  Matrix* pieces = nullptr;
+  Matrix* grid_constraints = nullptr;
   Recording* recording = nullptr;  // For a batch of one.
   std::atomic<size_t> next{0};
   std::atomic<size_t> steps{0};  // Attempted, over all candidates.

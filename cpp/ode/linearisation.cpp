@@ -6,7 +6,7 @@
 namespace frontwise {
 namespace {
 
-constexpr size_t kMostEntries = 300'000;  // Each takes up to 256 bytes for each thread.
+constexpr size_t kMaxEntries = 300'000;  // Each takes up to 256 bytes for each thread.
 
 // Eliminating a column brings in the rest of that column's own row.
 std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows) {
@@ -24,7 +24,7 @@ std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows) {
     pattern.columns.insert(pattern.columns.end(), row.begin(), row.end());
     pattern.row_starts.push_back(pattern.columns.size());
     pattern.diagonal.push_back(pattern.position(i, i));
-    if (pattern.columns.size() > kMostEntries) return std::nullopt;
+    if (pattern.columns.size() > kMaxEntries) return std::nullopt;
   }
   return pattern;
 }
@@ -44,7 +44,7 @@ std::shared_ptr<const Linearisation> linearise(const OdeModel& model) {
       if (input >= 1 && input <= states) rows[output].insert(input - 1);
     }
   } else {
-    if (rows.size() * states > kMostEntries) return nullptr;
+    if (rows.size() * states > kMaxEntries) return nullptr;
     const Indices all = first_indices(states);
     std::fill(rows.begin(), rows.end(), std::set<size_t>(all.begin(), all.end()));
   }

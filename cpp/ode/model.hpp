@@ -47,7 +47,7 @@ enum class Method : std::uint8_t {
   stiff,
 };
 
-struct Stepping {
+struct IntegratorOptions {
   Method method;
   double rtol;
   double atol;
@@ -69,7 +69,7 @@ struct OdeModel {
   // are integrated only so that the step size resolves them. `path` gives the constraints alone.
   Function rates;
   Function path;
-  Stepping stepping;
+  IntegratorOptions stepping;
 
   struct Cache {  // For `linearisation_of`.
     std::once_flag once;
@@ -85,7 +85,7 @@ struct OdeModel {
   double final_time_of(const double* x) const {
     return fixed_final_time ? *fixed_final_time : parameters_of(x)[-1];
   }
-  size_t most_intervals() const {
+  size_t max_intervals() const {
     size_t most = 1;
     for (const Control& control : controls) most = std::max(most, control.intervals);
     return most;

@@ -55,15 +55,15 @@ class PathMonitor {
   }
 
   // After `observe`. Those of the next constraint stand `stride` further on.
-  void note_pieces(size_t lane, double* pieces, size_t stride) {
-    for (size_t j = 0; j < samples_.size(); ++j, pieces += stride) {
+  void note_grid_constraints(size_t lane, double* grid_constraints, size_t stride) {
+    for (size_t j = 0; j < samples_.size(); ++j, grid_constraints += stride) {
       const Samples& samples = samples_[j];
-      if (std::isnan(pieces[0])) pieces[0] = samples.front()[lane];
-      pieces[1] = samples.back()[lane];
+      if (std::isnan(grid_constraints[0])) grid_constraints[0] = samples.front()[lane];
+      grid_constraints[1] = samples.back()[lane];
       for (size_t s = 1; s + 1 < kShares.size(); ++s) {
         const double middle = samples[s][lane];
         if (middle > samples[s - 1][lane] && middle >= samples[s + 1][lane]) {
-          pieces[2] = std::fmax(pieces[2], summit(j, s, lane, middle));
+          grid_constraints[2] = std::fmax(grid_constraints[2], summit(j, s, lane, middle));
         }
       }
     }

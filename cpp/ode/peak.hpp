@@ -29,10 +29,10 @@ struct Bracket {
 template <class Height>
 double climb(Bracket bracket, Height height, double known, double tolerance) {
   constexpr double kGoldenShare = 0.3819660112501051;
-  constexpr int kMostSamples = 48;  // By then the bracket is 1e-10 of the step.
-  constexpr double kMargin = 4.0;   // For flanks that are not concave.
+  constexpr int kMaxSamples = 48;  // By then the bracket is 1e-10 of the step.
+  constexpr double kMargin = 4.0;  // For flanks that are not concave.
   auto& [left, middle, right] = bracket;
-  for (int i = 0; i < kMostSamples; ++i) {
+  for (int i = 0; i < kMaxSamples; ++i) {
     const double gain = bracket.most_gain();
     if (!(gain > tolerance && middle.value + kMargin * gain > known)) break;
     const bool right_is_wider = right.at - middle.at > middle.at - left.at;

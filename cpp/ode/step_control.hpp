@@ -8,8 +8,8 @@ namespace frontwise::FRONTWISE_ISA {
 template <class Scheme>
 class StepControl {
   static constexpr double kSafety = 0.9;
-  static constexpr double kMostGrowth = 10.0;
-  static constexpr double kMostShrinking = 0.2;
+  static constexpr double kMaxGrowth = 10.0;
+  static constexpr double kMaxShrinking = 0.2;
   static constexpr double kFirstStepShare = 0.01;  // Of the final time.
   // A path constraint may peak where the states give the error estimate nothing to see.
   static constexpr double kLongestShareWithPath = 0.05;
@@ -19,7 +19,7 @@ class StepControl {
     if constexpr (Scheme::kAdaptive) {
       longest_share_ = model.path.outputs > 0 ? kLongestShareWithPath : 1.0;
     } else {
-      first_share_ = 1.0 / static_cast<double>(model.most_intervals() * model.stepping.steps);
+      first_share_ = 1.0 / static_cast<double>(model.max_intervals() * model.stepping.steps);
     }
   }
 
@@ -31,7 +31,7 @@ class StepControl {
   void start(size_t lane, double final_time) {
     final_time_[lane] = final_time;
     wanted_[lane] = first_share_ * final_time;
-    most_growth_[lane] = kMostGrowth;
+    most_growth_[lane] = kMaxGrowth;
   }
 
   void move_lane(size_t from, size_t to) {
@@ -60,21 +60,21 @@ class StepControl {
     const Pack factor = step_factor(squared_error);
     Pack wanted = stepper_.h.get(pack) * xsimd::min(factor, most_growth_.get(pack));
     // A step cut short by its segment says nothing against the size that was wanted.
-    wanted = xsimd::select(factor >= kMostGrowth, xsimd::max(wanted, wanted_.get(pack)), wanted);
+    wanted = xsimd::select(factor >= kMaxGrowth, xsimd::max(wanted, wanted_.get(pack)), wanted);
     const Pack final_time = final_time_.get(pack);
     wanted_.set_where(pack, live, xsimd::min(wanted, final_time * longest_share_));
-    most_growth_.set(pack, xsimd::select(accepted, Pack(kMostGrowth), Pack(1.0)));
+    most_growth_.set(pack, xsimd::select(accepted, Pack(kMaxGrowth), Pack(1.0)));
 
     const Pack shortest = xsimd::fma(stepper_.t.get(pack), Pack(0x1p-49), final_time * 1e-30);
     return {accepted, live & (wanted < shortest)};
   }
 
  private:
-  // At least kMostShrinking, which is also what a NaN gets.
+  // At least kMaxShrinking, which is also what a NaN gets.
   static Pack step_factor(Pack squared_error) {
     const Pack capped = xsimd::select(squared_error < 1e8, squared_error, Pack(1e8));
     const Pack factor = kSafety * Scheme::step_factor(xsimd::max(capped, Pack(1e-12)));
-    return xsimd::max(factor, Pack(kMostShrinking));
+    return xsimd::max(factor, Pack(kMaxShrinking));
   }
 
   Row final_time_;

@@ -7,9 +7,9 @@ namespace frontwise {
 namespace {
 
 double mean_lead(MatrixView front, MatrixView points) {
-  constexpr size_t kMostSampled = 1'000;
+  constexpr size_t kMaxSampled = 1'000;
   double sum = 0.0, count = 0.0;
-  for (size_t i = 0; i < points.rows; i += 1 + points.rows / kMostSampled, ++count) {
+  for (size_t i = 0; i < points.rows; i += 1 + points.rows / kMaxSampled, ++count) {
     sum += lead_over(front, points[i]);
   }
   return sum / count;

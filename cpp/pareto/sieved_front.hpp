@@ -14,12 +14,12 @@ namespace frontwise {
 
 class SievedFront {
   static constexpr size_t kGrades = 32;
-  static constexpr size_t kMostGraded = 24;  // Objectives. Further ones would rule out few more.
+  static constexpr size_t kMaxGraded = 24;  // Objectives. Further ones would rule out few more.
   static constexpr size_t kBlock = 64;
   // A smaller front gets no words, or a long chain of fronts would take much memory.
-  static constexpr size_t kLeastSieved = 8;
+  static constexpr size_t kMinSieved = 8;
 
-  static size_t graded(size_t objectives) { return std::min(objectives - 1, kMostGraded); }
+  static size_t graded(size_t objectives) { return std::min(objectives - 1, kMaxGraded); }
 
  public:
   // The rows, each followed by its grades. These are what a front takes, and must outlive it.
@@ -53,7 +53,7 @@ class SievedFront {
     };
     if (words_.empty()) return std::any_of(members_.begin(), members_.end(), is_no_worse);
 
-    std::array<size_t, kMostGraded> places;
+    std::array<size_t, kMaxGraded> places;
     for (size_t m = 0; m < graded_; ++m) places[m] = m * kGrades + grade(row, m);
     for (size_t block = (members_.size() + kBlock - 1) / kBlock; block-- > 0;) {
       const std::uint64_t* words = &words_[block * graded_ * kGrades];
@@ -69,7 +69,7 @@ class SievedFront {
 
   void add(const double* row) {
     members_.push_back(row);
-    if (members_.size() < kLeastSieved) return;
+    if (members_.size() < kMinSieved) return;
     for (size_t i = words_.empty() ? 0 : members_.size() - 1; i < members_.size(); ++i) enter(i);
   }
 

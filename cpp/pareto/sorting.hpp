@@ -30,7 +30,7 @@ inline Indices indices_of(const std::vector<Keyed>& items) {
 
 namespace sorting {
 
-inline constexpr size_t kMostToInsert = 16;
+inline constexpr size_t kMaxToInsert = 16;
 
 // Sorts all but short runs. The items are dealt into equal ranges of keys, and crowded ranges
 // again.
@@ -60,7 +60,7 @@ void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess i
   for (size_t i = 0; i < count; ++i) items[ends[bucket(spare[i])]++] = spare[i];
   for (size_t b = 0, first = 0; b < buckets; first = ends[b++]) {
     const size_t held = ends[b] - first;
-    if (held > kMostToInsert) deal(items + first, held, spare, rounds_left - 1, is_less);
+    if (held > kMaxToInsert) deal(items + first, held, spare, rounds_left - 1, is_less);
   }
 }
 
@@ -70,7 +70,7 @@ void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess i
 template <class IsLess>
 void sort_by_key(std::vector<Keyed>& items, IsLess is_less) {
   if (std::is_sorted(items.begin(), items.end(), is_less)) return;
-  if (items.size() > sorting::kMostToInsert) {
+  if (items.size() > sorting::kMaxToInsert) {
     std::vector<Keyed> spare(items.size());
     sorting::deal(items.data(), items.size(), spare.data(), /*rounds_left=*/3, is_less);
   }

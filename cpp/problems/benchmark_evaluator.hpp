@@ -15,9 +15,9 @@ class BenchmarkEvaluator final : public Evaluator {
       : Evaluator(problem.variables),
         formula_(formula_of(family)),
         problem_(problem),
-        sizes_{problem.objectives, constraints, 0} {}
+        dimensions_{problem.objectives, constraints, 0} {}
 
-  Sizes sizes() const override { return sizes_; }
+  Dimensions dimensions() const override { return dimensions_; }
 
  private:
   static Formula formula_of(std::string_view family) {
@@ -31,7 +31,7 @@ class BenchmarkEvaluator final : public Evaluator {
     throw std::invalid_argument("no such benchmark");
   }
 
-  void fill(MatrixView x, Evaluations& out, Context& context) override {
+  void fill(MatrixView x, Evaluations& out, EvaluationContext& context) override {
     constexpr size_t kWorkPerVariable = 10;  // That of the cheapest, a plain sum.
     context.in_slices(x.rows, kWorkPerVariable * x.cols, [&](size_t first, size_t count) {
       std::vector<double> scratch;
@@ -43,7 +43,7 @@ class BenchmarkEvaluator final : public Evaluator {
 
   Formula formula_;
   Benchmark problem_;
-  Sizes sizes_;
+  Dimensions dimensions_;
 };
 
 }  // namespace frontwise

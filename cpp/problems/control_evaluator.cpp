@@ -20,7 +20,7 @@ double work_per_step(const Function& rates) {
 
 }  // namespace
 
-void ControlModel::validate() const {
+void Ocp::validate() const {
   size_t variables = 0;
   bool fits = true;
   for (const Control& control : ode.controls) {
@@ -29,12 +29,12 @@ void ControlModel::validate() const {
   }
   variables += ode.parameters + (ode.fixed_final_time ? 0 : 1);
   const size_t inputs = 1 + ode.states() + ode.controls.size() + ode.parameters;
-  const auto is_objective = [&](size_t index) { return index < sizes.objectives; };
+  const auto is_objective = [&](size_t index) { return index < dimensions.objectives; };
   fits = fits && variables == ode.variables && ode.rates.inputs == inputs &&
          ode.path.inputs == inputs && final_values.inputs == ode.integrals_column() &&
          ode.rates.outputs == ode.states() + integral_objectives.size() + ode.path.outputs &&
-         sizes.inequalities >= ode.path.outputs &&
-         final_values.outputs + ode.path.outputs == sizes.total() &&
+         dimensions.inequalities >= ode.path.outputs &&
+         final_values.outputs + ode.path.outputs == dimensions.total() &&
          std::all_of(integral_objectives.begin(), integral_objectives.end(), is_objective);
   if (!fits) throw std::invalid_argument("the parts of the control model do not fit together");
   if (ode.stepping.method == Method::stiff && linearisation_of(ode) == nullptr) {
@@ -45,20 +45,21 @@ void ControlModel::validate() const {
   }
 }
 
-ControlEvaluator::ControlEvaluator(std::shared_ptr<const ControlModel> model)
+SingleShooting::SingleShooting(std::shared_ptr<const Ocp> model)
     : Evaluator(model->ode.variables),
       model_(std::move(model)),
-      steps_per_candidate_(static_cast<double>(model_->ode.most_intervals())) {}
+      steps_per_candidate_(static_cast<double>(model_->ode.max_intervals())) {}
 
-PieceCounts ControlEvaluator::piece_counts() const {
-  constexpr size_t kMostPieces = 3'000;  // Each costs a row of the local search's Jacobian.
+GridConstraintCounts SingleShooting::grid_constraint_counts() const {
+  constexpr size_t kMaxGridConstraints = 3'000;  // Each costs a row of the local search's Jacobian.
   const OdeModel& ode = model_->ode;
-  const PieceCounts counts{ode.path.outputs, kPiecesPerSegment * ode.segment_numbers()};
-  return counts.total() <= kMostPieces ? counts : PieceCounts();
+  const GridConstraintCounts counts{ode.path.outputs,
+                                    kGridConstraintsPerSegment * ode.segment_numbers()};
+  return counts.total() <= kMaxGridConstraints ? counts : GridConstraintCounts();
 }
 
-void ControlEvaluator::record(MatrixView x, Recording& recording, Evaluations& out,
-                              Context& context) {
+void SingleShooting::record(MatrixView x, Recording& recording, Evaluations& out,
+                            EvaluationContext& context) {
   batch_.recording = &recording;
   try {
     evaluate(x.slice(0, 1), out, context);
@@ -69,7 +70,7 @@ void ControlEvaluator::record(MatrixView x, Recording& recording, Evaluations& o
   batch_.recording = nullptr;
 }
 
-void ControlEvaluator::fill(MatrixView x, Evaluations& out, Context& context) {
+void SingleShooting::fill(MatrixView x, Evaluations& out, EvaluationContext& context) {
   if (!model_->ode.is_native()) {
     // Alone in its block, a candidate that raises takes no other one down.
     context.one_by_one(x, out, [&](size_t row) {
@@ -84,16 +85,16 @@ void ControlEvaluator::fill(MatrixView x, Evaluations& out, Context& context) {
   }
 }
 
-void ControlEvaluator::simulate(MatrixView x, size_t first, size_t count, Evaluations& out,
-                                Context& context) {
+void SingleShooting::simulate(MatrixView x, size_t first, size_t count, Evaluations& out,
+                              EvaluationContext& context) {
   const OdeModel& ode = model_->ode;
   batch_.x = x.slice(first, count);
   batch_.rows = first_indices(count);
   batch_.ends.resize(count, ode.end_columns());
   batch_.outcomes.resize(count);
   batch_.steps = 0;
-  pieces_.resize(count, out.pieces.cols());
-  batch_.pieces = pieces_.cols() > 0 ? &pieces_ : nullptr;
+  grid_constraints_.resize(count, out.grid_constraints.cols());
+  batch_.grid_constraints = grid_constraints_.cols() > 0 ? &grid_constraints_ : nullptr;
 
   const Method method = ode.stepping.method;
   integrate(method == Method::stiff ? linearisation_of(ode) : nullptr, context);
@@ -101,21 +102,22 @@ void ControlEvaluator::simulate(MatrixView x, size_t first, size_t count, Evalua
     // Each starts again, so that its result does not depend on the other candidates.
     batch_.rows.clear();
     for (size_t i = 0; i < count; ++i) {
-      if (batch_.outcomes[i] == Outcome::too_stiff) batch_.rows.push_back(i);
+      if (batch_.outcomes[i] == JobStatus::too_stiff) batch_.rows.push_back(i);
     }
     if (!batch_.rows.empty() && linearisation_of(ode) != nullptr) {
       integrate(linearisation_of(ode), context);
     }
   }
   steps_per_candidate_ = static_cast<double>(batch_.steps) / static_cast<double>(count);
-  for (size_t i = 0; i < count; ++i) out.pieces.set_row(first + i, pieces_[i]);
+  for (size_t i = 0; i < count; ++i) out.grid_constraints.set_row(first + i, grid_constraints_[i]);
   apply_final_tape();
 }
 
-void ControlEvaluator::integrate(const Linearisation* linear, Context& context) {
+void SingleShooting::integrate(const Linearisation* linear, EvaluationContext& context) {
   const OdeModel& ode = model_->ode;
   batch_.next = 0;
-  for (const size_t row : batch_.rows) std::fill_n(pieces_[row], pieces_.cols(), kNaN);
+  for (const size_t row : batch_.rows)
+    std::fill_n(grid_constraints_[row], grid_constraints_.cols(), kNaN);
   if (batch_.recording != nullptr) {
     batch_.recording->rows = Matrix(0, 1 + ode.states() + ode.controls.size());
   }
@@ -132,14 +134,14 @@ void ControlEvaluator::integrate(const Linearisation* linear, Context& context) 
                    [&](size_t task) { integrators[task]->run(batch_, lanes, context.watchdog); });
 }
 
-void ControlEvaluator::apply_final_tape() {
+void SingleShooting::apply_final_tape() {
   const Function& function = model_->final_values;
   final_values_.resize(batch_.x.rows, function.outputs);
   if (function.tape) kernels_.apply(function, batch_.ends.view(), final_values_[0]);
 }
 
-void ControlEvaluator::write_values(size_t simulation, double* values) {
-  const Outcome outcome = batch_.outcomes[simulation];
+void SingleShooting::write_values(size_t simulation, double* values) {
+  const JobStatus outcome = batch_.outcomes[simulation];
   ++outcomes_[outcome];
   if (!has_finished(outcome)) return;
 
@@ -148,7 +150,7 @@ void ControlEvaluator::write_values(size_t simulation, double* values) {
   double* finals = final_values_[simulation];
   if (!model_->final_values.tape) model_->final_values.callback(end, finals);
 
-  const size_t objectives = model_->sizes.objectives;
+  const size_t objectives = model_->dimensions.objectives;
   double* constraints = std::copy_n(finals, objectives, values);
   for (size_t i = 0; i < ode.integrals(); ++i) {
     values[model_->integral_objectives[i]] += end[ode.integrals_column() + i];

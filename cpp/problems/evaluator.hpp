@@ -13,26 +13,27 @@
 namespace frontwise {
 
 // A row of values holds the objectives F, the inequalities G and the equalities H, in that order.
-struct Sizes {
+struct Dimensions {
   size_t objectives = 0;  // 0 until a plain Python function has returned for the first time.
   size_t inequalities = 0;
   size_t equalities = 0;
 
   size_t total() const { return objectives + inequalities + equalities; }
-  bool operator==(const Sizes& other) const {
+  bool operator==(const Dimensions& other) const {
     return objectives == other.objectives && inequalities == other.inequalities &&
            equalities == other.equalities;
   }
 };
 
 // The summed violation: 0 if feasible, infinite if the evaluation failed.
-inline double violation(const double* values, const Sizes& sizes, double equality_tolerance) {
-  if (sizes.objectives == 0 || !all_finite(values, sizes.total())) return kInfinity;
-  const double* g = values + sizes.objectives;
-  const double* h = g + sizes.inequalities;
+inline double violation(const double* values, const Dimensions& dimensions,
+                        double equality_tolerance) {
+  if (dimensions.objectives == 0 || !all_finite(values, dimensions.total())) return kInfinity;
+  const double* g = values + dimensions.objectives;
+  const double* h = g + dimensions.inequalities;
   double sum = 0.0;
-  for (size_t j = 0; j < sizes.inequalities; ++j) sum += std::max(0.0, g[j]);
-  for (size_t j = 0; j < sizes.equalities; ++j) {
+  for (size_t j = 0; j < dimensions.inequalities; ++j) sum += std::max(0.0, g[j]);
+  for (size_t j = 0; j < dimensions.equalities; ++j) {
     sum += std::max(0.0, std::abs(h[j]) - equality_tolerance);
   }
   return std::min(sum, std::numeric_limits<double>::max());
@@ -41,7 +42,7 @@ inline double violation(const double* values, const Sizes& sizes, double equalit
 // The first inequalities may each be the largest of some smoother pieces, which a local search
 // needs. A row of pieces has those of one constraint after another, and NaN for those that do not
 // exist.
-struct PieceCounts {
+struct GridConstraintCounts {
   size_t constraints = 0;
   size_t each = 0;
 
@@ -49,14 +50,14 @@ struct PieceCounts {
 };
 
 struct Evaluations {
-  Sizes sizes;
-  Matrix values;    // NaN where there is no result.
-  Matrix pieces;    // Of the path constraints, if the evaluator has been asked for them.
+  Dimensions dimensions;
+  Matrix values;            // NaN where there is no result.
+  Matrix grid_constraints;  // Of the path constraints, if the evaluator has been asked for them.
   size_t done = 0;  // The leading rows that have been dealt with; valid after an exception too.
 
-  void reset(size_t rows, const Sizes& new_sizes) {
-    sizes = new_sizes;
-    values.resize(rows, sizes.total());
+  void reset(size_t rows, const Dimensions& new_dimensions) {
+    dimensions = new_dimensions;
+    values.resize(rows, dimensions.total());
     values.fill(kNaN);
   }
 };
@@ -71,23 +72,23 @@ class UserError : public std::exception {
 };
 
 // What an evaluation may use, and how it is to behave.
-class Context {
+class EvaluationContext {
  public:
-  Context(size_t thread_limit, std::function<void()> poll)
+  EvaluationContext(size_t thread_limit, std::function<void()> poll)
       : threads(thread_limit), watchdog(std::move(poll)), pool(watchdog) {}
 
   size_t threads;
   bool skip_errors = false;
   Clock::time_point start = Clock::now();
   std::optional<Clock::time_point> deadline;
-  std::optional<Clock::time_point> recess;  // When the caller wants a turn, as for a checkpoint.
+  std::optional<Clock::time_point> yield_at;  // When the caller wants a turn, as for a checkpoint.
   std::exception_ptr last_skipped;
   Watchdog watchdog;
   ThreadPool pool;
 
   bool out_of_time() const { return deadline && Clock::now() >= *deadline; }
-  bool is_recess_due() const { return recess && Clock::now() >= *recess; }
-  double share_of_time_spent() const {
+  bool is_yield_due() const { return yield_at && Clock::now() >= *yield_at; }
+  double fraction_of_time_spent() const {
     if (!deadline) return 0.0;
     if (*deadline <= start) return 1.0;
     return std::chrono::duration<double>(Clock::now() - start) / (*deadline - start);
@@ -135,7 +136,7 @@ class Context {
   template <class Work>
   void one_by_one(MatrixView x, Evaluations& out, Work work) {
     for (; out.done < x.rows; ++out.done) {
-      if (out.done > 0 && (out_of_time() || is_recess_due())) return;
+      if (out.done > 0 && (out_of_time() || is_yield_due())) return;
       watchdog.check();
       guard(x.slice(out.done, 1), [&] { work(out.done); });
     }
@@ -148,20 +149,22 @@ class Evaluator {
   virtual ~Evaluator() = default;
 
   size_t variables() const { return variables_; }
-  virtual Sizes sizes() const = 0;
-  virtual PieceCounts piece_counts() const { return {}; }
+  virtual Dimensions dimensions() const = 0;
+  virtual GridConstraintCounts grid_constraint_counts() const { return {}; }
 
   // Values are in the user's signs. Fewer rows than x's are done if the context calls a halt.
-  void evaluate(MatrixView x, Evaluations& out, Context& context, bool with_pieces = false) {
+  void evaluate(MatrixView x, Evaluations& out, EvaluationContext& context,
+                bool with_grid_constraints = false) {
     out.done = 0;
-    out.pieces.resize(x.rows, with_pieces ? piece_counts().total() : 0);
-    out.pieces.fill(kNaN);
-    out.reset(x.rows, sizes());
+    out.grid_constraints.resize(x.rows,
+                                with_grid_constraints ? grid_constraint_counts().total() : 0);
+    out.grid_constraints.fill(kNaN);
+    out.reset(x.rows, dimensions());
     if (x.rows > 0) fill(x, out, context);
   }
 
  private:
-  virtual void fill(MatrixView x, Evaluations& out, Context& context) = 0;
+  virtual void fill(MatrixView x, Evaluations& out, EvaluationContext& context) = 0;
 
   size_t variables_;
 };

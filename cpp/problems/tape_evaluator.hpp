@@ -4,25 +4,25 @@
 #include <memory>
 #include <stdexcept>
 
+#include "kernels/kernels.hpp"
 #include "problems/evaluator.hpp"
-#include "simd/kernels.hpp"
 
 namespace frontwise {
 
 class TapeEvaluator final : public Evaluator {
  public:
-  TapeEvaluator(std::shared_ptr<const Function> function, const Sizes& sizes)
-      : Evaluator(function->inputs), function_(std::move(function)), sizes_(sizes) {
-    if (!function_->tape || function_->outputs != sizes.total()) {
+  TapeEvaluator(std::shared_ptr<const Function> function, const Dimensions& dimensions)
+      : Evaluator(function->inputs), function_(std::move(function)), dimensions_(dimensions) {
+    if (!function_->tape || function_->outputs != dimensions.total()) {
       throw std::invalid_argument("expected a tape with one output for each value");
     }
     instructions_ = function_->tape->code.size();
   }
 
-  Sizes sizes() const override { return sizes_; }
+  Dimensions dimensions() const override { return dimensions_; }
 
  private:
-  void fill(MatrixView x, Evaluations& out, Context& context) override {
+  void fill(MatrixView x, Evaluations& out, EvaluationContext& context) override {
     context.in_slices(x.rows, instructions_, [&](size_t first, size_t count) {
       kernels_.apply(*function_, x.slice(first, count), out.values[first]);
     });
@@ -30,7 +30,7 @@ class TapeEvaluator final : public Evaluator {
   }
 
   std::shared_ptr<const Function> function_;
-  Sizes sizes_;
+  Dimensions dimensions_;
   size_t instructions_ = 0;
   const Kernels& kernels_ = chosen_kernels();
 };

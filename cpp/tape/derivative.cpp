@@ -115,7 +115,7 @@ Gradient chain_rule(const Graph::Node& node, Term result, const std::vector<Grad
 }  // namespace
 
 std::optional<Jacobian> differentiate(const Graph& graph, const Indices& inputs) {
-  constexpr size_t kMostTerms = 2'000'000;
+  constexpr size_t kMaxTerms = 2'000'000;
   Graph extended = graph;
   const Term one = Term{&extended, 0}.constant(1.0);
   std::vector<Gradient> gradients(graph.nodes.size());
@@ -129,7 +129,7 @@ std::optional<Jacobian> differentiate(const Graph& graph, const Indices& inputs)
       if (std::binary_search(inputs.begin(), inputs.end(), input)) gradients[i].emplace(input, one);
     }
     terms += gradients[i].size();
-    if (terms > kMostTerms) return std::nullopt;
+    if (terms > kMaxTerms) return std::nullopt;
   }
 
   Jacobian jacobian;

@@ -2,8 +2,8 @@
 // callback lane by lane.
 #pragma once
 
+#include "simd/elementary.hpp"
 #include "simd/lanes.hpp"
-#include "tape/elementary.hpp"
 #include "tape/tape.hpp"
 
 namespace frontwise::FRONTWISE_ISA {

@@ -30,17 +30,17 @@ _NAMES = {
     "_problems.objectives": ("Maximize", "Minimize"),
     "_problems.schedule": ("Schedule",),
     "_problems.trajectory": ("Trajectory",),
-    "_registry": ("get_problem", "list_problems", "register_problem"),
+    "_problems.registry": ("get_problem", "list_problems", "register_problem"),
     "_result": ("Point", "Result"),
     "_solving.optimizer": ("Optimizer",),
     "_solving.refine": ("refine",),
     "_solving.solve": ("solve",),
-    "_storage.results": ("load",),
+    "_result.storage.results": ("load",),
     "_study.compare": ("compare",),
     "_study.study": ("Study",),
     "_study.table": ("Table",),
-    "_tables.reading": ("read_front",),
-    "_warnings": ("IntegrationWarning", "SearchWarning", "TracingWarning"),
+    "_support.tables.reading": ("read_front",),
+    "_support.warnings": ("IntegrationWarning", "SearchWarning", "TracingWarning"),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
@@ -74,23 +74,23 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
     from frontwise._problems.function import Problem as Problem
     from frontwise._problems.layout import Decision as Decision
     from frontwise._problems.objectives import Maximize as Maximize, Minimize as Minimize
-    from frontwise._problems.schedule import Schedule as Schedule
-    from frontwise._problems.trajectory import Trajectory as Trajectory
-    from frontwise._registry import (
+    from frontwise._problems.registry import (
         get_problem as get_problem,
         list_problems as list_problems,
         register_problem as register_problem,
     )
+    from frontwise._problems.schedule import Schedule as Schedule
+    from frontwise._problems.trajectory import Trajectory as Trajectory
     from frontwise._result import Point as Point, Result as Result
+    from frontwise._result.storage.results import load as load
     from frontwise._solving.optimizer import Optimizer as Optimizer
     from frontwise._solving.refine import refine as refine
     from frontwise._solving.solve import solve as solve
-    from frontwise._storage.results import load as load
     from frontwise._study.compare import compare as compare
     from frontwise._study.study import Study as Study
     from frontwise._study.table import Table as Table
-    from frontwise._tables.reading import read_front as read_front
-    from frontwise._warnings import (
+    from frontwise._support.tables.reading import read_front as read_front
+    from frontwise._support.warnings import (
         IntegrationWarning as IntegrationWarning,
         SearchWarning as SearchWarning,
         TracingWarning as TracingWarning,

@@ -12,9 +12,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core
-from frontwise._checks import Array
+from frontwise import _core
 from frontwise._core import Metric
+from frontwise._support import checks
+from frontwise._support.checks import Array
 
 __all__ = [
     "delta",
@@ -43,7 +44,7 @@ def igd(F: ArrayLike, reference: ArrayLike) -> float:
     return float(_distances(targets, points).mean())
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def igd_plus(F: ArrayLike, reference: ArrayLike, *, maximize: ArrayLike = False) -> float:
     """IGD+ (Ishibuchi et al. 2015): IGD over only the objectives in which a point is the worse.
 
@@ -98,7 +99,7 @@ def delta(F: ArrayLike, reference: ArrayLike) -> float:
     return _unevenness(np.linalg.norm(np.diff(points, axis=0), axis=1), ends)
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def spread_is(F: ArrayLike, reference: ArrayLike, *, maximize: ArrayLike = False) -> float:
     """The spread IS of Xu et al. 2018 (Eq. 13): `delta` for any number M of objectives.
 
@@ -117,7 +118,7 @@ def spacing(F: ArrayLike) -> float:
 
     Less is better. With fewer than two points there is no distance, and it is infinite.
     """
-    gaps = _core.neighbour_distances(_checks.finite_points("F", F), 1, Metric.manhattan)
+    gaps = _core.neighbour_distances(checks.finite_points("F", F), 1, Metric.manhattan)
     return float(gaps.std(ddof=1)) if gaps.size else math.inf
 
 
@@ -138,7 +139,7 @@ def maximum_spread_zain(F: ArrayLike) -> float:
     return math.sqrt(_ranges(F).sum())
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) -> float:
     """The volume that the points dominate, up to the point `ref`. More is better.
 
@@ -150,12 +151,12 @@ def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) ->
     """
     import moocore
 
-    points, corner = _checks.finite_points("F", F), _checks.floats("ref", ref)
+    points, corner = checks.finite_points("F", F), checks.floats("ref", ref)
     objectives = points.shape[1]
     if corner.shape not in ((), (objectives,)) or not np.isfinite(corner).all():
         raise ValueError(
             f"ref must be one finite number, or {objectives}, one per objective; "
-            f"got {_checks.show(ref)}."
+            f"got {checks.show(ref)}."
         )
     signs = _signs(maximize, objectives)
     return float(moocore.hypervolume(points * signs, ref=corner * signs)) if len(points) else 0.0
@@ -167,7 +168,7 @@ def _front_and_reference(
     """Both with every objective minimised."""
     if reference is None:
         raise TypeError("reference is None. Not every problem has a known pareto_front().")
-    points, targets = _checks.finite_points("F", F), _checks.finite_points("reference", reference)
+    points, targets = checks.finite_points("F", F), checks.finite_points("reference", reference)
     if len(targets) == 0 or targets.shape[1] != points.shape[1]:
         raise ValueError(
             f"reference has shape {targets.shape} and F has {points.shape}; expected at least one "
@@ -178,7 +179,7 @@ def _front_and_reference(
 
 
 def _signs(maximize: ArrayLike, objectives: int) -> Array:
-    mask = _checks.mask("maximize", maximize)
+    mask = checks.mask("maximize", maximize)
     if mask.ndim and len(mask) != objectives:
         raise ValueError(f"maximize has {len(mask)} entries; expected {objectives}.")
     return np.where(np.broadcast_to(mask, objectives), -1.0, 1.0)
@@ -199,5 +200,5 @@ def _unevenness(gaps: Array, ends: Array) -> float:
 
 
 def _ranges(F: ArrayLike) -> Array:
-    points = _checks.finite_points("F", F)
+    points = checks.finite_points("F", F)
     return np.ptp(points, axis=0) if len(points) else np.zeros(0)

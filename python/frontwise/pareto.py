@@ -6,7 +6,8 @@ Each function takes a matrix with a row per point, and minimises every column.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from frontwise import _checks, _core
+from frontwise import _core
+from frontwise._support import checks
 
 __all__ = ["crowding_distance", "rank", "truncate"]
 
@@ -22,7 +23,7 @@ def rank(F: ArrayLike) -> NDArray[np.intp]:
     >>> rank([[1, 2], [2, 1], [2, 2]]).tolist()
     [0, 0, 1]
     """
-    return _core.rank(_checks.points("F", F))
+    return _core.rank(checks.points("F", F))
 
 
 def crowding_distance(F: ArrayLike) -> NDArray[np.float64]:
@@ -34,10 +35,10 @@ def crowding_distance(F: ArrayLike) -> NDArray[np.float64]:
     >>> crowding_distance([[0, 4], [1, 1], [4, 0]]).tolist()
     [inf, 2.0, inf]
     """
-    return _core.crowding_distance(_checks.finite_points("F", F))
+    return _core.crowding_distance(checks.finite_points("F", F))
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def truncate(
     F: ArrayLike, size: int, method: str = "cce", *, scale: bool = False
 ) -> NDArray[np.intp]:
@@ -59,11 +60,11 @@ def truncate(
     >>> truncate([[0, 9], [1, 8], [5, 4], [9, 0]], 3).tolist()
     [0, 2, 3]
     """
-    _checks.choice("method", method, _METHODS)
-    points = _checks.finite_points("F", F)
-    if _checks.flag("scale", scale) and method == "cce":
+    checks.choice("method", method, _METHODS)
+    points = checks.finite_points("F", F)
+    if checks.flag("scale", scale) and method == "cce":
         points = _core.scaled_to_unit_box(points)
     elif method == "cce":
         # A power of two changes no comparison, and keeps the squared distances in range.
         points = np.ldexp(points, -np.frexp(np.abs(points).max(initial=0.0))[1])
-    return _core.thin(points, _checks.count("size", size, least=0), method)
+    return _core.thin(points, checks.count("size", size, minimum=0), method)

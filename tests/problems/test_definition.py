@@ -196,7 +196,7 @@ def test_sizes_past_the_limits_are_refused_before_memory_is_taken(call):
 
 
 def test_a_tape_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("frontwise._limits.TAPE_OPERATIONS", 1000)
+    monkeypatch.setattr("frontwise._support.size_limits.TAPE_OPERATIONS", 1000)
     problem = control_problem(lambda t, x, u: sum(x * k for k in range(1000)))
     with pytest.raises(ValueError, match="more than 1,000 operations"):
         problem.evaluate([0])

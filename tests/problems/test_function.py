@@ -3,7 +3,7 @@ import math
 import frontwise as fw
 import numpy as np
 import pytest
-from frontwise import _registry
+from frontwise._problems import registry
 from support import two_wells, untraceable, wells_problem
 
 
@@ -62,7 +62,7 @@ def test_a_function_that_cannot_be_compiled_still_runs():
 
 
 def test_registered_problems_are_listed_and_solved(monkeypatch):
-    monkeypatch.setattr(_registry, "_registered", {})
+    monkeypatch.setattr(registry, "_registered", {})
     fw.register_problem("wells", lambda names=None: wells_problem(names=names))
     assert "wells" in fw.list_problems()
     assert fw.get_problem("wells", names=["a", "b"]).objective_names == ("a", "b")

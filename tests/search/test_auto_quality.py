@@ -6,7 +6,7 @@ import frontwise as fw
 import numpy as np
 import pytest
 from control_examples import EXAMPLES
-from frontwise._models import MODELS
+from frontwise._problems.models import MODELS
 from scipy.integrate import solve_ivp
 from support import (
     BEST_OF_ZAIN_2018,

@@ -9,7 +9,8 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
-from frontwise._storage import checkpoint, container
+from frontwise._result.storage import container
+from frontwise._solving import checkpoint
 from support import (
     ALGORITHMS,
     WITH_SCHEDULE,
@@ -154,7 +155,7 @@ def test_seconds_count_from_the_first_start(path):
 
 
 def test_a_slow_generation_is_saved_on_the_way(path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_LEAST_SECONDS", 0.0)
+    monkeypatch.setattr(checkpoint, "_MIN_SECONDS", 0.0)
     saved = []
 
     def peeking(x):
@@ -252,9 +253,9 @@ def test_a_full_disk_costs_neither_the_run_nor_the_last_checkpoint(path, monkeyp
 
 VICTIM = """
 import sys, frontwise as fw, support
-from frontwise._storage import checkpoint
+from frontwise._solving import checkpoint
 # It saves all the time, so that a kill is likely to strike while it does.
-checkpoint._LEAST_SECONDS, checkpoint._SHARE_LOST, checkpoint._SHARE_SAVING = 0, 0, 1
+checkpoint._MIN_SECONDS, checkpoint._FRACTION_LOST, checkpoint._FRACTION_SAVING = 0, 0, 1
 fw.solve(support.rugged_problem(), sys.argv[1], evaluations=3000, seed=0, checkpoint=sys.argv[2])
 """
 

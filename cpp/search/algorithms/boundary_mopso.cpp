@@ -2,9 +2,9 @@
 // There are no velocities. In each generation the agents feed the archive with samples from a
 // shrinking box around them, and then mutate; one that has stalled restarts from the archive.
 #include "pareto/crowding.hpp"
-#include "search/dominance.hpp"
-#include "search/grid.hpp"
-#include "search/variation.hpp"
+#include "search/archives/grid.hpp"
+#include "search/operators/dominance.hpp"
+#include "search/operators/variation.hpp"
 
 namespace frontwise {
 namespace {
@@ -16,19 +16,19 @@ class DynamicBoundary {
 
   double share() const { return share_; }
 
-  void advance(const Archive& archive, const Turn& turn) {
-    switch_mode(archive, turn.progress);
-    const double floor = turn.random.uniform() * (is_narrow_ ? 0.1 : 1.0);
+  void advance(const Archive& archive, const SearchContext& context) {
+    switch_mode(archive, context.progress);
+    const double floor = context.random.uniform() * (is_narrow_ ? 0.1 : 1.0);
     share_ *= shrink_;
     if (share_ < floor) share_ = floor * kFirstShare;
   }
 
-  void keep(State state) {
-    state.keep("share", share_);
-    state.keep("is_narrow", is_narrow_);
-    state.keep("is_past_half", is_past_half_);
-    state.keep("full_for", full_for_);
-    state.keep("wide_left", wide_left_);
+  void serialise(StateArchive state) {
+    state.serialise("share", share_);
+    state.serialise("is_narrow", is_narrow_);
+    state.serialise("is_past_half", is_past_half_);
+    state.serialise("full_for", full_for_);
+    state.serialise("wide_left", wide_left_);
   }
 
  private:
@@ -63,49 +63,49 @@ class BoundaryMopso final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
   bool is_within_generation() const override { return mutates_next_; }
-  double first_sample_share() const override { return settings().flag("whole_box") ? 1.0 : 0.5; }
+  double first_sample_fraction() const override { return settings().flag("whole_box") ? 1.0 : 0.5; }
 
-  void start(const Population& members, const Turn& turn) override {
+  void start(const Population& members, const SearchContext& context) override {
     agents_ = members;
     stalls_.assign(members.size(), 0);
     archive_ = Archive(archive_size(), members);
-    admit_and_trim(members, turn.random);
+    admit_and_trim(members, context.random);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     if (mutates_next_) {
-      mutation_.ask(genes, agents_, turn);
+      mutation_.ask(genes, agents_, context);
       return;
     }
     // The draws come first, so that the rest has no branch, and runs in vector lanes.
-    const size_t count = turn.box.size();
+    const size_t count = context.box.size();
     genes.resize(agents_.size(), count);
     draws_.resize(2, count);
     for (size_t i = 0; i < agents_.size(); ++i) {
-      turn.random.fill_uniform(draws_[0], 2 * count);
-      scatter(agents_.genes(i), genes[i], turn.box);
+      context.random.fill_uniform(draws_[0], 2 * count);
+      scatter(agents_.genes(i), genes[i], context.box);
     }
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     mutates_next_ = !mutates_next_;
     if (mutates_next_) {
-      admit_and_trim(candidates, turn.random);  // An offspring never replaces its agent.
+      admit_and_trim(candidates, context.random);  // An offspring never replaces its agent.
       return;
     }
-    judge_mutants(candidates, turn.random);
-    admit_and_trim(agents_, turn.random);
-    restart_stalled_agents(turn.random);
-    boundary_.advance(archive_, turn);
+    judge_mutants(candidates, context.random);
+    admit_and_trim(agents_, context.random);
+    restart_stalled_agents(context.random);
+    boundary_.advance(archive_, context);
   }
 
-  void keep(State state) override {
-    boundary_.keep(state.part("boundary"));
-    state.keep("agents", agents_);
-    state.keep("stalls", stalls_, State::kMostCount);
-    archive_.keep(state.part("archive"));
-    state.keep("mutates_next", mutates_next_);
-    mutation_.keep(state, agents_.size());
+  void serialise(StateArchive state) override {
+    boundary_.serialise(state.part("boundary"));
+    state.serialise("agents", agents_);
+    state.serialise("stalls", stalls_, StateArchive::kMaxCount);
+    archive_.serialise(state.part("archive"));
+    state.serialise("mutates_next", mutates_next_);
+    mutation_.serialise(state, agents_.size());
     state.expect_batch(mutates_next_ ? mutation_.parents().size() : agents_.size());
   }
 

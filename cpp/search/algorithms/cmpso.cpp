@@ -1,8 +1,8 @@
 // CMPSO: Zhan, Li, Cao, Zhang, Chung and Shi (2013). One swarm for each objective minimises that
 // one alone. They meet in an archive, whose members pull the particles and are themselves
 // perturbed.
-#include "search/archive.hpp"
-#include "search/swarm.hpp"
+#include "search/archives/archive.hpp"
+#include "search/operators/swarm.hpp"
 
 namespace frontwise {
 namespace {
@@ -13,7 +13,7 @@ class Cmpso final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     objectives_ = members.objective_count();
     Indices seats = first_indices(objectives_ * settings().count("swarm"));
     for (size_t& seat : seats) seat %= members.size();
@@ -22,22 +22,23 @@ class Cmpso final : public Algorithm {
   }
 
   // The particles, then a perturbed copy of each member of the archive.
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const Population& members = archive_.members();
-    genes.resize(swarm_.size() + members.size(), turn.box.size());
+    genes.resize(swarm_.size() + members.size(), context.box.size());
     const Indices leaders = best_of_each_swarm();
     for (size_t i = 0; i < swarm_.size(); ++i) {
-      fly(i, swarm_.own_bests.genes(leaders[i % objectives_]), genes[i], turn);
+      fly(i, swarm_.own_bests.genes(leaders[i % objectives_]), genes[i], context);
     }
     for (size_t k = 0; k < members.size(); ++k) {
       genes.set_row(swarm_.size() + k, members.genes(k));
-      const size_t j = turn.random.below(turn.box.size());
+      const size_t j = context.random.below(context.box.size());
       double& gene = genes[swarm_.size() + k][j];
-      gene = turn.box.clip(j, gene + deviation_ * turn.box.range(j) * turn.random.normal());
+      gene =
+          context.box.clip(j, gene + deviation_ * context.box.range(j) * context.random.normal());
     }
   }
 
-  void tell(const Population& candidates, const Turn& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
     swarm_.particles = candidates.slice(0, swarm_.size());
     swarm_.remember_where(
         [&](size_t i) { return cost(swarm_.particles, i) <= cost(swarm_.own_bests, i); });
@@ -46,9 +47,9 @@ class Cmpso final : public Algorithm {
     archive_.offer(offers);
   }
 
-  void keep(State state) override {
-    swarm_.keep(state.part("swarm"));
-    archive_.keep(state.part("archive"));
+  void serialise(StateArchive state) override {
+    swarm_.serialise(state.part("swarm"));
+    archive_.serialise(state.part("archive"));
     state.expect_batch(swarm_.size() + archive_.members().size());
   }
 
@@ -68,16 +69,16 @@ class Cmpso final : public Algorithm {
     return leaders;
   }
 
-  void fly(size_t i, const double* leader, double* genes, const Turn& turn) {
+  void fly(size_t i, const double* leader, double* genes, const SearchContext& context) {
     const Population& members = archive_.members();
-    const double* guide = members.genes(turn.random.below(members.size()));
+    const double* guide = members.genes(context.random.below(members.size()));
     const double* own = swarm_.own_bests.genes(i);
-    const double inertia = between(inertia_, turn.progress);
-    swarm_.fly(i, genes, turn.box, [&](size_t j, double x, double v) {
-      const Pulls pulls = Pulls::draw(inertia, acceleration_, acceleration_, turn.random);
-      const double to_guide = acceleration_ * turn.random.uniform() * (guide[j] - x);
+    const double inertia = between(inertia_, context.progress);
+    swarm_.fly(i, genes, context.box, [&](size_t j, double x, double v) {
+      const Pulls pulls = Pulls::draw(inertia, acceleration_, acceleration_, context.random);
+      const double to_guide = acceleration_ * context.random.uniform() * (guide[j] - x);
       const double step = pulls.velocity(x, v, own[j], leader[j]) + to_guide;
-      return turn.box.limit_step(j, step, speed_limit_);
+      return context.box.limit_step(j, step, speed_limit_);
     });
   }
 

@@ -2,9 +2,9 @@
 // from a non-dominated set that is kept diverse in both the objectives and the variables. That set
 // drifts to the ends of the front, so a crowding archive collects the result.
 #include "pareto/rank.hpp"
-#include "search/archive.hpp"
-#include "search/swarm.hpp"
-#include "search/weights.hpp"
+#include "search/archives/archive.hpp"
+#include "search/operators/swarm.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -24,9 +24,9 @@ class DiverseLeaders {
 
   const Population& members() const { return members_; }
 
-  void offer(const Population& candidates, const Frame& frame, const Turn& turn) {
+  void offer(const Population& candidates, const Frame& frame, const SearchContext& context) {
     crowding_.resize(0, 2);  // Measured anew, as the frame has moved.
-    for (size_t i = 0; i < members_.size(); ++i) measure(i, frame, turn.box);
+    for (size_t i = 0; i < members_.size(); ++i) measure(i, frame, context.box);
 
     for (size_t i = 0; i < candidates.size(); ++i) {
       if (!candidates.is_feasible(i) || front_.covers(candidates.values(i))) continue;
@@ -36,16 +36,16 @@ class DiverseLeaders {
       }
       front_.add(candidates.values(i));
       members_.append(candidates, i, 1);
-      measure(members_.size() - 1, frame, turn.box);
+      measure(members_.size() - 1, frame, context.box);
       if (members_.size() <= capacity_) continue;
-      const size_t loser = one_of_the_last_rank(turn.random);
+      const size_t loser = one_of_the_last_rank(context.random);
       if (loser != capacity_) find_distances(loser);  // The newcomer's are at hand.
       remove(loser);
     }
   }
 
-  void keep(State state) {
-    state.keep("members", members_, Rows{0, capacity_});
+  void serialise(StateArchive state) {
+    state.serialise("members", members_, RowRange{0, capacity_});
     keep_ordered(state, members_, front_);
   }
 
@@ -124,7 +124,7 @@ class D2mopso final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const Turn& turn) override {
+  void start(const Population& members, const SearchContext& context) override {
     const bool is_scaled = settings().flag("scale_objectives");
     swarm_ = Swarm(members, settings());
     archive_ = Archive(archive_size(), members);
@@ -132,33 +132,33 @@ class D2mopso final : public Algorithm {
     frame_ = Frame(members, is_scaled);
     pbi_ = Pbi(spread_weights(members.objective_count(), members.size()),
                settings().number("theta"), true);
-    tell(members, turn);
+    tell(members, context);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const bool has_feasible = leaders_.members().size() > 0;
     const Population& leaders = has_feasible ? leaders_.members() : archive_.members();
     pbi_.load(leaders, frame_);
-    genes.resize(swarm_.size(), turn.box.size());
+    genes.resize(swarm_.size(), context.box.size());
     for (size_t i = 0; i < swarm_.size(); ++i) {
       const double* leader = leaders.genes(pbi_.best(i));
-      swarm_.fly_towards(leader, i, genes[i], turn.box, pulls_.draw(turn.random));
+      swarm_.fly_towards(leader, i, genes[i], context.box, pulls_.draw(context.random));
     }
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     swarm_.particles = candidates;
     archive_.offer(candidates);
     frame_.update(candidates, archive_.members());
-    leaders_.offer(candidates, frame_, turn);
+    leaders_.offer(candidates, frame_, context);
     swarm_.remember_where([&](size_t i) { return swarm_.has_kept_up(i, pbi_, frame_); });
   }
 
-  void keep(State state) override {
-    swarm_.keep(state.part("swarm"));
-    leaders_.keep(state.part("leaders"));
-    archive_.keep(state.part("archive"));
-    frame_.keep(state.part("frame"));
+  void serialise(StateArchive state) override {
+    swarm_.serialise(state.part("swarm"));
+    leaders_.serialise(state.part("leaders"));
+    archive_.serialise(state.part("archive"));
+    frame_.serialise(state.part("frame"));
     state.expect_batch(swarm_.size());
   }
 

@@ -3,10 +3,10 @@
 // docs/algorithms.md lists where this and the other algorithms depart from their papers.
 #include "pareto/crowding.hpp"
 #include "pareto/nearest.hpp"
-#include "search/archive.hpp"
-#include "search/decomposition.hpp"
-#include "search/variation.hpp"
-#include "search/weights.hpp"
+#include "search/archives/archive.hpp"
+#include "search/operators/decomposition.hpp"
+#include "search/operators/variation.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -17,7 +17,7 @@ class Dehc final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     members_ = pool_ = members;
     archive_ = BatchArchive(archive_size(), thinning_named(settings().word("truncation")), members);
     frame_ = Frame(members, settings().flag("scale_objectives"));
@@ -26,25 +26,25 @@ class Dehc final : public Algorithm {
     first_sorted_ = weights_.rows() + (members.size() - weights_.rows()) / 2;
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const Population& elite = archive_.members();
     const std::vector<double> crowding = crowding_distance(elite.objectives());
-    genes.resize(members_.size(), turn.box.size());
+    genes.resize(members_.size(), context.box.size());
     for (size_t i = 0; i < members_.size(); ++i) {
-      const auto [plus, minus, other] = turn.random.distinct<3>(members_.size(), i);
-      const double* base = turn.random.chance(0.5)
+      const auto [plus, minus, other] = context.random.distinct<3>(members_.size(), i);
+      const double* base = context.random.chance(0.5)
                                ? members_.genes(other)
-                               : elite.genes(less_crowded(crowding, turn.random));
+                               : elite.genes(less_crowded(crowding, context.random));
       genes.set_row(i, members_.genes(i));
-      differential_.apply(genes[i], base, members_.genes(plus), members_.genes(minus), turn);
-      if (mutates_ && i < first_sorted_) PolynomialMutation().apply(genes[i], turn);
+      differential_.apply(genes[i], base, members_.genes(plus), members_.genes(minus), context);
+      if (mutates_ && i < first_sorted_) PolynomialMutation().apply(genes[i], context);
     }
   }
 
-  void tell(const Population& trials, const Turn& turn) override {
+  void tell(const Population& trials, const SearchContext& context) override {
     archive_.offer(trials);
     frame_.update(trials, archive_.members());
-    select_by_decomposition(trials, turn.random);
+    select_by_decomposition(trials, context.random);
     select_group(weights_.rows(), first_sorted_, trials, [](const Population& pool, size_t size) {
       return clone(pool, least_crowded_front(pool, size), size);
     });
@@ -57,11 +57,11 @@ class Dehc final : public Algorithm {
     frame_.update(points, archive_.members());
   }
 
-  void keep(State state) override {
-    state.keep("members", members_);
-    archive_.keep(state.part("archive"));
-    frame_.keep(state.part("frame"));
-    state.keep("neighbourhoods", neighbourhoods_, weights_.rows() - 1);
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_);
+    archive_.serialise(state.part("archive"));
+    frame_.serialise(state.part("frame"));
+    state.serialise("neighbourhoods", neighbourhoods_, weights_.rows() - 1);
     state.expect_batch(members_.size());
   }
 

@@ -1,8 +1,8 @@
 // dMOPSO: Zapotecas and Coello (2011). Decomposition alone, without dominance: the leaders are the
 // best point found for each weight, and a particle that has stopped improving is drawn anew.
-#include "search/selection.hpp"
-#include "search/swarm.hpp"
-#include "search/weights.hpp"
+#include "search/operators/selection.hpp"
+#include "search/operators/swarm.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -13,7 +13,7 @@ class Dmopso final : public Algorithm {
 
   const Population& best() const override { return leaders_; }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     swarm_ = Swarm(members, settings());
     ages_.assign(members.size(), 0);
     frame_ = Frame(members, settings().flag("scale_objectives"));
@@ -23,21 +23,22 @@ class Dmopso final : public Algorithm {
     assign_leaders();
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     Indices order = first_indices(swarm_.size());
-    turn.random.shuffle(order);
-    genes.resize(swarm_.size(), turn.box.size());
+    context.random.shuffle(order);
+    genes.resize(swarm_.size(), context.box.size());
     for (size_t i = 0; i < swarm_.size(); ++i) {
       const double* leader = leaders_.genes(order[i]);
       if (ages_[i] < most_age_) {
-        swarm_.fly_towards(leader, i, genes[i], turn.box, pulls_.draw(turn.random), speed_limit_);
+        swarm_.fly_towards(leader, i, genes[i], context.box, pulls_.draw(context.random),
+                           speed_limit_);
       } else {
-        redraw(i, leader, genes[i], turn);
+        redraw(i, leader, genes[i], context);
       }
     }
   }
 
-  void tell(const Population& candidates, const Turn& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
     swarm_.particles = candidates;
     frame_.update(candidates, leaders_.select(feasible_front(leaders_)));
     swarm_.remember_where([&](size_t i) {
@@ -49,11 +50,11 @@ class Dmopso final : public Algorithm {
     assign_leaders();
   }
 
-  void keep(State state) override {
-    swarm_.keep(state.part("swarm"));
-    state.keep("ages", ages_, most_age_);
-    state.keep("leaders", leaders_);
-    frame_.keep(state.part("frame"));
+  void serialise(StateArchive state) override {
+    swarm_.serialise(state.part("swarm"));
+    state.serialise("ages", ages_, most_age_);
+    state.serialise("leaders", leaders_);
+    frame_.serialise(state.part("frame"));
     state.expect_batch(swarm_.size());
   }
 
@@ -68,12 +69,12 @@ class Dmopso final : public Algorithm {
     leaders_ = leaders_.select(chosen);
   }
 
-  void redraw(size_t i, const double* leader, double* genes, const Turn& turn) {
+  void redraw(size_t i, const double* leader, double* genes, const SearchContext& context) {
     const double* own = swarm_.own_bests.genes(i);
-    for (size_t j = 0; j < turn.box.size(); ++j) {
+    for (size_t j = 0; j < context.box.size(); ++j) {
       const double gap = leader[j] - own[j];
       const double mean = (resets_to_midpoint_ ? own[j] : 0.0) + gap / 2;
-      genes[j] = turn.box.clip(j, mean + gap * turn.random.normal());
+      genes[j] = context.box.clip(j, mean + gap * context.random.normal());
       swarm_.velocities[i][j] = 0.0;
     }
   }

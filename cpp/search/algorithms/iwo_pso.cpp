@@ -3,9 +3,9 @@
 // front.
 #include "pareto/geometry.hpp"
 #include "pareto/nearest.hpp"
-#include "search/colony.hpp"
-#include "search/dominance.hpp"
-#include "search/swarm.hpp"
+#include "search/operators/colony.hpp"
+#include "search/operators/dominance.hpp"
+#include "search/operators/swarm.hpp"
 
 namespace frontwise {
 namespace {
@@ -14,56 +14,56 @@ class IwoPso final : public Colony {
  public:
   using Colony::Colony;
 
-  void start(const Population& members, const Turn& turn) override {
-    own_bests_ = members.select(compete(members, turn.random));
-    velocities_ = Matrix(members.size(), turn.box.size());
+  void start(const Population& members, const SearchContext& context) override {
+    own_bests_ = members.select(compete(members, context.random));
+    velocities_ = Matrix(members.size(), context.box.size());
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
-    parents_ = choose_parents(turn.random);
+  void ask(Matrix& genes, const SearchContext& context) override {
+    parents_ = choose_parents(context.random);
     // An end of the front. The parents are in random order, which settles the tie.
     const double* leader =
         weeds().genes(*std::min_element(parents_.begin(), parents_.end(), [&](size_t a, size_t b) {
           return weakness()[a] < weakness()[b];
         }));
     const std::vector<double> distances = distances_to_front();
-    const double inertia = between(inertia_, turn.progress);
+    const double inertia = between(inertia_, context.progress);
 
     const size_t first_seed = weeds().size();
-    genes.resize(parents_.size(), turn.box.size());
-    velocities_.resize(first_seed + parents_.size(), turn.box.size());
+    genes.resize(parents_.size(), context.box.size());
+    velocities_.resize(first_seed + parents_.size(), context.box.size());
     for (size_t k = 0; k < parents_.size(); ++k) {
       const size_t parent = parents_[k];
       const double *x = weeds().genes(parent), *own = own_bests_.genes(parent);
-      for (size_t j = 0; j < turn.box.size(); ++j) {
-        const double step = Pulls::draw(inertia, acceleration_, acceleration_, turn.random)
+      for (size_t j = 0; j < context.box.size(); ++j) {
+        const double step = Pulls::draw(inertia, acceleration_, acceleration_, context.random)
                                 .velocity(x[j], velocities_[parent][j], own[j], leader[j]);
         velocities_[first_seed + k][j] = inherits_velocity_ ? step : 0.0;
         genes[k][j] = x[j] + step;
       }
-      scatter(genes[k], 1.0 - std::exp(-distances[parent]), turn);
+      scatter(genes[k], 1.0 - std::exp(-distances[parent]), context);
     }
   }
 
-  void tell(const Population& seeds, const Turn& turn) override {
+  void tell(const Population& seeds, const SearchContext& context) override {
     Population inherited = own_bests_.select(parents_);
     for (size_t k = 0; k < seeds.size(); ++k) {
-      if (wins_or_is_lucky(compare(seeds, k, inherited, k), turn.random)) {
+      if (wins_or_is_lucky(compare(seeds, k, inherited, k), context.random)) {
         inherited.replace(k, seeds, k);
       }
     }
     own_bests_.append(inherited);
-    const Indices survivors = compete(seeds, turn.random);
+    const Indices survivors = compete(seeds, context.random);
     own_bests_ = own_bests_.select(survivors);
     velocities_ = Matrix(velocities_.view(), survivors);
   }
 
-  void keep(State state) override {
-    Colony::keep(state);
-    state.keep("own_bests", own_bests_);
+  void serialise(StateArchive state) override {
+    Colony::serialise(state);
+    state.serialise("own_bests", own_bests_);
     const size_t with_seeds = weeds().size() + state.batch();
-    state.keep("velocities", velocities_, Rows{with_seeds, with_seeds});
-    state.keep("parents", parents_, weeds().size() - 1, Rows{0, kNone});
+    state.serialise("velocities", velocities_, RowRange{with_seeds, with_seeds});
+    state.serialise("parents", parents_, weeds().size() - 1, RowRange{0, kNone});
     state.expect_batch(parents_.size());
   }
 

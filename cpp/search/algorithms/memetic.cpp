@@ -1,10 +1,10 @@
 // Spells of global search by DEHC take turns with spells of local refinement, until neither moves
 // the front. docs/auto.md describes the method; the parts are in search/local.
+#include "front/global_search.hpp"
+#include "front/phase_scheduler.hpp"
+#include "front/refinement.hpp"
 #include "pareto/gaps.hpp"
 #include "pareto/nearest.hpp"
-#include "search/local/explorer.hpp"
-#include "search/local/pace.hpp"
-#include "search/local/refinement.hpp"
 
 namespace frontwise {
 namespace {
@@ -18,37 +18,37 @@ class Memetic final : public Algorithm {
     return shown_.size() > 0 ? shown_ : explorer_.closest();
   }
   bool is_within_generation() const override { return toward_generation_ > 0; }
-  bool wants_pieces() const override { return true; }
+  bool wants_grid_constraints() const override { return true; }
   bool has_converged() const override { return pace_.has_converged(); }
 
-  void start(const Population& members, const Turn& turn) override {
-    explorer_.start(members, turn);
+  void start(const Population& members, const SearchContext& context) override {
+    explorer_.start(members, context);
     front_ = GradedFront(archive_size(), members);
     front_.add(members, rough);
-    front_.tidy(turn.problem);
+    front_.tidy(context.problem);
     before_ = Matrix(front_.members().objectives());
     optima_ = Matrix(0, members.objective_count());
-    refinement_ = Refinement(front_, turn);
-    if (!pace_.explores() && refinement_.is_possible()) begin_refining(turn);
+    refinement_ = Refinement(front_, context);
+    if (!pace_.explores() && refinement_.is_possible()) begin_refining(context);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     if (pace_.is_exploring() && pace_.explores()) {
-      explorer_.ask(genes, turn);
+      explorer_.ask(genes, context);
     } else {
       refinement_.ask(genes);  // If none is possible, the empty batch ends the run.
     }
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     if (pace_.is_exploring()) {
-      explorer_.tell(candidates, turn);
+      explorer_.tell(candidates, context);
       front_.add(candidates, rough);
-      front_.tidy(turn.problem);
-      if (pace_.count_exploring()) review_exploring(turn);
+      front_.tidy(context.problem);
+      if (pace_.count_exploring()) review_exploring(context);
       return;
     }
-    refinement_.tell(front_, candidates, turn);
+    refinement_.tell(front_, candidates, context);
     // A generation is as many evaluations as there are members, or a few more.
     toward_generation_ += candidates.size();
     if (toward_generation_ < population_size() && refinement_.is_under_way()) return;
@@ -56,24 +56,24 @@ class Memetic final : public Algorithm {
     const bool is_review_due = pace_.count_refining();
     if (!refinement_.is_under_way()) {
       end_cycle();
-      if (!pace_.explores()) begin_refining(turn);
+      if (!pace_.explores()) begin_refining(context);
     } else if (is_review_due) {
       pace_.review_refining(take_advance(), refinement_.is_sweeping());
       if (pace_.is_exploring()) hand_over();
     }
   }
 
-  void keep(State state) override {
-    pace_.keep(state.part("pace"));
-    State waiting = state;
+  void serialise(StateArchive state) override {
+    pace_.serialise(state.part("pace"));
+    StateArchive waiting = state;
     waiting.set_batch(0);
-    explorer_.keep((pace_.is_exploring() ? state : waiting).part("explorer"));
-    refinement_.keep((pace_.is_exploring() ? waiting : state).part("refinement"));
+    explorer_.serialise((pace_.is_exploring() ? state : waiting).part("explorer"));
+    refinement_.serialise((pace_.is_exploring() ? waiting : state).part("refinement"));
     state.require(pace_.is_exploring() || refinement_.is_under_way(), "pace");
-    front_.keep(state.part("front"));
-    state.keep("before", before_, Rows{0, kNone});
-    state.keep("optima", optima_, Rows{0, archive_size()});
-    state.keep("toward_generation", toward_generation_);
+    front_.serialise(state.part("front"));
+    state.serialise("before", before_, RowRange{0, kNone});
+    state.serialise("optima", optima_, RowRange{0, archive_size()});
+    state.serialise("toward_generation", toward_generation_);
   }
 
  private:
@@ -116,23 +116,23 @@ class Memetic final : public Algorithm {
     return 4 * overtaken <= optima.rows();
   }
 
-  void review_exploring(const Turn& turn) {
+  void review_exploring(const SearchContext& context) {
     const bool are_standing = are_optima_standing();
     pace_.review_exploring(take_advance(), least_advance(),
                            are_standing && refinement_.is_sweeping());
     if (refinement_.is_under_way()) {
       if (!are_standing) refinement_.cut_short();
     } else if (!pace_.is_exploring()) {
-      begin_refining(turn);
+      begin_refining(context);
     }
   }
 
-  void begin_refining(const Turn& turn) {
+  void begin_refining(const SearchContext& context) {
     if (!refinement_.is_possible()) return end_cycle();
     const bool is_thorough = !pace_.explores() || (optima_.rows() > 0 && are_optima_standing());
     // Starts from afar are dear, so they wait until there is a front to challenge.
     const bool restarts = pace_.cycles() >= (pace_.explores() ? 2 : 1);
-    refinement_.begin(front_, explorer_.closest().genes(0), restarts, is_thorough, turn);
+    refinement_.begin(front_, explorer_.closest().genes(0), restarts, is_thorough, context);
     pace_.skip_exploring();
   }
 

@@ -1,11 +1,11 @@
 // MMOPSO: Lin, Li, Du, Chen and Ming (2015); not the M-MOPSO of boundary_mopso.cpp. In each
 // generation the swarm moves, each particle for one weight, and then the archive breeds.
 #include "pareto/crowding.hpp"
-#include "search/archive.hpp"
-#include "search/decomposition.hpp"
-#include "search/swarm.hpp"
-#include "search/variation.hpp"
-#include "search/weights.hpp"
+#include "search/archives/archive.hpp"
+#include "search/operators/decomposition.hpp"
+#include "search/operators/swarm.hpp"
+#include "search/operators/variation.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -17,7 +17,7 @@ class Mmopso final : public Algorithm {
   const Population& best() const override { return archive_.members(); }
   bool is_within_generation() const override { return breeds_next_; }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     swarm_ = Swarm(members, settings());
     archive_ = Archive(archive_size(), members);
     archive_.offer(members);
@@ -26,23 +26,23 @@ class Mmopso final : public Algorithm {
                settings().number("theta"), settings().flag("unit_direction"));
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     if (breeds_next_) {
-      breed_archive(genes, turn);
+      breed_archive(genes, context);
       return;
     }
-    genes.resize(swarm_.size(), turn.box.size());
+    genes.resize(swarm_.size(), context.box.size());
     pbi_.load(archive_.members(), frame_);
     for (size_t i = 0; i < swarm_.size(); ++i) {
       if (has_two_strategies_) {
-        follow_one_leader(i, genes[i], turn);
+        follow_one_leader(i, genes[i], context);
       } else {
-        follow_own_best_too(i, genes[i], turn);
+        follow_own_best_too(i, genes[i], context);
       }
     }
   }
 
-  void tell(const Population& candidates, const Turn& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
     archive_.offer(candidates);
     frame_.update(candidates, archive_.members());
     if (std::exchange(breeds_next_, false)) return;
@@ -52,49 +52,49 @@ class Mmopso final : public Algorithm {
     swarm_.remember_where([&](size_t i) { return swarm_.has_kept_up(i, pbi_, frame_); });
   }
 
-  void keep(State state) override {
-    swarm_.keep(state.part("swarm"));
-    archive_.keep(state.part("archive"));
-    frame_.keep(state.part("frame"));
-    state.keep("breeds_next", breeds_next_);
+  void serialise(StateArchive state) override {
+    swarm_.serialise(state.part("swarm"));
+    archive_.serialise(state.part("archive"));
+    frame_.serialise(state.part("frame"));
+    state.serialise("breeds_next", breeds_next_);
     state.expect_batch(breeds_next_ ? archive_.members().size() : swarm_.size());
   }
 
  private:
   // Either the best member for the particle's weight, or any member.
-  void follow_one_leader(size_t i, double* genes, const Turn& turn) {
+  void follow_one_leader(size_t i, double* genes, const SearchContext& context) {
     const Population& leaders = archive_.members();
-    Random& random = turn.random;
+    Random& random = context.random;
     const double* leader =
         leaders.genes(random.chance(delta_) ? pbi_.best(i) : random.below(leaders.size()));
-    swarm_.fly(i, genes, turn.box, [&](size_t j, double x, double v) {
+    swarm_.fly(i, genes, context.box, [&](size_t j, double x, double v) {
       const double inertia = random.uniform(pulls_.inertia);
       const double acceleration = random.uniform(pulls_.acceleration);
       return inertia * v + acceleration * random.uniform() * (leader[j] - x);
     });
   }
 
-  void follow_own_best_too(size_t i, double* genes, const Turn& turn) {
+  void follow_own_best_too(size_t i, double* genes, const SearchContext& context) {
     const double* leader = archive_.members().genes(pbi_.best(i));
     const double* own = swarm_.own_bests.genes(i);
-    swarm_.fly(i, genes, turn.box, [&](size_t j, double x, double v) {
-      return pulls_.draw(turn.random).velocity(x, v, own[j], leader[j]);
+    swarm_.fly(i, genes, context.box, [&](size_t j, double x, double v) {
+      return pulls_.draw(context.random).velocity(x, v, own[j], leader[j]);
     });
   }
 
-  void breed_archive(Matrix& genes, const Turn& turn) {
+  void breed_archive(Matrix& genes, const SearchContext& context) {
     const Population& members = archive_.members();
     const auto wanted = static_cast<size_t>(elite_share_ * static_cast<double>(members.size()));
     const Indices elite =
         largest(crowding_distance(members.objectives()), std::max<size_t>(wanted, 1));
-    genes.resize(members.size(), turn.box.size());
+    genes.resize(members.size(), context.box.size());
     for (size_t i = 0; i < members.size(); ++i) {
       const double* parent = members.genes(i);
-      const double* mate = members.genes(elite[turn.random.below(elite.size())]);
-      if (turn.random.chance(0.5)) std::swap(parent, mate);  // Either of the two children.
-      breeding_.add_child(genes[i], parent, mate, turn);
+      const double* mate = members.genes(elite[context.random.below(elite.size())]);
+      if (context.random.chance(0.5)) std::swap(parent, mate);  // Either of the two children.
+      breeding_.add_child(genes[i], parent, mate, context);
     }
-    breeding_.finish(genes, turn);
+    breeding_.finish(genes, context);
   }
 
   bool has_two_strategies_ = settings().flag("two_strategies");
@@ -102,7 +102,7 @@ class Mmopso final : public Algorithm {
   double delta_ = settings().number("delta");
   double elite_share_ = settings().number("elite_share");
   PullRanges pulls_{settings()};
-  Breeding breeding_{settings()};
+  SbxVariation breeding_{settings()};
 
   Swarm swarm_;
   Archive archive_;

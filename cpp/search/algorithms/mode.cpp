@@ -1,8 +1,8 @@
 // Multi-objective differential evolution, DE/rand/1/bin. The ranking-based variant is that of Chen,
 // Du and Qian (2014); the plain one compares each trial with its parent and nothing else.
-#include "search/dominance.hpp"
-#include "search/selection.hpp"
-#include "search/variation.hpp"
+#include "search/operators/dominance.hpp"
+#include "search/operators/selection.hpp"
+#include "search/operators/variation.hpp"
 
 namespace frontwise {
 namespace {
@@ -16,25 +16,25 @@ class Mode final : public Algorithm {
 
   const Population& best() const override { return members_; }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     members_ = members;
     if (is_ranked_) keep_survivors_in_order();
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const size_t size = members_.size();
-    genes.resize(size, turn.box.size());
+    genes.resize(size, context.box.size());
     for (size_t i = 0; i < size; ++i) {
-      const size_t base = donor(turn.random.distinct<2>(size, i));
-      const size_t plus = donor(turn.random.distinct<2>(size, i, base));
-      const auto [minus] = turn.random.distinct<1>(size, i, base, plus);
+      const size_t base = donor(context.random.distinct<2>(size, i));
+      const size_t plus = donor(context.random.distinct<2>(size, i, base));
+      const auto [minus] = context.random.distinct<1>(size, i, base, plus);
       genes.set_row(i, members_.genes(i));
       differential_.apply(genes[i], members_.genes(base), members_.genes(plus),
-                          members_.genes(minus), turn);
+                          members_.genes(minus), context);
     }
   }
 
-  void tell(const Population& trials, const Turn& /*turn*/) override {
+  void tell(const Population& trials, const SearchContext& /*turn*/) override {
     for (size_t i = 0; i < trials.size(); ++i) {
       const Verdict verdict = compare(trials, i, members_, i);
       if (verdict == Verdict::better || verdict == Verdict::equal) members_.replace(i, trials, i);
@@ -43,8 +43,8 @@ class Mode final : public Algorithm {
     if (is_ranked_) keep_survivors_in_order();
   }
 
-  void keep(State state) override {
-    state.keep("members", members_);
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_);
     state.expect_batch(members_.size());
   }
 

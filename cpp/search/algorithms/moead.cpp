@@ -1,10 +1,10 @@
 // MOEA/D: Zhang and Li (2007) with SBX, Li and Zhang (2009) with differential evolution. Each
 // member solves the Tchebycheff problem of one weight, and breeds with and replaces its neighbours.
 #include "pareto/nearest.hpp"
-#include "search/decomposition.hpp"
-#include "search/selection.hpp"
-#include "search/variation.hpp"
-#include "search/weights.hpp"
+#include "search/operators/decomposition.hpp"
+#include "search/operators/selection.hpp"
+#include "search/operators/variation.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -16,7 +16,7 @@ class Moead final : public Algorithm {
   const Population& best() const override { return members_; }
   bool is_within_generation() const override { return bred_ > 0; }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     members_ = members;
     frame_ = Frame(members, is_scaled_);
     const auto given = settings().if_set<Matrix>("directions");
@@ -26,52 +26,52 @@ class Moead final : public Algorithm {
     pools_.push_back(first_indices(members.size()));
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
-    genes.resize(std::min(batch_, members_.size() - bred_), turn.box.size());
+  void ask(Matrix& genes, const SearchContext& context) override {
+    genes.resize(std::min(batch_, members_.size() - bred_), context.box.size());
     chosen_pools_.resize(genes.rows());
     Indices parents;  // For the user's own variation.
     for (size_t k = 0; k < genes.rows(); ++k) {
       const size_t i = bred_ + k;
-      chosen_pools_[k] = turn.random.chance(neighbour_probability_) ? i : members_.size();
+      chosen_pools_[k] = context.random.chance(neighbour_probability_) ? i : members_.size();
       const Indices& pool = pools_[chosen_pools_[k]];
-      const auto [a, b] = turn.random.distinct<2>(pool.size());
+      const auto [a, b] = context.random.distinct<2>(pool.size());
       const double *first = members_.genes(pool[a]), *second = members_.genes(pool[b]);
       if (own_) {
         for (size_t n = 0; n < own_->parents; ++n) {
-          parents.push_back(pool[n == 0 ? a : n == 1 ? b : turn.random.below(pool.size())]);
+          parents.push_back(pool[n == 0 ? a : n == 1 ? b : context.random.below(pool.size())]);
         }
       } else if (is_differential_) {
         genes.set_row(k, members_.genes(i));
-        differential_.apply(genes[k], members_.genes(i), first, second, turn);
-        mutation_.apply(genes[k], turn);
+        differential_.apply(genes[k], members_.genes(i), first, second, context);
+        mutation_.apply(genes[k], context);
       } else {
-        breeding_.add_child(genes[k], first, second, turn);
+        breeding_.add_child(genes[k], first, second, context);
       }
     }
-    if (!own_ && !is_differential_) breeding_.finish(genes, turn);
+    if (!own_ && !is_differential_) breeding_.finish(genes, context);
     if (!own_) return;
     const Matrix children = own_->apply(Matrix(members_.all_genes(), parents).view());
     for (size_t k = 0; k < genes.rows(); ++k) {
-      genes.set_row(k, children[k * own_->children + turn.random.below(own_->children)]);
+      genes.set_row(k, children[k * own_->children + context.random.below(own_->children)]);
     }
   }
 
-  void tell(const Population& children, const Turn& turn) override {
+  void tell(const Population& children, const SearchContext& context) override {
     frame_.lower_ideal(children);
     if (is_scaled_ && bred_ == 0) frame_.rescale(members_, children);
     for (size_t k = 0; k < children.size(); ++k) {
       replace_in(pools_[replaces_locally_ ? bred_ + k : chosen_pools_[k]], children, k,
-                 turn.random);
+                 context.random);
     }
     bred_ = (bred_ + children.size()) % members_.size();
   }
 
-  void keep(State state) override {
-    state.keep("members", members_);
-    frame_.keep(state.part("frame"));
-    state.keep("pools", pools_, members_.size() - 1);
-    state.keep("bred", bred_, members_.size() - 1);
-    state.keep("chosen_pools", chosen_pools_, members_.size(), Rows{state.batch(), kNone});
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_);
+    frame_.serialise(state.part("frame"));
+    state.serialise("pools", pools_, members_.size() - 1);
+    state.serialise("bred", bred_, members_.size() - 1);
+    state.serialise("chosen_pools", chosen_pools_, members_.size(), RowRange{state.batch(), kNone});
     state.expect_batch(std::min(batch_, members_.size() - bred_));
   }
 
@@ -96,14 +96,14 @@ class Moead final : public Algorithm {
 
   bool is_differential_ = settings().word("variation") == "de";
   bool is_scaled_ = settings().flag("scale_objectives");
-  Breeding breeding_{settings()};
+  SbxVariation breeding_{settings()};
   Differential differential_{settings()};
   PolynomialMutation mutation_ = PolynomialMutation::from(settings());
   double neighbour_probability_ = settings().number("neighbour_probability");
   size_t replacements_ = settings().count("replacements");
   size_t batch_ = settings().count_or("batch", kNone);
   bool replaces_locally_ = settings().count_or("replace_locally", 0) == 1;
-  std::optional<OwnVariation> own_ = settings().if_set<OwnVariation>("own_variation");
+  std::optional<UserVariation> own_ = settings().if_set<UserVariation>("own_variation");
 
   Population members_;
   Frame frame_;

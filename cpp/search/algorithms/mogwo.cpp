@@ -1,7 +1,7 @@
 // The multi-objective grey wolf optimiser: Mirjalili, Saremi, Mirjalili and Coelho (2016). Each
 // wolf moves to the mean of three points, each drawn around one leader from MOPSO's grid archive.
-#include "search/algorithm.hpp"
-#include "search/grid.hpp"
+#include "search/archives/grid.hpp"
+#include "search/core/algorithm.hpp"
 
 namespace frontwise {
 namespace {
@@ -12,16 +12,16 @@ class Mogwo final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const Turn& turn) override {
+  void start(const Population& members, const SearchContext& context) override {
     archive_ = Archive(archive_size(), members);
-    tell(members, turn);
+    tell(members, context);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     constexpr size_t kLeaders = 3;
-    const Box& box = turn.box;
-    Random& random = turn.random;
-    const double reach = 2.0 * (1.0 - turn.progress);
+    const Box& box = context.box;
+    Random& random = context.random;
+    const double reach = 2.0 * (1.0 - context.progress);
     Grid grid(archive_.members(), grid_shape_, -leader_pressure_);
     genes.resize(wolves_.size(), box.size());
     for (size_t i = 0; i < wolves_.size(); ++i) {
@@ -43,14 +43,14 @@ class Mogwo final : public Algorithm {
     }
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     wolves_ = candidates;
-    offer_by_grid(archive_, candidates, grid_shape_, deletion_pressure_, turn.random);
+    offer_by_grid(archive_, candidates, grid_shape_, deletion_pressure_, context.random);
   }
 
-  void keep(State state) override {
-    state.keep("wolves", wolves_);
-    archive_.keep(state.part("archive"));
+  void serialise(StateArchive state) override {
+    state.serialise("wolves", wolves_);
+    archive_.serialise(state.part("archive"));
     state.expect_batch(wolves_.size());
   }
 

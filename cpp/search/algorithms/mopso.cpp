@@ -1,9 +1,9 @@
 // MOPSO: Coello, Pulido and Lechuga (2004). Leaders come from the emptier cells of a grid over the
 // archive, and the fuller cells lose members.
-#include "search/dominance.hpp"
-#include "search/grid.hpp"
-#include "search/swarm.hpp"
-#include "search/variation.hpp"
+#include "search/archives/grid.hpp"
+#include "search/operators/dominance.hpp"
+#include "search/operators/swarm.hpp"
+#include "search/operators/variation.hpp"
 
 namespace frontwise {
 namespace {
@@ -15,51 +15,51 @@ class Mopso final : public Algorithm {
   const Population& best() const override { return archive_.members(); }
   bool is_within_generation() const override { return mutates_next_; }
 
-  void start(const Population& members, const Turn& turn) override {
+  void start(const Population& members, const SearchContext& context) override {
     swarm_ = Swarm(members, settings());
     archive_ = Archive(archive_size(), members);
-    offer(members, turn.random);
+    offer(members, context.random);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     if (mutates_next_) {
-      mutation_.ask(genes, swarm_.particles, turn);
+      mutation_.ask(genes, swarm_.particles, context);
       return;
     }
     Grid grid(archive_.members(), grid_shape_, -leader_pressure_);
-    genes.resize(swarm_.size(), turn.box.size());
+    genes.resize(swarm_.size(), context.box.size());
     for (size_t i = 0; i < swarm_.size(); ++i) {
-      const double* leader = archive_.members().genes(grid.draw(turn.random));
+      const double* leader = archive_.members().genes(grid.draw(context.random));
       const double* own = swarm_.own_bests.genes(i);
-      swarm_.fly(i, genes[i], turn.box, [&](size_t j, double x, double v) {
-        return Pulls::draw(inertia_, acceleration_, acceleration_, turn.random)
+      swarm_.fly(i, genes[i], context.box, [&](size_t j, double x, double v) {
+        return Pulls::draw(inertia_, acceleration_, acceleration_, context.random)
             .velocity(x, v, own[j], leader[j]);
       });
     }
-    if (!judges_mutants_) mutation_.apply(genes, turn);
+    if (!judges_mutants_) mutation_.apply(genes, context);
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     if (std::exchange(mutates_next_, false)) {
-      offer(accepted(candidates, turn.random), turn.random);
+      offer(accepted(candidates, context.random), context.random);
     } else {
       swarm_.particles = candidates;
-      offer(candidates, turn.random);
+      offer(candidates, context.random);
       mutates_next_ = judges_mutants_;
     }
     if (mutates_next_) return;
     swarm_.remember_where([&](size_t i) {
-      return wins_or_is_lucky(compare(swarm_.particles, i, swarm_.own_bests, i), turn.random);
+      return wins_or_is_lucky(compare(swarm_.particles, i, swarm_.own_bests, i), context.random);
     });
     inertia_ *= damping_;
   }
 
-  void keep(State state) override {
-    state.keep("inertia", inertia_);
-    swarm_.keep(state.part("swarm"));
-    archive_.keep(state.part("archive"));
-    state.keep("mutates_next", mutates_next_);
-    mutation_.keep(state, swarm_.size());
+  void serialise(StateArchive state) override {
+    state.serialise("inertia", inertia_);
+    swarm_.serialise(state.part("swarm"));
+    archive_.serialise(state.part("archive"));
+    state.serialise("mutates_next", mutates_next_);
+    mutation_.serialise(state, swarm_.size());
     state.expect_batch(mutates_next_ ? mutation_.parents().size() : swarm_.size());
   }
 

@@ -1,7 +1,7 @@
 // NNIA: Gong, Jiao, Du and Bo (2008). Only the least crowded non-dominated points breed, and the
 // less crowded they are, the more often.
-#include "search/selection.hpp"
-#include "search/variation.hpp"
+#include "search/operators/selection.hpp"
+#include "search/operators/variation.hpp"
 
 namespace frontwise {
 namespace {
@@ -12,33 +12,35 @@ class Nnia final : public Algorithm {
 
   const Population& best() const override { return members_; }
 
-  void start(const Population& members, const Turn& turn) override {
+  void start(const Population& members, const SearchContext& context) override {
     members_ = members.select({});
-    tell(members, turn);
+    tell(members, context);
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const double wanted = std::round(active_share_ * static_cast<double>(population_size()));
     const Indices active =
         least_crowded_front(members_, static_cast<size_t>(std::max(wanted, 1.0)));
     const Indices clones = clone(members_, active, population_size());
-    genes.resize(clones.size(), turn.box.size());
+    genes.resize(clones.size(), context.box.size());
     for (size_t i = 0; i < clones.size(); ++i) {
-      const size_t mate = active[turn.random.below(active.size())];
-      breeding_.add_child(genes[i], members_.genes(clones[i]), members_.genes(mate), turn);
+      const size_t mate = active[context.random.below(active.size())];
+      breeding_.add_child(genes[i], members_.genes(clones[i]), members_.genes(mate), context);
     }
-    breeding_.finish(genes, turn);
+    breeding_.finish(genes, context);
   }
 
-  void tell(const Population& candidates, const Turn& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
     members_.append(candidates);
     members_ = members_.select(least_crowded_front(members_, archive_size()));
   }
 
-  void keep(State state) override { state.keep("members", members_, Rows{1, archive_size()}); }
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_, RowRange{1, archive_size()});
+  }
 
  private:
-  Breeding breeding_{settings()};
+  SbxVariation breeding_{settings()};
   double active_share_ = settings().number("active_share");
 
   Population members_;

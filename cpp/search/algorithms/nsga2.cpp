@@ -1,6 +1,6 @@
 // NSGA-II: Deb, Pratap, Agarwal and Meyarivan (2002).
-#include "search/mating.hpp"
-#include "search/selection.hpp"
+#include "search/operators/mating.hpp"
+#include "search/operators/selection.hpp"
 
 namespace frontwise {
 namespace {
@@ -12,26 +12,26 @@ class Nsga2 final : public Algorithm {
   const Population& best() const override { return members_; }
   size_t first_sample_size() const override { return mating_.first_sample_size(); }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     members_ = members;
     keep_survivors();
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const auto is_ahead = [&](size_t a, size_t b) { return standing_.is_ahead(a, b); };
-    mating_.generation(genes, members_, is_ahead, turn);
+    mating_.generation(genes, members_, is_ahead, context);
   }
 
-  void tell(const Population& candidates, const Turn& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
     members_.append(candidates);
     keep_survivors();
   }
 
-  void keep(State state) override {
-    state.keep("members", members_, Rows{first_sample_size(), population_size()});
-    const Rows each{members_.size(), members_.size()};
-    state.keep("fronts", standing_.front, State::kMostCount, each);
-    state.keep("crowding", standing_.crowding, each);
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_, RowRange{first_sample_size(), population_size()});
+    const RowRange each{members_.size(), members_.size()};
+    state.serialise("fronts", standing_.front, StateArchive::kMaxCount, each);
+    state.serialise("crowding", standing_.crowding, each);
   }
 
  private:

@@ -2,10 +2,10 @@
 // serve reference directions evenly.
 #include <tuple>
 
-#include "search/hyperplane.hpp"
-#include "search/mating.hpp"
-#include "search/selection.hpp"
-#include "search/weights.hpp"
+#include "search/operators/hyperplane.hpp"
+#include "search/operators/mating.hpp"
+#include "search/operators/selection.hpp"
+#include "search/operators/weights.hpp"
 
 namespace frontwise {
 namespace {
@@ -17,7 +17,7 @@ class Nsga3 final : public Algorithm {
   const Population& best() const override { return members_; }
   size_t first_sample_size() const override { return mating_.first_sample_size(); }
 
-  void start(const Population& members, const Turn& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*turn*/) override {
     members_ = members;
     const auto given = settings().if_set<Matrix>("directions");
     directions_ = unit_directions(
@@ -25,14 +25,14 @@ class Nsga3 final : public Algorithm {
     hyperplane_ = Hyperplane(members.objective_count(), settings().flag("scale_objectives"));
   }
 
-  void ask(Matrix& genes, const Turn& turn) override {
+  void ask(Matrix& genes, const SearchContext& context) override {
     const auto is_ahead = [&](size_t a, size_t b) {
       return members_.violation(a) < members_.violation(b);
     };
-    mating_.generation(genes, members_, is_ahead, turn);
+    mating_.generation(genes, members_, is_ahead, context);
   }
 
-  void tell(const Population& candidates, const Turn& turn) override {
+  void tell(const Population& candidates, const SearchContext& context) override {
     members_.append(candidates);
     const std::vector<Indices> fronts = feasible_fronts(members_);
     if (!fronts.empty()) hyperplane_.fit(members_, fronts[0]);
@@ -42,16 +42,16 @@ class Nsga3 final : public Algorithm {
         chosen.insert(chosen.end(), front.begin(), front.end());
         continue;
       }
-      fill_by_niche(chosen, front, turn.random);
+      fill_by_niche(chosen, front, context.random);
       members_ = members_.select(chosen);
       return;
     }
     members_ = members_.select(survive(members_, population_size()).members);
   }
 
-  void keep(State state) override {
-    state.keep("members", members_, Rows{first_sample_size(), population_size()});
-    hyperplane_.keep(state.part("hyperplane"));
+  void serialise(StateArchive state) override {
+    state.serialise("members", members_, RowRange{first_sample_size(), population_size()});
+    hyperplane_.serialise(state.part("hyperplane"));
   }
 
  private:

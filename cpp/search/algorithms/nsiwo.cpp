@@ -1,6 +1,6 @@
 // NSIWO, as Askarirobati, Hashemi Borzabadi and Heydari (2019) give it: seeds fall around their
 // parents, ever nearer as the run goes on.
-#include "search/colony.hpp"
+#include "search/operators/colony.hpp"
 
 namespace frontwise {
 namespace {
@@ -9,19 +9,23 @@ class Nsiwo final : public Colony {
  public:
   using Colony::Colony;
 
-  void start(const Population& members, const Turn& turn) override { tell(members, turn); }
+  void start(const Population& members, const SearchContext& context) override {
+    tell(members, context);
+  }
 
-  void ask(Matrix& genes, const Turn& turn) override {
-    const Indices parents = choose_parents(turn.random);
-    const double share = std::pow(1.0 - turn.progress, modulation_);
-    genes.resize(parents.size(), turn.box.size());
+  void ask(Matrix& genes, const SearchContext& context) override {
+    const Indices parents = choose_parents(context.random);
+    const double share = std::pow(1.0 - context.progress, modulation_);
+    genes.resize(parents.size(), context.box.size());
     for (size_t k = 0; k < parents.size(); ++k) {
       genes.set_row(k, weeds().genes(parents[k]));
-      scatter(genes[k], share, turn);
+      scatter(genes[k], share, context);
     }
   }
 
-  void tell(const Population& seeds, const Turn& turn) override { compete(seeds, turn.random); }
+  void tell(const Population& seeds, const SearchContext& context) override {
+    compete(seeds, context.random);
+  }
 
  private:
   double modulation_ = settings().number("modulation");

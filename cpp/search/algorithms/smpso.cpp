@@ -1,7 +1,7 @@
 // SMPSO: Nebro, Durillo, Garcia-Nieto, Coello, Luna and Alba (2009). A constricted swarm with a
 // speed limit, in which every sixth particle mutates.
-#include "search/crowding_swarm.hpp"
-#include "search/variation.hpp"
+#include "search/algorithms/crowding_swarm.hpp"
+#include "search/operators/variation.hpp"
 
 namespace frontwise {
 namespace {
@@ -17,17 +17,17 @@ class Smpso final : public CrowdingSwarm {
   }
 
   void move(Swarm& swarm, size_t i, const double* leader, double* genes,
-            const Turn& turn) override {
-    const double inertia = turn.random.uniform(pulls_.inertia);
-    const double c1 = turn.random.uniform(pulls_.acceleration);
-    const double c2 = turn.random.uniform(pulls_.acceleration);
-    const Pulls pulls = Pulls::draw(inertia, c1, c2, turn.random);
+            const SearchContext& context) override {
+    const double inertia = context.random.uniform(pulls_.inertia);
+    const double c1 = context.random.uniform(pulls_.acceleration);
+    const double c2 = context.random.uniform(pulls_.acceleration);
+    const Pulls pulls = Pulls::draw(inertia, c1, c2, context.random);
     const double factor = constriction(c1 + c2);
     const double* own = swarm.own_bests.genes(i);
-    swarm.fly(i, genes, turn.box, [&](size_t j, double x, double v) {
-      return turn.box.limit_step(j, factor * pulls.velocity(x, v, own[j], leader[j]), 0.5);
+    swarm.fly(i, genes, context.box, [&](size_t j, double x, double v) {
+      return context.box.limit_step(j, factor * pulls.velocity(x, v, own[j], leader[j]), 0.5);
     });
-    if (i % 6 == 0) mutation_.apply(genes, turn);
+    if (i % 6 == 0) mutation_.apply(genes, context);
   }
 
   PullRanges pulls_{settings()};

@@ -1,6 +1,5 @@
 """The algorithms' settings. The algorithms themselves are in cpp/search/algorithms."""
 
-from frontwise import _checks
 from frontwise._algorithms.base import Algorithm
 from frontwise._algorithms.differential import DEHC, MODE, MOEAD
 from frontwise._algorithms.genetic import NNIA, NSGA2, NSGA3
@@ -8,6 +7,7 @@ from frontwise._algorithms.grids import MOGWO, MOPSO, BoundaryMOPSO
 from frontwise._algorithms.memetic import Memetic
 from frontwise._algorithms.swarms import CMPSO, D2MOPSO, DMOPSO, MMOPSO, OMOPSO, SMPSO
 from frontwise._algorithms.weeds import IWOPSO, NSIWO
+from frontwise._support import checks
 
 __all__ = [
     "Algorithm",
@@ -48,7 +48,7 @@ def algorithm_summaries() -> dict[str, str]:
 
 
 def kind_named(name: str) -> type[Algorithm]:
-    return _BY_NAME[_checks.choice("algorithm", name, _BY_NAME)]
+    return _BY_NAME[checks.choice("algorithm", name, _BY_NAME)]
 
 
 def is_auto(algorithm: object) -> bool:
@@ -72,7 +72,7 @@ def settings_for(
         raise ValueError(f"Unknown algorithm {algorithm!r}. Did you mean {_IN_THE_PAPERS[name]}")
     if is_auto(name):
         # A larger front needs more members to find all of its parts.
-        wanted = Memetic.population if points is None else _checks.count("points", points)
+        wanted = Memetic.population if points is None else checks.count("points", points)
         population = min(max(wanted, Memetic.population), 300)
         # A point stays on an equality only if its variables move together.
         return Memetic(population, crossover_rate=0.9 if has_equalities else Memetic.crossover_rate)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-from frontwise import _checks, _limits
+from frontwise._support import checks, size_limits
 
 Kind = TypeVar("Kind", bound="Algorithm")
 Publications = Mapping[str, Mapping[str, Any]]
@@ -21,37 +21,37 @@ def _setting(default: Any, check: Callable[[str, Any], Any]) -> Any:
     return dataclasses.field(default=default, kw_only=True, metadata={"check": checked})
 
 
-def number(default: float | None, least: float = 0, most: float = math.inf) -> Any:
-    return _setting(default, lambda label, value: _checks.number(label, value, least, most))
+def number(default: float | None, minimum: float = 0, maximum: float = math.inf) -> Any:
+    return _setting(default, lambda label, value: checks.number(label, value, minimum, maximum))
 
 
-def share(default: float | None) -> Any:
+def fraction(default: float | None) -> Any:
     return number(default, 0, 1)
 
 
-def count(default: int | None, least: int = 1, most: int = 2**62) -> Any:
-    return _setting(default, lambda label, value: _checks.count(label, value, least, most))
+def count(default: int | None, minimum: int = 1, maximum: int = 2**62) -> Any:
+    return _setting(default, lambda label, value: checks.count(label, value, minimum, maximum))
 
 
 def flag(default: bool) -> Any:
-    return _setting(default, _checks.flag)
+    return _setting(default, checks.flag)
 
 
 def word(default: str, *others: str) -> Any:
     def check(label: str, value: Any) -> str:
-        return _checks.choice(label.removeprefix("The "), value, (default, *others))
+        return checks.choice(label.removeprefix("The "), value, (default, *others))
 
     return _setting(default, check)
 
 
-def pair(default: tuple[float, float], most: float, ordered: bool = True) -> Any:
-    """Two numbers from 0 to `most`. A single number stands for both."""
+def pair(default: tuple[float, float], maximum: float, ordered: bool = True) -> Any:
+    """Two numbers from 0 to `maximum`. A single number stands for both."""
 
     def check(label: str, value: Any) -> tuple[float, float]:
-        values = _checks.floats(label, value)
+        values = checks.floats(label, value)
         if values.shape not in ((), (2,)):
-            raise ValueError(f"{label} must be one number or two; got {_checks.show(value)}.")
-        first, second = (_checks.number(label, values.flat[end], 0, most) for end in (0, -1))
+            raise ValueError(f"{label} must be one number or two; got {checks.show(value)}.")
+        first, second = (checks.number(label, values.flat[end], 0, maximum) for end in (0, -1))
         if ordered and first > second:
             raise ValueError(f"{label} is reversed: {first} > {second}. Swap the two.")
         return first, second
@@ -74,14 +74,14 @@ class Algorithm:
     """
 
     population: int = 100
-    penalty: float | None = number(None, most=1e100)
+    penalty: float | None = number(None, maximum=1e100)
 
     _name: ClassVar[str]
     _has_archive: ClassVar[bool] = True  # So that the front can outnumber the members.
     _stops_by_itself: ClassVar[bool] = False
-    _least_population: ClassVar[int] = 2
+    _min_population: ClassVar[int] = 2
     # Where a generation takes quadratic time, a larger one could not be interrupted promptly.
-    _most_population: ClassVar[int] = _limits.QUADRATIC_POPULATION
+    _max_population: ClassVar[int] = size_limits.QUADRATIC_POPULATION
     _published: ClassVar[Publications]  # For each source, how it differs from the defaults.
 
     def __post_init__(self) -> None:
@@ -92,7 +92,7 @@ class Algorithm:
                 object.__setattr__(self, field.name, check(label, getattr(self, field.name)))
 
     def _check_population(self, label: str, value: Any) -> int:
-        return _checks.count(label, value, self._least_population, self._most_population)
+        return checks.count(label, value, self._min_population, self._max_population)
 
     @classmethod
     def paper(
@@ -107,7 +107,7 @@ class Algorithm:
             published = next(iter(cls._published.values()), {})
         else:
             label = f"source for {cls.__name__}"
-            published = cls._published[_checks.choice(label, source, cls._published)]
+            published = cls._published[checks.choice(label, source, cls._published)]
         size = {} if population is None else {"population": population}
         return cls(**{**published, **size, **changes})
 
@@ -134,7 +134,7 @@ class Algorithm:
 class Mutating(Algorithm):
     """An algorithm with polynomial mutation."""
 
-    mutation_probability: float | None = share(None)
+    mutation_probability: float | None = fraction(None)
     mutation_index: float = number(20.0)
 
 
@@ -142,5 +142,5 @@ class Mutating(Algorithm):
 class Breeding(Mutating):
     """An algorithm with simulated binary crossover too."""
 
-    crossover_probability: float = share(0.9)
+    crossover_probability: float = fraction(0.9)
     crossover_index: float = number(20.0)

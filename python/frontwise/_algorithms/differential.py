@@ -3,20 +3,21 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks, _limits, pareto
+from frontwise import pareto
 from frontwise._algorithms.base import (
     Algorithm,
     Breeding,
     Publications,
     count,
     flag,
+    fraction,
     number,
-    share,
     word,
 )
+from frontwise._support import checks, size_limits
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class DEHC(Algorithm):
     """Differential evolution with hybrid selection and cyclic crowding (Xu et al. 2018).
@@ -40,21 +41,21 @@ class DEHC(Algorithm):
         How the archive is thinned: a method of `pareto.truncate`.
     """
 
-    differential_weight: float = number(0.5, most=2)
-    crossover_rate: float = share(0.1)
-    neighbours: int = count(10, most=1_000)
+    differential_weight: float = number(0.5, maximum=2)
+    crossover_rate: float = fraction(0.1)
+    neighbours: int = count(10, maximum=1_000)
     replacements: int = count(2)
     polynomial_mutation: bool = flag(True)
     scale_objectives: bool = flag(True)
     truncation: str = word(*pareto._METHODS)
 
     _name = "dehc"
-    _least_population = 4  # A member and three others to breed from.
-    _most_population = _limits.POPULATION
+    _min_population = 4  # A member and three others to breed from.
+    _max_population = size_limits.POPULATION
     _published: ClassVar[Publications] = {"xu2018": {"scale_objectives": False}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class MODE(Algorithm):
     """Multi-objective differential evolution, DE/rand/1/bin.
@@ -74,14 +75,14 @@ class MODE(Algorithm):
     """
 
     variant: str = word("ranking", "plain")
-    differential_weight: float = number(0.5, most=2)
-    crossover_rate: float = share(0.3)
+    differential_weight: float = number(0.5, maximum=2)
+    crossover_rate: float = fraction(0.3)
     repair: str = word("clip", "resample")
 
     _name = "mode"
     _has_archive = False
-    _least_population = 4
-    _most_population = _limits.POPULATION
+    _min_population = 4
+    _max_population = size_limits.POPULATION
     _published: ClassVar[Publications] = {
         "xu2018": {"repair": "resample"},
         "zain2018": {"variant": "plain", "crossover_rate": 0.2, "penalty": 10},
@@ -91,7 +92,7 @@ class MODE(Algorithm):
 _AS_PUBLISHED = {"scale_objectives": False, "batch": 1}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class MOEAD(Breeding):
     """MOEA/D (Zhang and Li 2007; Li and Zhang 2009), with Tchebycheff decomposition.
@@ -121,13 +122,13 @@ class MOEAD(Breeding):
     """
 
     variation: str = word("sbx", "de")
-    neighbours: int = count(20, least=2, most=1_000)
-    neighbour_probability: float = share(0.9)
+    neighbours: int = count(20, minimum=2, maximum=1_000)
+    neighbour_probability: float = fraction(0.9)
     replacements: int = count(2)
     batch: int | None = count(None)
-    crossover_probability: float = share(1.0)
-    differential_weight: float = number(0.5, most=2)
-    crossover_rate: float = share(1.0)
+    crossover_probability: float = fraction(1.0)
+    differential_weight: float = number(0.5, maximum=2)
+    crossover_rate: float = fraction(1.0)
     scale_objectives: bool = flag(True)
 
     _name = "moead"

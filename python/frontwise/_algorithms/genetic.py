@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks, _limits
-from frontwise._algorithms.base import Breeding, Publications, flag, number, share
+from frontwise._algorithms.base import Breeding, Publications, flag, fraction, number
+from frontwise._support import checks, size_limits
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class NSGA2(Breeding):
     """NSGA-II (Deb et al. 2002), with simulated binary crossover and polynomial mutation.
@@ -26,7 +26,7 @@ class NSGA2(Breeding):
 
     _name = "nsga2"
     _has_archive = False
-    _most_population = _limits.POPULATION
+    _max_population = size_limits.POPULATION
     _published: ClassVar[Publications] = {
         "xu2018": {},
         "lin2015": {"population": 200},
@@ -34,7 +34,7 @@ class NSGA2(Breeding):
     }
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class NSGA3(Breeding):
     """NSGA-III (Deb and Jain 2014), for many objectives: reference directions keep the spread.
@@ -50,7 +50,7 @@ class NSGA3(Breeding):
         Look for the front's extreme points in normalised objectives, so that units do not matter.
     """
 
-    crossover_probability: float = share(1.0)
+    crossover_probability: float = fraction(1.0)
     crossover_index: float = number(30.0)
     scale_objectives: bool = flag(True)
 
@@ -59,7 +59,7 @@ class NSGA3(Breeding):
     _published: ClassVar[Publications] = {"deb2014": {"scale_objectives": False}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class NNIA(Breeding):
     """The non-dominated neighbour immune algorithm (Gong et al. 2008).
@@ -74,10 +74,10 @@ class NNIA(Breeding):
         As in `NSGA2`.
     """
 
-    crossover_probability: float = share(1.0)
+    crossover_probability: float = fraction(1.0)
     crossover_index: float = number(15.0)
-    active_share: float = share(0.2)
+    active_share: float = fraction(0.2)
 
     _name = "nnia"
-    _most_population = _limits.POPULATION
+    _max_population = size_limits.POPULATION
     _published: ClassVar[Publications] = {"xu2018": {}}

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks
-from frontwise._algorithms.base import Algorithm, Publications, count, flag, number, share, word
+from frontwise._algorithms.base import Algorithm, Publications, count, flag, fraction, number, word
+from frontwise._support import checks
 
 
 @dataclass(frozen=True)
 class _Gridded(Algorithm):
-    divisions: int = count(10, most=1_000_000)
-    inflation: float = number(0.1, most=100)
-    leader_pressure: float = number(4.0, most=1e6)
-    deletion_pressure: float = number(2.0, most=1e6)
+    divisions: int = count(10, maximum=1_000_000)
+    inflation: float = number(0.1, maximum=100)
+    leader_pressure: float = number(4.0, maximum=1e6)
+    deletion_pressure: float = number(2.0, maximum=1e6)
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class BoundaryMOPSO(_Gridded):
     """M-MOPSO (Mohd Zain et al. 2018), the search in a dynamic boundary. Not MMOPSO.
@@ -53,8 +53,8 @@ class BoundaryMOPSO(_Gridded):
     """
 
     saturation: int = count(10)
-    shrink: float = share(0.97)
-    snap: float = number(0.1, most=0.5)
+    shrink: float = fraction(0.97)
+    snap: float = number(0.1, maximum=0.5)
     mutation_exponent: float = number(2.0)
     accept_incomparable: bool = flag(True)
     trimming: str = word("newest", "crowding")
@@ -67,7 +67,7 @@ class BoundaryMOPSO(_Gridded):
     }
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class MOPSO(_Gridded):
     """The particle swarm of Coello et al. (2004), with the parameters of Mohd Zain et al. 2018.
@@ -90,9 +90,9 @@ class MOPSO(_Gridded):
         Evaluate a mutant beside its particle and keep the better. Otherwise it is always accepted.
     """
 
-    inertia: float = share(0.7298)
-    damping: float = share(0.99)
-    acceleration: float = number(1.4962, most=10)
+    inertia: float = fraction(0.7298)
+    damping: float = fraction(0.99)
+    acceleration: float = number(1.4962, maximum=10)
     rebound: float = number(1.0, -1, 1)
     mutation_exponent: float = number(2.0)
     judge_mutants: bool = flag(True)
@@ -111,7 +111,7 @@ class MOPSO(_Gridded):
     }
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class MOGWO(_Gridded):
     """The multi-objective grey wolf optimiser (Mirjalili et al. 2016).

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from frontwise import _checks, _limits
-from frontwise._algorithms.base import Algorithm, Publications, flag, share
+from frontwise._algorithms.base import Algorithm, Publications, flag, fraction
 from frontwise._algorithms.differential import DEHC
+from frontwise._support import checks, size_limits
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class Memetic(Algorithm):
     """A global search by DEHC, in turns with local refinement by gradients. It stops by itself.
@@ -27,12 +27,12 @@ class Memetic(Algorithm):
         False leaves only the refinement, from the first generation. That is what `refine` runs.
     """
 
-    crossover_rate: float = share(0.1)
+    crossover_rate: float = fraction(0.1)
     global_search: bool = flag(True)
 
     _name = "memetic"
-    _least_population = DEHC._least_population
-    _most_population = _limits.POPULATION
+    _min_population = DEHC._min_population
+    _max_population = size_limits.POPULATION
     _stops_by_itself = True
     _published: ClassVar[Publications] = {}
 

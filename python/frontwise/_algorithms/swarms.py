@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks
 from frontwise._algorithms.base import (
     Algorithm,
     Breeding,
@@ -11,26 +10,27 @@ from frontwise._algorithms.base import (
     Publications,
     count,
     flag,
+    fraction,
     number,
     pair,
-    share,
 )
+from frontwise._support import checks
 
 
 @dataclass(frozen=True)
 class _Swarm(Algorithm):
-    inertia: tuple[float, float] = pair((0.1, 0.5), most=1)
-    acceleration: tuple[float, float] = pair((1.5, 2.0), most=10)
+    inertia: tuple[float, float] = pair((0.1, 0.5), maximum=1)
+    acceleration: tuple[float, float] = pair((1.5, 2.0), maximum=10)
     rebound: float = number(-1.0, -1, 1)
 
 
 @dataclass(frozen=True)
 class _DecomposingSwarm(_Swarm):
-    theta: float = number(5.0, most=1e6)
+    theta: float = number(5.0, maximum=1e6)
     scale_objectives: bool = flag(True)
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class MMOPSO(_DecomposingSwarm, Breeding):
     """The swarm with multiple search strategies (Lin et al. 2015). Not M-MOPSO.
@@ -64,9 +64,9 @@ class MMOPSO(_DecomposingSwarm, Breeding):
         Decompose in units of the front's range, so that the objectives' units do not matter.
     """
 
-    delta: float = share(0.9)
+    delta: float = fraction(0.9)
     rebound: float = number(-0.5, -1, 1)
-    elite_share: float = share(0.5)
+    elite_share: float = fraction(0.5)
     two_strategies: bool = flag(True)
     evolve_archive: bool = flag(True)
     unit_direction: bool = flag(False)
@@ -75,7 +75,7 @@ class MMOPSO(_DecomposingSwarm, Breeding):
     _published: ClassVar[Publications] = {"lin2015": {"population": 200, "scale_objectives": False}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class SMPSO(_Swarm, Mutating):
     """The speed-constrained swarm (Nebro et al. 2009).
@@ -88,14 +88,14 @@ class SMPSO(_Swarm, Mutating):
         As in `NSGA2`, for every sixth particle.
     """
 
-    inertia: tuple[float, float] = pair((0.1, 0.1), most=1)
-    acceleration: tuple[float, float] = pair((1.5, 2.5), most=10)
+    inertia: tuple[float, float] = pair((0.1, 0.1), maximum=1)
+    acceleration: tuple[float, float] = pair((1.5, 2.5), maximum=10)
 
     _name = "smpso"
     _published: ClassVar[Publications] = {"lin2015": {"population": 200}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class OMOPSO(_Swarm):
     """The swarm of Sierra and Coello (2005), two thirds of which mutate. It returns its leaders.
@@ -108,14 +108,14 @@ class OMOPSO(_Swarm):
         The largest step of the uniform mutation, and whether that is a share of a variable's range.
     """
 
-    mutation_step: float = number(0.25, most=1e100)
+    mutation_step: float = number(0.25, maximum=1e100)
     scale_step: bool = flag(True)
 
     _name = "omopso"
     _published: ClassVar[Publications] = {"lin2015": {"population": 200, "scale_step": False}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class DMOPSO(_DecomposingSwarm):
     """dMOPSO (Zapotecas and Coello 2011), a swarm that decomposes and never tests dominance.
@@ -136,7 +136,7 @@ class DMOPSO(_DecomposingSwarm):
 
     most_age: int = count(2)
     reset_to_midpoint: bool = flag(True)
-    speed_limit: float | None = share(None)
+    speed_limit: float | None = fraction(None)
 
     _name = "dmopso"
     _has_archive = False
@@ -150,7 +150,7 @@ class DMOPSO(_DecomposingSwarm):
     }
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class D2MOPSO(_DecomposingSwarm):
     """D²MOPSO (Al Moubayed et al. 2014), the DDMOPSO of Lin et al.: decomposition and dominance.
@@ -165,7 +165,7 @@ class D2MOPSO(_DecomposingSwarm):
     _published: ClassVar[Publications] = {"lin2015": {"population": 200, "scale_objectives": False}}
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class CMPSO(Algorithm):
     """Coevolving swarms (Zhan et al. 2013): one for each objective, and a shared archive.
@@ -187,11 +187,11 @@ class CMPSO(Algorithm):
         As in `MMOPSO`.
     """
 
-    swarm: int = count(20, most=10_000)
-    inertia: tuple[float, float] = pair((0.9, 0.4), most=1, ordered=False)
-    acceleration: float = number(4 / 3, most=10)
-    speed_limit: float = share(0.2)
-    deviation: float = number(0.25, most=10)
+    swarm: int = count(20, maximum=10_000)
+    inertia: tuple[float, float] = pair((0.9, 0.4), maximum=1, ordered=False)
+    acceleration: float = number(4 / 3, maximum=10)
+    speed_limit: float = fraction(0.2)
+    deviation: float = number(0.25, maximum=10)
     rebound: float = number(-1.0, -1, 1)
 
     _name = "cmpso"

@@ -3,24 +3,24 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks, _limits
 from frontwise._algorithms.base import (
     Algorithm,
     Publications,
     count,
     flag,
+    fraction,
     number,
     pair,
-    share,
 )
+from frontwise._support import checks, size_limits
 
 
 @dataclass(frozen=True)
 class _Colony(Algorithm):
-    least_seeds: int = count(1, least=0, most=20)
-    most_seeds: int = count(3, most=20)
-    initial_deviation: float = share(0.1)
-    final_deviation: float = share(0.01)
+    least_seeds: int = count(1, minimum=0, maximum=20)
+    most_seeds: int = count(3, maximum=20)
+    initial_deviation: float = fraction(0.1)
+    final_deviation: float = fraction(0.01)
 
     _has_archive = False
     _published: ClassVar[Publications] = {"askarirobati2019": {}}
@@ -37,7 +37,7 @@ class _Colony(Algorithm):
             )
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class NSIWO(_Colony):
     """Invasive weed optimisation with non-dominated sorting.
@@ -58,10 +58,10 @@ class NSIWO(_Colony):
     modulation: float = number(3.0)
 
     _name = "nsiwo"
-    _most_population = _limits.POPULATION
+    _max_population = size_limits.POPULATION
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class IWOPSO(_Colony):
     """The hybrid of invasive weeds and a particle swarm (Askarirobati et al. 2019).
@@ -84,8 +84,8 @@ class IWOPSO(_Colony):
         bounds.
     """
 
-    inertia: tuple[float, float] = pair((0.9, 0.4), most=1, ordered=False)
-    acceleration: float = number(2.0, most=10)
+    inertia: tuple[float, float] = pair((0.9, 0.4), maximum=1, ordered=False)
+    acceleration: float = number(2.0, maximum=10)
     inherit_velocity: bool = flag(True)
 
     _name = "iwo-pso"

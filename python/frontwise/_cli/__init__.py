@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import frontwise
-from frontwise import _checks
 from frontwise._cli import compare, listing, report, score, solve
 from frontwise._cli.output import Output, remark
-from frontwise._extras import MissingExtraError
-from frontwise._tracing.obstacle import is_library
-from frontwise._warnings import PACKAGE_DIRECTORY, SearchWarning
+from frontwise._support import checks
+from frontwise._support.extras import MissingExtraError
+from frontwise._support.warnings import PACKAGE_DIRECTORY, SearchWarning
+from frontwise._tracing.failure import is_library
 
 _COMMANDS: dict[str, Any] = {
     "solve": solve,
@@ -55,7 +55,7 @@ class _Parser(argparse.ArgumentParser):
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         parsed, unknown = super().parse_known_args(args, namespace)
         for word in unknown:
-            hint = _checks.suggestion(word.partition("=")[0], self._option_string_actions)
+            hint = checks.suggestion(word.partition("=")[0], self._option_string_actions)
             self.error(f"unknown argument {word}. {hint}")
         return parsed, unknown
 

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import frontwise
-from frontwise import _checks
 from frontwise._algorithms import Algorithm, settings_for
 from frontwise._cli.output import Output, remark
 from frontwise._cli.study_folder import write_indicator
 from frontwise._cli.user_files import find_algorithm, find_problem, listed
-from frontwise._files import require_writable
 from frontwise._study.significance import CORRECTIONS, TESTS, Rule
 from frontwise._study.study import MEASURES
+from frontwise._support import checks
+from frontwise._support.files import require_writable
 
 SUMMARY = "compare algorithms over problems and seeds"
 EXAMPLES = (
@@ -63,11 +63,11 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     # All that the tables need is checked before the runs.
     indicators = listed("--indicators", arguments.indicators)
     for indicator in indicators:
-        _checks.choice("indicator", indicator, MEASURES)
+        checks.choice("indicator", indicator, MEASURES)
     if "delta" in indicators and any(problem.n_obj != 2 for problem in problems.values()):
         raise ValueError("delta needs two objectives in every problem. Use spread_is.")
     if arguments.baseline is not None:
-        _checks.choice("baseline", arguments.baseline, names)
+        checks.choice("baseline", arguments.baseline, names)
     rule = Rule(arguments.test, arguments.correction, arguments.alpha)
     folder = arguments.out
     if folder is not None:

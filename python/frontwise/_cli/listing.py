@@ -4,9 +4,9 @@ import argparse
 import string
 
 from frontwise._algorithms import algorithm_summaries
-from frontwise._benchmarks import BENCHMARKS
 from frontwise._cli.output import Output
-from frontwise._registry import description, list_problems
+from frontwise._problems.benchmarks import BENCHMARKS
+from frontwise._problems.registry import description, list_problems
 
 SUMMARY = "show the built-in problems and the algorithms"
 EXAMPLES = ("list", "list lysine")

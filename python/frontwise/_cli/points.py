@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import frontwise
-from frontwise._checks import Array, Mask
 from frontwise._cli.output import remark
 from frontwise._problems.base import BaseProblem
 from frontwise._result import Result
-from frontwise._storage import container
-from frontwise._tables.reading import column, columns_for, open_sheet
-from frontwise._tables.sheet import Sheet
-from frontwise._tables.writing import distinct
+from frontwise._result.storage import container
+from frontwise._support.checks import Array, Mask
+from frontwise._support.tables.reading import column, columns_for, open_sheet
+from frontwise._support.tables.sheet import Sheet
+from frontwise._support.tables.writing import distinct
 
 SAVED_RESULT, CHECKPOINT, REPORT = "result.npz", "checkpoint.npz", "report.html"
 _FIRST_VARIABLE = re.compile(r".+\[0\]")  # As in the tables that we write.

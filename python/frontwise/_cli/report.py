@@ -6,7 +6,7 @@ from pathlib import Path
 from frontwise._cli.output import Output, remark
 from frontwise._cli.points import REPORT, SAVED_RESULT, load_result, result_file
 from frontwise._cli.user_files import find_problem
-from frontwise._files import require_absent
+from frontwise._support.files import require_absent
 
 SUMMARY = "write the interactive report of a saved result"
 EXAMPLES = ("report run/result.npz --out front.html", "report old.npz --problem model.py:problem")

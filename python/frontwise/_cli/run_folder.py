@@ -7,10 +7,10 @@ from typing import Any
 import frontwise
 from frontwise._cli.output import Output, remark
 from frontwise._cli.points import CHECKPOINT, REPORT, SAVED_RESULT
-from frontwise._extras import MissingExtraError
-from frontwise._files import replacing, require_absent, require_writable
 from frontwise._result import Result
-from frontwise._storage.checkpoint import ANOTHER_PATH
+from frontwise._solving.checkpoint import ANOTHER_PATH
+from frontwise._support.extras import MissingExtraError
+from frontwise._support.files import replacing, require_absent, require_writable
 
 
 def _save(result: Result, path: Path) -> None:

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from frontwise import _checks, _limits, indicators
-from frontwise._checks import Array, Mask
+from frontwise import indicators
 from frontwise._cli.output import Output, remark
 from frontwise._cli.points import Front, add_decimal_argument, read_objectives
 from frontwise._cli.user_files import find_problem, listed
 from frontwise._problems.base import BaseProblem
 from frontwise._result import sensed_name
 from frontwise._study.scoring import MORE_IS_BETTER, Yardstick, is_usually_scaled
-from frontwise._tables import display
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array, Mask
+from frontwise._support.tables import display
 
 SUMMARY = "measure any tool's front against a reference"
 EXAMPLES = (
@@ -129,7 +130,7 @@ def _senses(words: list[str] | None, names: tuple[str, ...], sources: list[Front
     places |= {name.casefold(): m for m, name in enumerate(names)}
     maximize = np.zeros(len(names), bool)
     for word in listed("--maximize", words):
-        maximize[places[_checks.choice("objective in --maximize:", word.casefold(), places)]] = True
+        maximize[places[checks.choice("objective in --maximize:", word.casefold(), places)]] = True
     if known is not None and (known != maximize).any():
         senses = ", ".join(map(sensed_name, names, known))
         raise ValueError(f"--maximize contradicts the problem or the saved result: {senses}.")
@@ -137,7 +138,7 @@ def _senses(words: list[str] | None, names: tuple[str, ...], sources: list[Front
 
 
 def _usual_indicators(objectives: int) -> list[str]:
-    volume = ["hypervolume"] if objectives <= _limits.QUICK_HYPERVOLUME else []
+    volume = ["hypervolume"] if objectives <= size_limits.QUICK_HYPERVOLUME else []
     spread = "delta" if objectives == 2 else "spread_is"
     return [*volume, "igd", "igd_plus", "gd", "spacing", spread, "maximum_spread"]
 

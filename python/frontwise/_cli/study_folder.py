@@ -8,9 +8,9 @@ from pathlib import Path
 
 from frontwise import indicators
 from frontwise._cli.output import Output, remark
-from frontwise._extras import MissingExtraError
 from frontwise._study.study import Study
 from frontwise._study.table import Table
+from frontwise._support.extras import MissingExtraError
 from frontwise.plot._canvas import Panels, new_figure
 from frontwise.plot._scores import study_boxes, study_over_time
 

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 from typing import Any, cast
 
-from frontwise import _checks
 from frontwise._problems.base import BaseProblem
-from frontwise._registry import get_problem, list_problems
+from frontwise._problems.registry import get_problem, list_problems
+from frontwise._support import checks
 
 
 def find_problem(reference: str) -> BaseProblem:
@@ -34,11 +34,11 @@ def find_problem(reference: str) -> BaseProblem:
         raise ValueError(f"Say which problem to solve, as {file}:NAME. {found}.")
     chosen = _member(members, file, name or problems[0], problems)
     if callable(chosen):
-        _checks.takes(f"{reference}, as the maker of a problem,", chosen, ())
+        checks.takes(f"{reference}, as the maker of a problem,", chosen, ())
         chosen = chosen()
     if not isinstance(chosen, BaseProblem):
         raise TypeError(
-            f"{reference} gives {_checks.show(chosen)}; expected a ControlProblem or a Problem."
+            f"{reference} gives {checks.show(chosen)}; expected a ControlProblem or a Problem."
         )
     chosen._label = reference
     return chosen
@@ -57,7 +57,7 @@ def find_algorithm(reference: str) -> Any:
 def listed(label: str, words: list[str]) -> tuple[str, ...]:
     """Names may be separated by commas too."""
     parts = (part for word in words for part in ([word] if ".py" in word else word.split(",")))
-    return _checks.names(label, filter(None, parts))
+    return checks.names(label, filter(None, parts))
 
 
 def _option(text: str) -> tuple[str, Any]:
@@ -77,7 +77,7 @@ def _split(reference: str) -> tuple[str, str]:
 def _member(members: dict[str, object], file: str, name: str, likely: list[str]) -> object:
     if name not in members:
         public = [key for key in members if not key.startswith("_")]
-        raise ValueError(f"{file} has no {name!r}. {_checks.suggestion(name, likely or public)}")
+        raise ValueError(f"{file} has no {name!r}. {checks.suggestion(name, likely or public)}")
     return members[name]
 
 

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array, Mask
+from frontwise import _core
 from frontwise._problems.meter import Meter
 from frontwise._problems.process import Process
-from frontwise._threads import thread_count
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array, Mask
+from frontwise._support.threads import thread_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,14 @@ class BaseProblem(ABC):
         integer: ArrayLike,
         equality_tolerance: float,
     ) -> None:
-        _checks.within_limit("variables", len(variable_names), _limits.VARIABLES)
+        checks.within_limit("variables", len(variable_names), size_limits.VARIABLES)
         self._variable_names = tuple(variable_names)
-        self._lower = _checks.read_only(np.array(lower, dtype=np.float64))
-        self._upper = _checks.read_only(np.array(upper, dtype=np.float64))
-        self._integer = _checks.read_only(np.array(integer, dtype=np.bool_))
-        self._equality_tolerance = _checks.number("equality_tolerance", equality_tolerance, least=0)
+        self._lower = checks.read_only(np.array(lower, dtype=np.float64))
+        self._upper = checks.read_only(np.array(upper, dtype=np.float64))
+        self._integer = checks.read_only(np.array(integer, dtype=np.bool_))
+        self._equality_tolerance = checks.number(
+            "equality_tolerance", equality_tolerance, minimum=0
+        )
         self._load_front: Callable[[], Array] | None = None
 
     @property
@@ -102,7 +105,7 @@ class BaseProblem(ABC):
     def compiled(self) -> bool:
         """Whether the problem runs natively, with no call back into Python."""
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def evaluate(self, X: ArrayLike, threads: int | None = None) -> Evaluation:
         """Evaluate the rows of `X`. A single decision vector counts as one row.
 
@@ -132,17 +135,22 @@ class BaseProblem(ABC):
         rows: Array,
         threads: int,
         skip_errors: bool,
-        with_pieces: bool = False,
+        with_grid_constraints: bool = False,
     ) -> tuple[Evaluation, BaseException | None, Array]:
         """Also gives the last exception that was skipped, and the pieces of path constraints."""
         with self._error_state():
-            values, skipped, pieces = evaluator.evaluate(
-                rows, threads, self._equality_tolerance, skip_errors, with_pieces, attach_candidates
+            values, skipped, grid_constraints = evaluator.evaluate(
+                rows,
+                threads,
+                self._equality_tolerance,
+                skip_errors,
+                with_grid_constraints,
+                attach_candidates,
             )
         self._review(evaluator)
-        return Evaluation(*values), skipped, pieces
+        return Evaluation(*values), skipped, grid_constraints
 
-    def _piece_counts(self) -> tuple[int, int]:
+    def _grid_constraint_counts(self) -> tuple[int, int]:
         """How many inequalities a local search can have in pieces, and in how many each."""
         return 0, 0
 
@@ -204,7 +212,7 @@ class BaseProblem(ABC):
 
     def _candidates(self, label: str, X: ArrayLike, bounded: bool) -> Array:
         """Finite rows. If `bounded`, they may leave the bounds only by what rounding explains."""
-        rows = _checks.floats(label, X)
+        rows = checks.floats(label, X)
         if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
             raise ValueError(
                 f"{label} has shape {rows.shape}; expected (n, {self.n_var}), one row per "

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core
-from frontwise._checks import Array, Mask
+from frontwise import _core
 from frontwise._problems.base import BaseProblem, native_budget
+from frontwise._support import checks
+from frontwise._support.checks import Array, Mask
 
 
 class Benchmark(BaseProblem):
@@ -43,7 +44,7 @@ class Benchmark(BaseProblem):
     @property
     def maximize(self) -> Mask:
         """Which objectives are maximised: none."""
-        return _checks.read_only(np.zeros(self.n_obj, dtype=np.bool_))
+        return checks.read_only(np.zeros(self.n_obj, dtype=np.bool_))
 
     @property
     def compiled(self) -> bool:

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array, Mask
+from frontwise import _core
 from frontwise._problems import outcomes
 from frontwise._problems.base import BaseProblem, attach_candidates, native_budget
+from frontwise._problems.cache import CompilationCache, Compiled
 from frontwise._problems.controls import Control
 from frontwise._problems.layout import Decision, Layout
 from frontwise._problems.objectives import Maximize, Objective
-from frontwise._problems.ode_compilation import Function, OdeDefinition, Stepping
+from frontwise._problems.ode_compilation import Function, IntegratorOptions, OdeDefinition
 from frontwise._problems.process import Process
 from frontwise._problems.trajectory import Trajectory, trajectory_from
-from frontwise._tracing.cache import CompilationCache, Compiled
-from frontwise._warnings import IntegrationWarning, warn
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array, Mask
+from frontwise._support.warnings import IntegrationWarning, warn
 
 _METHODS = _core.Method.__members__
 _PYTHON_BUDGET = 10_000
@@ -62,7 +63,7 @@ class ControlProblem(BaseProblem):
 
     _needs_bounds = True  # Tracing skips the branches that the bounds rule out.
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         dynamics: Function,
@@ -87,7 +88,7 @@ class ControlProblem(BaseProblem):
         super().__init__(names, lower, upper, integer, equality_tolerance)
         initial_state = _read_states(states)
         self._state_names = tuple(initial_state)
-        _checks.names("states and controls", self._state_names + self.control_names)
+        checks.names("states and controls", self._state_names + self.control_names)
         self._definition = OdeDefinition(
             dynamics,
             list(initial_state.values()),
@@ -98,7 +99,7 @@ class ControlProblem(BaseProblem):
             final_equalities,
             _read_stepping(method, rtol, atol, steps, max_steps),
         )
-        self._cache: CompilationCache[_core.ControlModel] = CompilationCache()
+        self._cache: CompilationCache[_core.Ocp] = CompilationCache()
         self._has_equalities = final_equalities is not None
         self._has_warned_of_stiffness = False
 
@@ -126,14 +127,14 @@ class ControlProblem(BaseProblem):
     def maximize(self) -> Mask:
         """Which objectives are maximised."""
         objectives = self._definition.objectives.values()
-        return _checks.read_only(np.array([isinstance(each, Maximize) for each in objectives]))
+        return checks.read_only(np.array([isinstance(each, Maximize) for each in objectives]))
 
     @property
     def compiled(self) -> bool:
         """Whether the model runs natively, with no call back into Python."""
         return self._compiled(fresh=False).is_traced
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def encode(
         self,
         controls: Any,
@@ -154,7 +155,7 @@ class ControlProblem(BaseProblem):
         """The controls, final time, switching times and parameters in a decision vector."""
         return self._layout.decode(self._one_candidate("x", x))
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def simulate(self, x: ArrayLike, times: ArrayLike | None = None) -> Trajectory:
         """Simulate one decision vector, with the very steps that `evaluate` takes.
 
@@ -173,12 +174,10 @@ class ControlProblem(BaseProblem):
             f"objectives {', '.join(self.objective_names)}>"
         )
 
-    def _simulate(
-        self, model: _core.ControlModel, x: Array, times: Array | None = None
-    ) -> Trajectory:
+    def _simulate(self, model: _core.Ocp, x: Array, times: Array | None = None) -> Trajectory:
         grid = self._layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
         wanted = (grid if times is None else times).tolist()
-        evaluator = _core.ControlEvaluator(model)
+        evaluator = _core.SingleShooting(model)
         with self._error_state():
             rows, (F, G, H, CV) = evaluator.record(
                 x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates
@@ -200,15 +199,15 @@ class ControlProblem(BaseProblem):
         method = self._definition.stepping[0].name
         return super()._description() | {"integrator": ", ".join([method, *numerics])}
 
-    def _compiled(self, fresh: bool) -> Compiled[_core.ControlModel]:
+    def _compiled(self, fresh: bool) -> Compiled[_core.Ocp]:
         return self._cache.get(self._definition.compile, self._definition.functions, fresh)
 
-    def _evaluators(self, fresh: bool) -> Callable[[], _core.ControlEvaluator]:
+    def _evaluators(self, fresh: bool) -> Callable[[], _core.SingleShooting]:
         model = self._compiled(fresh).native
-        return lambda: _core.ControlEvaluator(model)
+        return lambda: _core.SingleShooting(model)
 
-    def _piece_counts(self) -> tuple[int, int]:
-        return _core.ControlEvaluator(self._cache.latest.native).piece_counts()
+    def _grid_constraint_counts(self) -> tuple[int, int]:
+        return _core.SingleShooting(self._cache.latest.native).grid_constraint_counts()
 
     def _numerics(self) -> dict[str, float]:
         method, rtol, atol, steps, _ = self._definition.stepping
@@ -222,7 +221,7 @@ class ControlProblem(BaseProblem):
         return np.errstate(all="ignore")
 
     def _review(self, evaluator: _core.Evaluator) -> None:
-        assert isinstance(evaluator, _core.ControlEvaluator)  # It came from _evaluator.
+        assert isinstance(evaluator, _core.SingleShooting)  # It came from _evaluator.
         if self._has_warned_of_stiffness or evaluator.is_untroubled():
             return
         if complaint := outcomes.stiffness(evaluator.outcomes()):
@@ -230,7 +229,7 @@ class ControlProblem(BaseProblem):
             warn(complaint, IntegrationWarning)
 
     def _why_failed(self, evaluator: _core.Evaluator) -> str:
-        assert isinstance(evaluator, _core.ControlEvaluator)
+        assert isinstance(evaluator, _core.SingleShooting)
         return outcomes.failures(evaluator.outcomes(), self._why_not_finite)
 
     def _why_not_finite(self) -> str:
@@ -250,7 +249,7 @@ class ControlProblem(BaseProblem):
         return self._layout.from_physical(table)
 
     def _one_candidate(self, label: str, x: ArrayLike) -> Array:
-        values = _checks.floats(label, x)
+        values = checks.floats(label, x)
         if values.shape != (self.n_var,):
             raise ValueError(
                 f"{label} has shape {values.shape}; expected ({self.n_var},): one row of a "
@@ -261,41 +260,43 @@ class ControlProblem(BaseProblem):
 
 
 def _read_states(states: object) -> dict[str, float]:
-    values = _checks.named("states", states, "initial value")
-    _checks.count("The number of states", len(values), most=_limits.STATES)
+    values = checks.named("states", states, "initial value")
+    checks.count("The number of states", len(values), maximum=size_limits.STATES)
     return {
-        name: _checks.number(f"The initial value of state {name!r}", value)
+        name: checks.number(f"The initial value of state {name!r}", value)
         for name, value in values.items()
     }
 
 
 def _read_objectives(objectives: object) -> dict[str, Objective]:
-    by_name = _checks.named("objectives", objectives, "Minimize(...) or Maximize(...)")
-    _checks.count("The number of objectives", len(by_name), most=_limits.OBJECTIVES)
+    by_name = checks.named("objectives", objectives, "Minimize(...) or Maximize(...)")
+    checks.count("The number of objectives", len(by_name), maximum=size_limits.OBJECTIVES)
     for name, objective in by_name.items():
         if not isinstance(objective, Objective):
             raise TypeError(
                 f"Objective {name!r} must be a Minimize or a Maximize, such as "
-                f"Minimize(final=lambda t, x: x[0]); got {_checks.show(objective)}."
+                f"Minimize(final=lambda t, x: x[0]); got {checks.show(objective)}."
             )
     return by_name
 
 
-def _read_stepping(method: str, rtol: float, atol: float, steps: int, max_steps: int) -> Stepping:
+def _read_stepping(
+    method: str, rtol: float, atol: float, steps: int, max_steps: int
+) -> IntegratorOptions:
     return (
-        _METHODS[_checks.choice("method", method, _METHODS)],
-        _checks.number("rtol", rtol, least=1e-14, most=1),
-        _checks.positive("atol", atol),
-        _checks.count("steps", steps, most=10**9),
-        _checks.count("max_steps", max_steps),
+        _METHODS[checks.choice("method", method, _METHODS)],
+        checks.number("rtol", rtol, minimum=1e-14, maximum=1),
+        checks.positive("atol", atol),
+        checks.count("steps", steps, maximum=10**9),
+        checks.count("max_steps", max_steps),
     )
 
 
 def _read_times(times: ArrayLike, end: float) -> Array:
-    values = _checks.floats("times", times)
+    values = checks.floats("times", times)
     if values.ndim != 1 or not (np.diff([0.0, *values, end]) >= 0).all():
         raise ValueError(
             f"times must be a list that rises from 0 to the final time, {end}; "
-            f"got {_checks.show(values.tolist())}."
+            f"got {checks.show(values.tolist())}."
         )
     return values

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import _checks, _core, _limits
+from frontwise import _core
+from frontwise._support import checks, size_limits
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True)
 class Control:
     """The bounds are checked by `ControlProblem`, which can name the control."""
@@ -18,7 +19,7 @@ class Control:
     _shape: ClassVar[_core.Shape]
 
     def __post_init__(self) -> None:
-        intervals = _checks.count("intervals", self.intervals, most=_limits.INTERVALS)
+        intervals = checks.count("intervals", self.intervals, maximum=size_limits.INTERVALS)
         object.__setattr__(self, "intervals", intervals)
 
 

@@ -6,11 +6,12 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array, Mask
+from frontwise import _core
 from frontwise._problems.base import BaseProblem, native_budget
+from frontwise._problems.cache import CompilationCache, Compiled
 from frontwise._problems.function_values import FunctionValues
-from frontwise._tracing.cache import CompilationCache, Compiled
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array, Mask
 
 Function = Callable[[Array], Any]
 _PYTHON_BUDGET = 25_000
@@ -44,7 +45,7 @@ class Problem(BaseProblem):
     array([[9., 1.]])
     """
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         objectives: Function,
@@ -64,16 +65,16 @@ class Problem(BaseProblem):
         lower, upper = _bounds_of_values(ranges, whole)
         super().__init__(list(ranges), lower, upper, whole, equality_tolerance)
 
-        self._names = None if names is None else _checks.names("names", names)
-        self._maximize = _checks.mask("maximize", False if maximize is None else maximize)
+        self._names = None if names is None else checks.names("names", names)
+        self._maximize = checks.mask("maximize", False if maximize is None else maximize)
         self._values = FunctionValues(
             {"F": objectives, "G": constraints, "H": equalities},
-            _checks.flag("vectorized", vectorized),
+            checks.flag("vectorized", vectorized),
             self._stated_objectives(),
         )
         self._has_equalities = equalities is not None
         self._has_inequalities = constraints is not None
-        self._compile = _checks.flag("compile", compile)
+        self._compile = checks.flag("compile", compile)
         self._cache: CompilationCache[_core.Function | None] = CompilationCache()
 
     @classmethod
@@ -85,7 +86,7 @@ class Problem(BaseProblem):
         The `options` are `names`, `maximize`, `integer` and `equality_tolerance`.
         """
         valid = ("names", "maximize", "integer", "equality_tolerance")
-        _checks.known_keywords("Problem.external()", options, valid)
+        checks.known_keywords("Problem.external()", options, valid)
         return cls(_no_function, bounds, **options)
 
     @property
@@ -119,7 +120,9 @@ class Problem(BaseProblem):
             )
         if not counts:
             return None
-        return _checks.count("The number of objectives", counts.pop(), most=_limits.OBJECTIVES)
+        return checks.count(
+            "The number of objectives", counts.pop(), maximum=size_limits.OBJECTIVES
+        )
 
     def _count_objectives(self) -> None:
         if self._values.n_obj is None:
@@ -131,12 +134,12 @@ class Problem(BaseProblem):
         return names, np.broadcast_to(self._maximize, count)
 
     def _maximized(self) -> list[bool]:
-        count = len(self._maximize) if self._maximize.ndim else _limits.OBJECTIVES
+        count = len(self._maximize) if self._maximize.ndim else size_limits.OBJECTIVES
         return list(map(bool, np.broadcast_to(self._maximize, count)))
 
     def _probes(self) -> Array:
-        shares = np.random.default_rng(0).random((8, self.n_var))
-        points = self.lower + shares * (self.upper - self.lower)
+        fractions = np.random.default_rng(0).random((8, self.n_var))
+        points = self.lower + fractions * (self.upper - self.lower)
         return np.where(self.integer, np.round(points), points)
 
     def _tape(self, fresh: bool) -> _core.Function | None:
@@ -152,7 +155,7 @@ class Problem(BaseProblem):
         tape = self._tape(fresh)
         if tape is None:
             return lambda: self._values.python_evaluator(self.n_var)
-        return lambda: _core.TapeEvaluator(tape, self._values.sizes)
+        return lambda: _core.TapeEvaluator(tape, self._values.dimensions)
 
     def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
         is_native = isinstance(evaluator, _core.TapeEvaluator)
@@ -169,18 +172,18 @@ def _read_bounds(bounds: Any) -> dict[str, tuple[float, float]]:
     if not isinstance(bounds, Sized) or len(bounds) == 0:
         raise ValueError(
             f"bounds must be a list with a (lower, upper) for each variable; "
-            f"got {_checks.show(bounds)}."
+            f"got {checks.show(bounds)}."
         )
-    _checks.within_limit("variables", len(bounds), _limits.VARIABLES)
+    checks.within_limit("variables", len(bounds), size_limits.VARIABLES)
     if isinstance(bounds, Mapping):
-        pairs = _checks.named("bounds", bounds, "(lower, upper)")
+        pairs = checks.named("bounds", bounds, "(lower, upper)")
     else:
         pairs = {f"x[{j}]": pair for j, pair in enumerate(bounds)}  # type: ignore[arg-type, var-annotated]
-    return {name: _checks.interval(f"variable {name}", pair) for name, pair in pairs.items()}
+    return {name: checks.interval(f"variable {name}", pair) for name, pair in pairs.items()}
 
 
 def _read_integer(integer: ArrayLike | None, variables: int) -> Mask:
-    mask = _checks.mask("integer", False if integer is None else integer)
+    mask = checks.mask("integer", False if integer is None else integer)
     if mask.ndim and len(mask) != variables:
         raise ValueError(
             f"integer has {len(mask)} entries; expected {variables}, one per variable."

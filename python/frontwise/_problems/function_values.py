@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array
-from frontwise._outputs import as_vector, read_matrix, read_vector, refuse_comparisons
-from frontwise._tracing.cache import Compiled
+from frontwise import _core
+from frontwise._problems.cache import Compiled
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
+from frontwise._support.outputs import as_vector, read_matrix, read_vector, refuse_comparisons
 from frontwise._tracing.compiler import compiling
-from frontwise._tracing.part import Signature
+from frontwise._tracing.traced_function import Signature
 
 _LABELS = {"F": "objectives", "G": "constraints", "H": "equalities"}
 
@@ -21,7 +22,7 @@ class FunctionValues:
     def __init__(self, functions: Mapping[str, Any], vectorized: bool, n_obj: int | None) -> None:
         self._functions = {key: f for key, f in functions.items() if f is not None or key == "F"}
         for key, function in self._functions.items():
-            _checks.takes(_LABELS[key], function, ("x",))
+            checks.takes(_LABELS[key], function, ("x",))
         self._vectorized = vectorized
         self._widths: dict[str, int | None] = {"F": n_obj, "G": None, "H": None}
         self._rows_are_candidates = not vectorized
@@ -35,14 +36,14 @@ class FunctionValues:
         return self._widths["F"]
 
     @property
-    def sizes(self) -> tuple[int, int, int]:
+    def dimensions(self) -> tuple[int, int, int]:
         return self._widths["F"] or 0, self._widths["G"] or 0, self._widths["H"] or 0
 
     def python_evaluator(self, variables: int) -> _core.Evaluator:
         # With nothing in between, the call of a lone function costs no more than the function.
         function = self._functions["F"] if len(self._functions) == 1 else self._call
-        sizes = (0, 0, 0) if None in self._widths.values() else self.sizes
-        return _core.PythonEvaluator(variables, function, self._read, self._vectorized, sizes)
+        dimensions = (0, 0, 0) if None in self._widths.values() else self.dimensions
+        return _core.PythonEvaluator(variables, function, self._read, self._vectorized, dimensions)
 
     def compile(self, probes: Array) -> Compiled[_core.Function | None]:
         # As free variables, these are replaced by their twins while `all_values` is traced.
@@ -87,10 +88,10 @@ class FunctionValues:
                 matrices.append(read_vector(label, parts.get(key), self._widths[key])[np.newaxis])
 
         widths = [matrix.shape[1] for matrix in matrices]
-        if not 1 <= widths[0] <= _limits.OBJECTIVES:
+        if not 1 <= widths[0] <= size_limits.OBJECTIVES:
             raise _core.OutputError(
                 f"objectives returned {widths[0]:,} values for a candidate; expected at least 1, "
-                f"and the limit is {_limits.OBJECTIVES:,}."
+                f"and the limit is {size_limits.OBJECTIVES:,}."
             )
         if not self._rows_are_candidates and len(x) > 1 and len(x) in widths:
             # A square output may be a transposed one; one of another shape settles it.

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array
+from frontwise import _core
 from frontwise._problems.controls import BangBang, Control, PiecewiseLinear
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +48,18 @@ class Layout:
     def __init__(self, controls: object, final_time: Any, parameters: object) -> None:
         self.variables: list[Variable] = []
         self.slots: dict[str, Slot] = {}
-        for name, control in _checks.named("controls", controls, "its shape").items():
+        for name, control in checks.named("controls", controls, "its shape").items():
             self._add_control(name, control)
 
-        self.has_free_time = not _checks.is_number(final_time)
+        self.has_free_time = not checks.is_number(final_time)
         if self.has_free_time:
-            self.time_range = _checks.interval("final_time", final_time)
-            _checks.positive("The lower bound of final_time", self.time_range[0])
+            self.time_range = checks.interval("final_time", final_time)
+            checks.positive("The lower bound of final_time", self.time_range[0])
             self.variables.append(Variable("final_time", *self.time_range))
         else:
-            self.time_range = (_checks.positive("final_time", final_time),) * 2
+            self.time_range = (checks.positive("final_time", final_time),) * 2
 
-        ranges = {} if parameters is None else _checks.named("parameters", parameters, "its bounds")
+        ranges = {} if parameters is None else checks.named("parameters", parameters, "its bounds")
         self.parameters = {name: _read_parameter(name, pair) for name, pair in ranges.items()}
         self._first_parameter = len(self.variables)
         self.variables += [Variable(name, *pair) for name, pair in self.parameters.items()]
@@ -129,13 +130,13 @@ class Layout:
             if not (np.diff([0.0, *times, duration]) >= 0).all():
                 raise ValueError(
                     f"The switching_times of {name!r} must rise from 0 to the final time, "
-                    f"{duration}; got {_checks.show(times.tolist())}."
+                    f"{duration}; got {checks.show(times.tolist())}."
                 )
             x[switches[name]] = times / duration
 
         values_by_name = _by_name("parameters", parameters, list(self.parameters), flat=True)
         x[self._first_parameter :] = [
-            _checks.number(f"Parameter {name!r}", value) for name, value in values_by_name.items()
+            checks.number(f"Parameter {name!r}", value) for name, value in values_by_name.items()
         ]
         return x
 
@@ -143,12 +144,12 @@ class Layout:
         if not isinstance(control, Control):
             raise TypeError(
                 f"Control {name!r} must be a PiecewiseConstant, PiecewiseLinear or BangBang, such "
-                f"as PiecewiseConstant(0, 1, intervals=10); got {_checks.show(control)}."
+                f"as PiecewiseConstant(0, 1, intervals=10); got {checks.show(control)}."
             )
-        lower, upper = _checks.interval(f"control {name!r}", (control.lower, control.upper))
+        lower, upper = checks.interval(f"control {name!r}", (control.lower, control.upper))
         count = control.intervals + isinstance(control, PiecewiseLinear)
         values = slice(len(self.variables), len(self.variables) + count)
-        _checks.within_limit("variables", values.stop, _limits.VARIABLES)
+        checks.within_limit("variables", values.stop, size_limits.VARIABLES)
         switches = None
         if isinstance(control, BangBang):
             switches = slice(values.stop, values.stop + count - 1)
@@ -162,32 +163,32 @@ class Layout:
         low, high = self.time_range
         if final_time is None and low < high:
             raise ValueError(f"The final time is free, so final_time is needed: {low} to {high}.")
-        duration = low if final_time is None else _checks.positive("final_time", final_time)
+        duration = low if final_time is None else checks.positive("final_time", final_time)
         if not self.has_free_time and duration != low:
             raise ValueError(f"The final time is fixed at {low}; got final_time={duration}.")
         return duration
 
 
 def _read_parameter(name: str, bounds: Any) -> tuple[float, float]:
-    if _checks.is_number(bounds):
+    if checks.is_number(bounds):
         raise ValueError(
             f"Parameter {name!r} is to be optimised, so it needs bounds (lower, upper); got "
-            f"{_checks.show(bounds)}. A constant is simply used in the function's code."
+            f"{checks.show(bounds)}. A constant is simply used in the function's code."
         )
-    return _checks.interval(f"parameter {name!r}", bounds)
+    return checks.interval(f"parameter {name!r}", bounds)
 
 
 def _by_name(label: str, given: Any, names: Sequence[str], flat: bool = False) -> dict[str, Any]:
     """One entry for each name, from a dict or in order. A lone row needs no brackets around it."""
     if isinstance(given, Mapping):
         for name in given:
-            _checks.choice(f"name in {label}:", name, names)
+            checks.choice(f"name in {label}:", name, names)
         entries = [given[name] for name in names if name in given]
-    elif given is None or _checks.is_number(given):
+    elif given is None or checks.is_number(given):
         entries = [] if given is None else [given]
     else:
         entries = list(given)
-        if len(names) == 1 and not flat and all(map(_checks.is_number, entries)):
+        if len(names) == 1 and not flat and all(map(checks.is_number, entries)):
             entries = [entries]
     if len(entries) != len(names):
         raise ValueError(
@@ -198,7 +199,7 @@ def _by_name(label: str, given: Any, names: Sequence[str], flat: bool = False) -
 
 
 def _row(label: str, given: Any, place: slice) -> Array:
-    values = _checks.floats(label, given)
+    values = checks.floats(label, given)
     if values.shape != (place.stop - place.start,):
         raise ValueError(
             f"The row for {label} has shape {values.shape}; expected ({place.stop - place.start},)."
@@ -212,6 +213,6 @@ def _levels(name: str, values: Array, slot: Slot) -> Array:
     if not (is_upper | (np.abs(values - slot.lower) <= slack)).all():
         raise ValueError(
             f"Control {name!r} is bang-bang, so each value must be {slot.lower} or {slot.upper}; "
-            f"got {_checks.show(values.tolist())}."
+            f"got {checks.show(values.tolist())}."
         )
     return is_upper.astype(np.float64)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from frontwise import _checks
+from frontwise._support import checks
 
 
-@_checks.suggests_fields
+@checks.suggests_fields
 @dataclass(frozen=True, kw_only=True)
 class Objective:
     final: Callable[..., Any] | None = None

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core
+from frontwise import _core
+from frontwise._problems.cache import Compiled
 from frontwise._problems.layout import Layout
 from frontwise._problems.objectives import Objective
-from frontwise._tracing.cache import Compiled
+from frontwise._support import checks
 from frontwise._tracing.compiler import Compiler, compiling
-from frontwise._tracing.part import Part, Signature
 from frontwise._tracing.switches import switch_times
+from frontwise._tracing.traced_function import Signature, TracedFunction
 
 Function = Callable[..., Any]
-Stepping = tuple[_core.Method, float, float, int, int]  # The arguments of _core.Stepping.
+IntegratorOptions = tuple[_core.Method, float, float, int, int]  # The arguments of _core.Stepping.
 _PROBES = 8
 
 
@@ -30,20 +31,20 @@ class OdeDefinition:
     path_constraints: Function | None
     final_constraints: Function | None
     final_equalities: Function | None
-    stepping: Stepping
+    stepping: IntegratorOptions
 
     def __post_init__(self) -> None:
         last = ("p",) if self.layout.parameters else ()
-        _checks.takes("dynamics", self.dynamics, ("t", "x", "u", *last))
+        checks.takes("dynamics", self.dynamics, ("t", "x", "u", *last))
         for arguments, functions in (("txu", self._running()), ("tx", self._final())):
             for label, function in functions.items():
-                _checks.takes(label, function, (*arguments, *last))
+                checks.takes(label, function, (*arguments, *last))
 
     @cached_property
     def functions(self) -> list[Function]:
         return [self.dynamics, *self._running().values(), *self._final().values()]
 
-    def compile(self) -> Compiled[_core.ControlModel]:
+    def compile(self) -> Compiled[_core.Ocp]:
         states = len(self.initial_state)
         signatures = (self._signature(at_end) for at_end in (False, True))
         with compiling(self.functions, *signatures) as (running, final):
@@ -60,7 +61,7 @@ class OdeDefinition:
             equalities = _add_if_given(final, "final_equalities", self.final_equalities)
 
         layout = self.layout
-        model = _core.ControlModel(
+        model = _core.Ocp(
             initial_state=self.initial_state,
             controls=layout.native_controls(),
             fixed_final_time=None if layout.has_free_time else layout.time_range[0],
@@ -72,10 +73,10 @@ class OdeDefinition:
                 [dynamics, *integrands.values(), *path], relaxed_outputs=states + len(integrands)
             ),
             path=running.function(path),
-            stepping=_core.Stepping(*self.stepping),
+            stepping=_core.IntegratorOptions(*self.stepping),
             final_values=final.function([*final_terms, *inequalities, *equalities]),
             integral_objectives=list(integrands),
-            sizes=(len(self.objectives), _size(path + inequalities), _size(equalities)),
+            dimensions=(len(self.objectives), _size(path + inequalities), _size(equalities)),
         )
         return Compiled(model, [running, final])
 
@@ -117,9 +118,11 @@ def _given(functions: dict[str, Function | None]) -> dict[str, Function]:
     return {label: function for label, function in functions.items() if function is not None}
 
 
-def _add_if_given(compiler: Compiler, label: str, function: Function | None) -> list[Part]:
+def _add_if_given(
+    compiler: Compiler, label: str, function: Function | None
+) -> list[TracedFunction]:
     return [] if function is None else [compiler.add(label, function, None, is_constraint=True)]
 
 
-def _size(parts: list[Part]) -> int:
+def _size(parts: list[TracedFunction]) -> int:
     return sum(part.size or 0 for part in parts)

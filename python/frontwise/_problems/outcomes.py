@@ -2,32 +2,36 @@
 
 from collections.abc import Callable, Mapping
 
-from frontwise._core import Outcome
+from frontwise._core import JobStatus
 
 _FAILURES = {
-    Outcome.not_finite: "the derivative, an integrand or a path constraint became NaN or infinite",
-    Outcome.step_too_small: "the step size fell to nothing, as it does when the solution blows up",
-    Outcome.step_limit: (
+    JobStatus.not_finite: (
+        "the derivative, an integrand or a path constraint became NaN or infinite"
+    ),
+    JobStatus.step_too_small: (
+        "the step size fell to nothing, as it does when the solution blows up"
+    ),
+    JobStatus.step_limit: (
         "max_steps ran out: the solution oscillates fast or chatters at a switch "
         "(raise max_steps, or smooth the switch)"
     ),
-    Outcome.too_stiff: "the model is too stiff for RK45 to finish within max_steps",
+    JobStatus.too_stiff: "the model is too stiff for RK45 to finish within max_steps",
 }
 
 
-def failures(outcomes: Mapping[Outcome, int], why_not_finite: Callable[[], str]) -> str:
+def failures(outcomes: Mapping[JobStatus, int], why_not_finite: Callable[[], str]) -> str:
     """Why simulations failed, the most frequent cause first; empty if none did."""
     causes = sorted(outcomes.keys() & _FAILURES.keys(), key=lambda cause: -outcomes[cause])
     return "; or ".join(
-        _FAILURES[cause] + (f" ({why_not_finite()})" if cause == Outcome.not_finite else "")
+        _FAILURES[cause] + (f" ({why_not_finite()})" if cause == JobStatus.not_finite else "")
         for cause in causes
     )
 
 
-def stiffness(outcomes: Mapping[Outcome, int]) -> str:
+def stiffness(outcomes: Mapping[JobStatus, int]) -> str:
     """Empty unless stiffness has lost a simulation or slowed a good share of them."""
-    lost, total = outcomes.get(Outcome.too_stiff, 0), sum(outcomes.values())
-    stiff = lost + outcomes.get(Outcome.finished_stiff, 0)
+    lost, total = outcomes.get(JobStatus.too_stiff, 0), sum(outcomes.values())
+    stiff = lost + outcomes.get(JobStatus.finished_stiff, 0)
     if lost == 0 and stiff <= total / 10:
         return ""
     effect = f"{lost:,} failed for it" if lost else "the results are accurate, but slow to get"

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from frontwise._checks import Array
 from frontwise._problems.layout import Layout
 from frontwise._problems.trajectory import Trajectory
+from frontwise._support.checks import Array
 
 
 @dataclass(frozen=True, eq=False)

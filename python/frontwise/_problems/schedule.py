@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frontwise._checks import Array
 from frontwise._problems.controls import BangBang, PiecewiseLinear
 from frontwise._problems.layout import Layout
-from frontwise._tables import display
-from frontwise._tables.writing import Tabular
+from frontwise._support.checks import Array
+from frontwise._support.tables import display
+from frontwise._support.tables.writing import Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frontwise import _checks
-from frontwise._checks import Array
 from frontwise._problems.controls import PiecewiseLinear
 from frontwise._problems.layout import Layout
-from frontwise._tables.writing import Tabular
+from frontwise._support import checks
+from frontwise._support.checks import Array
+from frontwise._support.tables.writing import Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +44,7 @@ class Trajectory(Tabular):
             return self.states[:, self.state_names.index(name)]
         if name in self.control_names:
             return self.controls[:, self.control_names.index(name)]
-        hint = _checks.suggestion(name, self.state_names + self.control_names)
+        hint = checks.suggestion(name, self.state_names + self.control_names)
         raise KeyError(f"There is no state or control {name!r}. {hint}")
 
     def _table(self) -> tuple[tuple[str, ...], Array]:

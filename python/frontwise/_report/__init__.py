@@ -6,15 +6,15 @@ import re
 from os import PathLike
 from pathlib import Path
 
-from frontwise import _checks
-from frontwise._extras import require
-from frontwise._files import write_text
 from frontwise._report.content import content_of
 from frontwise._result import Result
+from frontwise._support import checks
+from frontwise._support.extras import require
+from frontwise._support.files import write_text
 
 
 def write_report(result: Result, path: str | PathLike[str], title: str | None) -> None:
-    file = _checks.path("path", path)
+    file = checks.path("path", path)
     result._require_points()
     library = require("plotly.offline").get_plotlyjs()
     if title is None:
@@ -22,7 +22,7 @@ def write_report(result: Result, path: str | PathLike[str], title: str | None) -
         title = f"Pareto front of {problem}" if problem else "Pareto front"
     data = json.dumps(content_of(result), separators=(",", ":"), allow_nan=False)
     parts = {
-        "title": html.escape(_checks.names("title", [title])[0]),
+        "title": html.escape(checks.names("title", [title])[0]),
         "style": _asset("page.css"),
         "data": data.replace("<", r"\u003c"),  # So that no name can end the element.
         "library": library,

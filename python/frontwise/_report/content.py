@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 
 from frontwise import __version__
-from frontwise._checks import Array
 from frontwise._problems.controls import PiecewiseLinear
 from frontwise._problems.process import Process
 from frontwise._problems.schedule import control_profiles
 from frontwise._result import Result, sensed_name
-from frontwise._tables.writing import csv_text
+from frontwise._support.checks import Array
+from frontwise._support.tables.writing import csv_text
 
-_MOST_TIMES = 600
-_MOST_NUMBERS = 3_000_000  # About 25 MB, which a browser still opens at once.
-_MOST_POINTS = 5_000
+_MAX_TIMES = 600
+_MAX_NUMBERS = 3_000_000  # About 25 MB, which a browser still opens at once.
+_MAX_POINTS = 5_000
 
 
 def content_of(whole: Result) -> dict[str, Any]:
     shortlist, process = whole._shortlist(), whole._process
     has_states = process is not None and process.knows(whole.X)
     size = whole.X.shape[1] + whole.F.shape[1]
-    size += len(whole.trajectory(0).states[:_MOST_TIMES].ravel()) if has_states else 0
-    room = max(min(_MOST_POINTS, _MOST_NUMBERS // size), 1)
+    size += len(whole.trajectory(0).states[:_MAX_TIMES].ravel()) if has_states else 0
+    room = max(min(_MAX_POINTS, _MAX_NUMBERS // size), 1)
     rows = sorted({*shortlist, *whole.alternatives(room)})
 
     remarks = []
@@ -73,7 +73,7 @@ def _process(result: Result, process: Process, rows: list[int], has_states: bool
 def _states(result: Result, row: int) -> Any:
     """The times, then each state."""
     course = result.trajectory(row)
-    kept = np.linspace(0, len(course.t) - 1, min(len(course.t), _MOST_TIMES)).round().astype(int)
+    kept = np.linspace(0, len(course.t) - 1, min(len(course.t), _MAX_TIMES)).round().astype(int)
     return _rounded(np.vstack([course.t, course.states.T])[:, kept])
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks
-from frontwise._checks import Array, Mask
+from frontwise._support import checks
+from frontwise._support.checks import Array, Mask
 
 
 def knee(costs: Array) -> int:
@@ -21,16 +21,16 @@ def least_weighted(
 ) -> int:
     if isinstance(weights, Mapping):
         by_column = _by_column("weights", weights, names)
-        shares = np.array([by_column.get(m, 0.0) for m in range(len(names))])
+        fractions = np.array([by_column.get(m, 0.0) for m in range(len(names))])
     else:
-        shares = _checks.floats("weights", weights)
-    is_valid = np.isfinite(shares).all() and (shares >= 0).all() and shares.any()
-    if shares.shape != costs.shape[1:] or not is_valid:
+        fractions = checks.floats("weights", weights)
+    is_valid = np.isfinite(fractions).all() and (fractions >= 0).all() and fractions.any()
+    if fractions.shape != costs.shape[1:] or not is_valid:
         raise ValueError(
             f"weights must be {costs.shape[1]} numbers, none negative and not all zero, for "
-            f"{', '.join(names)}; got {_checks.show(weights)}."
+            f"{', '.join(names)}; got {checks.show(weights)}."
         )
-    return int(np.argmin(costs @ shares))
+    return int(np.argmin(costs @ fractions))
 
 
 def evenly_spaced(costs: Array, count: int) -> list[int]:
@@ -79,7 +79,7 @@ def within_limits(
 
 def _by_column(label: str, values: object, names: Sequence[str]) -> dict[int, float]:
     numbers = {}
-    for name, value in _checks.named(label, values, "a number").items():
-        column = names.index(_checks.choice(f"objective in {label}:", name, names))
-        numbers[column] = _checks.number(f"{label}[{name!r}]", value)
+    for name, value in checks.named(label, values, "a number").items():
+        column = names.index(checks.choice(f"objective in {label}:", name, names))
+        numbers[column] = checks.number(f"{label}[{name!r}]", value)
     return numbers

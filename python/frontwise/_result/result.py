@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core
+from frontwise import _core
 from frontwise._algorithms import Algorithm
-from frontwise._checks import Array, Mask
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.process import Process
+from frontwise._problems.registry import read_problem
 from frontwise._problems.schedule import Schedule, schedule_of
 from frontwise._problems.trajectory import Trajectory, trajectory_from
-from frontwise._registry import read_problem
 from frontwise._result import choices
-from frontwise._tables import display
-from frontwise._tables.writing import Tabular
-from frontwise._warnings import IntegrationWarning, warn
+from frontwise._support import checks
+from frontwise._support.checks import Array, Mask
+from frontwise._support.tables import display
+from frontwise._support.tables.writing import Tabular
+from frontwise._support.warnings import IntegrationWarning, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -96,9 +97,9 @@ class Result(Tabular):
 
     def alternatives(self, count: int = 5) -> list[int]:
         """The ascending indices of `count` points that are spread evenly from end to end."""
-        return choices.evenly_spaced(self._costs(), _checks.count("count", count))
+        return choices.evenly_spaced(self._costs(), checks.count("count", count))
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def filter(
         self,
         *,
@@ -143,8 +144,8 @@ class Result(Tabular):
         if target.variable_names != self.variable_names:
             raise ValueError(
                 f"The problem is not that of the result: its {target.n_var} variables are "
-                f"{_checks.show(target.variable_names)}, not the {len(self.variable_names)} of "
-                f"{_checks.show(self.variable_names)}."
+                f"{checks.show(target.variable_names)}, not the {len(self.variable_names)} of "
+                f"{checks.show(self.variable_names)}."
             )
         process = target._process(fresh=True)
         if process is not None and process.simulate is not None:
@@ -153,14 +154,14 @@ class Result(Tabular):
                     raise ValueError(f"The problem is not that of the result: {difference}.")
         return replace(self, _process=process)
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def save(self, path: str | PathLike[str], *, trajectories: bool | None = None) -> None:
         """Write everything to one file, which `load` opens. It holds plain arrays and JSON.
 
         `trajectories` says whether to store each point's, so that plots and reports need no model.
         By default they are stored if the model is compiled and they take less than about 80 MB.
         """
-        from frontwise._storage.results import save
+        from frontwise._result.storage.results import save
 
         save(self, path, trajectories)
 
@@ -170,7 +171,7 @@ class Result(Tabular):
 
         return overview(self, interactive=True)
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def report(self, path: str | PathLike[str], *, title: str | None = None) -> None:
         """Write one HTML page that works offline. Needs plotly.
 
@@ -242,7 +243,7 @@ class Result(Tabular):
     def _index(self, index: object) -> int:
         self._require_points()
         count = len(self.X)
-        return _checks.count("The index of a point", index, -count, count - 1) % count
+        return checks.count("The index of a point", index, -count, count - 1) % count
 
     def _control_process(self) -> Process:
         if self._process is None:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from frontwise import _core
-from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, Evaluation, cause_of_failures
-from frontwise._search import Search
+from frontwise._solving.search import Search
+from frontwise._support.checks import Array
 
 
 class LocalEvaluation:
@@ -25,13 +25,13 @@ class LocalEvaluation:
         self,
         search: Search,
         pause_at: int | None,
-        recess_in: float | None,
+        yield_in: float | None,
         report: Callable[[], None],
     ) -> _core.Stop:
         stop, skipped = search.advance(
             self.evaluator,
             pause_at=pause_at,
-            recess_in=recess_in,
+            yield_in=yield_in,
             threads=self._threads,
             skip_errors=self._skip_errors,
             report=report,
@@ -49,7 +49,7 @@ class WorkersEvaluation(LocalEvaluation):
     def __init__(
         self, problem: BaseProblem, threads: int, skip_errors: bool, executor: Any
     ) -> None:
-        from frontwise._workers.batches import Assessor, Batches
+        from frontwise._solving.workers.batches import Assessor, Batches
 
         super().__init__(problem, threads, skip_errors)
         self._batches = Batches(executor, Assessor(problem, self._evaluators, threads, skip_errors))
@@ -61,15 +61,15 @@ class WorkersEvaluation(LocalEvaluation):
         self,
         search: Search,
         pause_at: int | None,
-        recess_in: float | None,
+        yield_in: float | None,
         report: Callable[[], None],
     ) -> _core.Stop:
         stop, _ = search.advance(pause_at=pause_at, report=report)
         if stop == _core.Stop.waiting:
             if self._batches.is_idle:
-                self._batches.send(search.waiting(), search.run.wants_pieces)
+                self._batches.send(search.waiting(), search.run.wants_grid_constraints)
             if part := self._batches.next_part():
-                search.receive(part.values.F, part.values.G, part.values.H, part.pieces)
+                search.receive(part.values.F, part.values.G, part.values.H, part.grid_constraints)
                 search.cause = part.cause or search.cause
         return stop
 

@@ -6,14 +6,15 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core, _limits
+from frontwise import _core
 from frontwise._algorithms import Algorithm
-from frontwise._checks import Array
-from frontwise._outputs import Given, read_matrix, refuse_comparisons
 from frontwise._problems.base import BaseProblem
 from frontwise._result import Result
-from frontwise._search import UNFINISHED, Limits, ending_at
 from frontwise._solving.request import Request
+from frontwise._solving.search import UNFINISHED, Limits, ending_at
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
+from frontwise._support.outputs import Given, read_matrix, refuse_comparisons
 
 
 class Optimizer:
@@ -43,7 +44,7 @@ class Optimizer:
     250
     """
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         problem: BaseProblem | str | Any,
@@ -59,7 +60,9 @@ class Optimizer:
         limits = Limits.checked(evaluations, generations)
         request = Request(problem, algorithm, limits, points, seed, initial, checkpoint)
         self._checkpoint = request.checkpoint
-        self._search = request.start(request.problem._evaluator(fresh=True).sizes(), None, None)
+        self._search = request.start(
+            request.problem._evaluator(fresh=True).dimensions(), None, None
+        )
         self._search.may_converge = bool(self._search.limits)
         self._move_on()
 
@@ -129,8 +132,12 @@ class Optimizer:
             )
 
     def _read(self, given: dict[str, Any]) -> list[Array]:
-        problem, rows, sizes = self._search.problem, len(self.ask()), self._search.run.sizes
-        widths = sizes if sizes[0] else (len(problem._senses()[0]) or None, None, None)
+        problem, rows, dimensions = (
+            self._search.problem,
+            len(self.ask()),
+            self._search.run.dimensions,
+        )
+        widths = dimensions if dimensions[0] else (len(problem._senses()[0]) or None, None, None)
         declared = (True, problem._has_inequalities, problem._has_equalities)
         matrices = []
         for (key, values), width, is_declared in zip(given.items(), widths, declared, strict=True):
@@ -142,5 +149,7 @@ class Optimizer:
                 refuse_comparisons(Given(key), values)
             values = np.empty((rows, 0)) if values is None else values
             matrices.append(read_matrix(Given(key), values, rows, width))
-        _checks.count("The number of columns of F", matrices[0].shape[1], most=_limits.OBJECTIVES)
+        checks.count(
+            "The number of columns of F", matrices[0].shape[1], maximum=size_limits.OBJECTIVES
+        )
         return matrices

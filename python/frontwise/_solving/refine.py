@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core, _limits, indicators
+from frontwise import _core, indicators
 from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
-from frontwise._registry import read_problem
+from frontwise._problems.registry import read_problem
 from frontwise._result import ROW_FIELDS, Result
-from frontwise._search import ending_at
+from frontwise._solving.search import ending_at
 from frontwise._solving.solve import Callback, solve
-from frontwise._warnings import SearchWarning, warn
+from frontwise._support import checks, size_limits
+from frontwise._support.warnings import SearchWarning, warn
 
 _OUT_OF_REACH = (
     "The front cannot be refined. That takes a continuous variable, and at most 500 variables, "
@@ -22,7 +23,7 @@ _OUT_OF_REACH = (
 )
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def refine(
     problem: BaseProblem | str | Any,
     result: Result,
@@ -48,10 +49,10 @@ def refine(
     """
     target = read_problem(problem)
     X = _starts(target, result)
-    settings = Memetic(max(len(X), Memetic._least_population), global_search=False)
+    settings = Memetic(max(len(X), Memetic._min_population), global_search=False)
     size = settings.population
     if evaluations is not None:  # The last of them are kept for looking at the old points again.
-        evaluations = _checks.count("evaluations", evaluations, least=2 * size) - size
+        evaluations = checks.count("evaluations", evaluations, minimum=2 * size) - size
     run = partial(
         solve,
         target,
@@ -87,10 +88,10 @@ def refine(
     )
 
 
-def _starts(problem: BaseProblem, result: Result) -> _checks.Array:
+def _starts(problem: BaseProblem, result: Result) -> checks.Array:
     if not isinstance(result, Result):
         raise TypeError(
-            f"result must be what solve() or load() returns; got {_checks.show(result)}. To start "
+            f"result must be what solve() or load() returns; got {checks.show(result)}. To start "
             "from decision vectors, use solve(problem, initial=X)."
         )
     if len(result.X) == 0 and result.least_infeasible is None:
@@ -105,7 +106,7 @@ def _is_worse(new: Result, old: Result) -> bool:
         return False
     both = _core.scaled_to_unit_box(np.vstack([new.F, old.F]) * np.where(new.maximize, -1, 1))
     a, b = both[: len(new.F)], both[len(new.F) :]
-    if both.shape[1] > _limits.QUICK_HYPERVOLUME:
+    if both.shape[1] > size_limits.QUICK_HYPERVOLUME:
         return indicators.igd_plus(a, both) > indicators.igd_plus(b, both)
     corner = np.full(both.shape[1], 1.1)
     return indicators.hypervolume(a, corner) < indicators.hypervolume(b, corner)

@@ -5,13 +5,13 @@ from os import PathLike
 
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _limits
 from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._problems.base import BaseProblem
-from frontwise._registry import read_problem
-from frontwise._search import Limits, Search, Sizes
-from frontwise._storage.checkpoint import Checkpoint
-from frontwise._storage.identity import Evaluate
+from frontwise._problems.registry import read_problem
+from frontwise._solving.checkpoint import Checkpoint
+from frontwise._solving.identity import Evaluate
+from frontwise._solving.search import Dimensions, Limits, Search
+from frontwise._support import checks, size_limits
 
 
 class Request:
@@ -43,7 +43,9 @@ class Request:
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
         self._initial = None if initial is None else target._candidates("initial", initial, True)
 
-    def start(self, sizes: Sizes, evaluate: Evaluate | None, default_budget: int | None) -> Search:
+    def start(
+        self, dimensions: Dimensions, evaluate: Evaluate | None, default_budget: int | None
+    ) -> Search:
         """`evaluate` serves to notice a checkpoint of another problem."""
         limits = self._limits
         if not limits and default_budget is not None:
@@ -52,7 +54,9 @@ class Request:
             self.problem,
             self.algorithm,
             limits,
-            sizes=sizes if sizes[0] or self._stored is None else self._stored.sizes,
+            dimensions=dimensions
+            if dimensions[0] or self._stored is None
+            else self._stored.dimensions,
             points=self._points,
             seed=self._seed,
             initial=self._initial,
@@ -64,21 +68,21 @@ class Request:
 
 def read_points(points: int | None, settings: Algorithm, problem: BaseProblem) -> int:
     wanted = settings.population if points is None else points
-    wanted = _checks.count("points", wanted, most=settings._most_population)
+    wanted = checks.count("points", wanted, maximum=settings._max_population)
     objectives = len(problem._senses()[0]) or 2  # They may not have been counted yet.
     members = max(wanted, settings._largest_batch(objectives))
     things = f"values in {members:,} members of {problem.n_var:,} variables"
-    _checks.within_limit(things, members * problem.n_var, _limits.POPULATION_VALUES)
+    checks.within_limit(things, members * problem.n_var, size_limits.POPULATION_VALUES)
     return wanted
 
 
 def read_seed(label: str, seed: object) -> int:
-    return _checks.count(label, seed, least=0, most=2**64 - 1)
+    return checks.count(label, seed, minimum=0, maximum=2**64 - 1)
 
 
 def read_on_error(on_error: str) -> bool:
     """Whether errors are skipped."""
-    return _checks.choice("on_error", on_error, ("raise", "skip")) == "skip"
+    return checks.choice("on_error", on_error, ("raise", "skip")) == "skip"
 
 
 def new_seed() -> int:

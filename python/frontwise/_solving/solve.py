@@ -9,24 +9,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core
+from frontwise import _core
 from frontwise._algorithms import Algorithm
 from frontwise._problems.base import BaseProblem, add_note, attach_partial_result
-from frontwise._progress import Progress
 from frontwise._result import Result
-from frontwise._search import UNFINISHED, Limits, Search, ending_at
+from frontwise._solving.checkpoint import Checkpoint
 from frontwise._solving.evaluation import LocalEvaluation, WorkersEvaluation
 from frontwise._solving.request import Request, read_on_error
-from frontwise._storage.checkpoint import Checkpoint
-from frontwise._threads import thread_count
-from frontwise._warnings import SearchWarning, warn
+from frontwise._solving.search import UNFINISHED, Limits, Search, ending_at
+from frontwise._support import checks
+from frontwise._support.progress import Progress
+from frontwise._support.threads import thread_count
+from frontwise._support.warnings import SearchWarning, warn
 
 Callback = Callable[[Result], object]
-_UNDER_WAY = (_core.Stop.recess, _core.Stop.waiting)  # A generation may be.
+_UNDER_WAY = (_core.Stop.yielded, _core.Stop.waiting)  # A generation may be.
 _GOING_ON = (*_UNDER_WAY, _core.Stop.pause)
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def solve(
     problem: BaseProblem | str | Any,
     algorithm: Algorithm | str = "auto",
@@ -87,9 +88,9 @@ def solve(
     target, meter = request.problem, request.problem._meter
     threads = thread_count(1 if threads is None and executor is not None else threads)
     skip_errors = read_on_error(on_error) or (meter is not None and meter.skips_errors)
-    progress = None if progress is None else _checks.flag("progress", progress)
+    progress = None if progress is None else checks.flag("progress", progress)
     if callback is not None:
-        _checks.takes("callback", callback, ("result",))
+        checks.takes("callback", callback, ("result",))
 
     with contextlib.closing(
         LocalEvaluation(target, threads, skip_errors)
@@ -99,9 +100,9 @@ def solve(
         default = target._default_evaluations(
             evaluation.evaluator, request.algorithm._stops_by_itself
         )
-        search = request.start(evaluation.evaluator.sizes(), evaluation.evaluate, default)
+        search = request.start(evaluation.evaluator.dimensions(), evaluation.evaluate, default)
         search.started -= time.perf_counter() - started
-        result = _see_through(search, evaluation, callback, request.checkpoint, progress)
+        result = _run_to_end(search, evaluation, callback, request.checkpoint, progress)
 
     if meter is not None:
         meter.spend(result.n_evaluations)
@@ -111,7 +112,7 @@ def solve(
     return result
 
 
-def _see_through(
+def _run_to_end(
     search: Search,
     evaluation: LocalEvaluation,
     callback: Callback | None,
@@ -157,7 +158,7 @@ def _run(
         stop = evaluation.advance(
             search,
             pause_at=None if callback is None else shown + 1,
-            recess_in=None if checkpoint is None else checkpoint.due_in(),
+            yield_in=None if checkpoint is None else checkpoint.due_in(),
             report=report,
         )
         if outage is None and (outage := search.outage()):

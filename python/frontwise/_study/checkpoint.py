@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
 from frontwise._algorithms import Algorithm
-from frontwise._checks import Array
-from frontwise._files import require_writable, write_text
-from frontwise._storage.identity import digest, has_changed, outline
+from frontwise._solving.identity import digest, has_changed, outline
 from frontwise._study.fingerprint import fingerprint
 from frontwise._study.trial import Outcome, Trial
+from frontwise._support import checks
+from frontwise._support.checks import Array
+from frontwise._support.files import require_writable, write_text
 
 _FORMAT, _VERSION = "frontwise study run", 1
 _REMEDY = "Use another folder or label, or delete {} to run that again."
@@ -25,7 +25,7 @@ _REMEDY = "Use another folder or label, or delete {} to run that again."
 class Checkpoint:
     def __init__(self, folder: str | PathLike[str]) -> None:
         if not isinstance(folder, str | PathLike):
-            raise TypeError(f"checkpoint must be the path of a folder; got {_checks.show(folder)}.")
+            raise TypeError(f"checkpoint must be the path of a folder; got {checks.show(folder)}.")
         self.folder = Path(folder).expanduser().absolute()
         if self.folder.is_file():
             raise NotADirectoryError(f"checkpoint must be a folder, but {folder} is a file.")
@@ -36,7 +36,7 @@ class Checkpoint:
         require_writable("The checkpoint", self.folder)
 
     def save(self, trial: Trial, outcome: Outcome) -> None:
-        if len(outcome.witnesses) == 0:
+        if len(outcome.check_points) == 0:
             return  # Nothing could show that the problem has been mended since.
         setup = _setup(trial)
         if callable(trial.algorithm):
@@ -50,7 +50,7 @@ class Checkpoint:
             "seconds": outcome.seconds,
             "n_evaluations": outcome.n_evaluations,
             "n_failed": outcome.n_failed,
-            "witnesses": outcome.witnesses.tolist(),
+            "witnesses": outcome.check_points.tolist(),
             "fronts": [None if front is None else front.tolist() for front in outcome.fronts],
         }
         path = self._path(trial)
@@ -68,15 +68,15 @@ class Checkpoint:
         for key in [*stored, *changed]:
             if stored.get(key) != setup.get(key):
                 raise ValueError(
-                    f"{path} is from another study: its {key} is {_checks.show(stored.get(key))}, "
-                    f"not {_checks.show(setup.get(key))}. {_REMEDY.format(path.parent)}"
+                    f"{path} is from another study: its {key} is {checks.show(stored.get(key))}, "
+                    f"not {checks.show(setup.get(key))}. {_REMEDY.format(path.parent)}"
                 )
         # One look for each problem and algorithm, as an evaluation may be dear.
-        if path.parent not in self._confirmed and len(outcome.witnesses):
+        if path.parent not in self._confirmed and len(outcome.check_points):
             evaluate = functools.partial(
                 trial.problem._evaluate, threads=1, skip_errors=trial.terms.skip_errors
             )
-            if has_changed(evaluate, outcome.witnesses, trial.problem.n_var, path):
+            if has_changed(evaluate, outcome.check_points, trial.problem.n_var, path):
                 raise ValueError(
                     f"The problem {trial.problem_label!r} has changed: it no longer gives the "
                     f"values in {path}. {_REMEDY.format(path.parents[1])}"
@@ -145,12 +145,12 @@ def _outcome(record: dict[str, Any]) -> Outcome:
         raise ValueError("fronts are missing")
     return Outcome(
         [*(None if rows is None else _matrix(rows) for rows in earlier), _matrix(last)],
-        _checks.number("seconds", record["seconds"], least=0),
-        _checks.count("n_evaluations", record["n_evaluations"], least=0),
-        _checks.count("n_failed", record["n_failed"], least=0),
+        checks.number("seconds", record["seconds"], minimum=0),
+        checks.count("n_evaluations", record["n_evaluations"], minimum=0),
+        checks.count("n_failed", record["n_failed"], minimum=0),
         _matrix(record["witnesses"]),
     )
 
 
 def _matrix(rows: Any) -> Array:
-    return np.empty((0, 0)) if rows == [] else _checks.finite_points("a front", rows)
+    return np.empty((0, 0)) if rows == [] else checks.finite_points("a front", rows)

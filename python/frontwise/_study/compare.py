@@ -6,28 +6,28 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from frontwise import _checks
 from frontwise._algorithms import Algorithm, is_auto, settings_for
 from frontwise._algorithms.differential import DEHC
 from frontwise._algorithms.memetic import Memetic
-from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, add_note
-from frontwise._progress import Progress
 from frontwise._solving.request import read_on_error, read_points
 from frontwise._study.entrants import Entrant, read_algorithms, read_problems, read_seeds
 from frontwise._study.scheduling import run_here, run_on_workers
 from frontwise._study.study import Study
 from frontwise._study.trial import Outcome, Terms, Trial
-from frontwise._threads import thread_count
-from frontwise._warnings import SearchWarning, warn
+from frontwise._support import checks
+from frontwise._support.checks import Array
+from frontwise._support.progress import Progress
+from frontwise._support.threads import thread_count
+from frontwise._support.warnings import SearchWarning, warn
 
 if TYPE_CHECKING:
     from frontwise._study.checkpoint import Checkpoint
 
-_MOST_RUNS, _MOST_HISTORY = 1_000_000, 10_000
+_MAX_RUNS, _MAX_HISTORY = 1_000_000, 10_000
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def compare(
     problems: BaseProblem | str | Iterable[BaseProblem | str] | Mapping[str, BaseProblem | str],
     algorithms: Entrant | Iterable[Entrant] | Mapping[str, Entrant],
@@ -81,17 +81,17 @@ def compare(
 
     targets, entrants = read_problems(problems), read_algorithms(algorithms)
     chosen_seeds = read_seeds(seeds)
-    _checks.within_limit("runs", len(targets) * len(entrants) * len(chosen_seeds), _MOST_RUNS)
+    checks.within_limit("runs", len(targets) * len(entrants) * len(chosen_seeds), _MAX_RUNS)
     terms = Terms(
-        _checks.count("evaluations", evaluations),
-        None if points is None else _checks.count("points", points),
-        _checks.count("history", history, most=_MOST_HISTORY),
+        checks.count("evaluations", evaluations),
+        None if points is None else checks.count("points", points),
+        checks.count("history", history, maximum=_MAX_HISTORY),
         read_on_error(on_error),
     )
     known_fronts = _read_references(references, targets)
     store = None if checkpoint is None else Checkpoint(checkpoint)
     threads = thread_count(1 if threads is None and executor is not None else threads)
-    progress = None if progress is None else _checks.flag("progress", progress)
+    progress = None if progress is None else checks.flag("progress", progress)
 
     trials = _plan(targets, entrants, chosen_seeds, terms, store)
     for problem in targets.values():
@@ -165,10 +165,10 @@ def _as_begun(auto: Memetic, population: int, stored: Mapping[str, Any]) -> Algo
 
 def _read_references(references: object, problems: dict[str, BaseProblem]) -> dict[str, Array]:
     fronts = {}
-    given = {} if references is None else _checks.named("references", references, "front")
+    given = {} if references is None else checks.named("references", references, "front")
     for label, values in given.items():
-        n_obj = problems[_checks.choice("problem in references", label, problems)].n_obj
-        fronts[label] = _checks.finite_points(f"references[{label!r}]", values)
+        n_obj = problems[checks.choice("problem in references", label, problems)].n_obj
+        fronts[label] = checks.finite_points(f"references[{label!r}]", values)
         if len(fronts[label]) == 0 or fronts[label].shape[1] != n_obj:
             raise ValueError(
                 f"references[{label!r}] has shape {fronts[label].shape}; expected (n, {n_obj})."

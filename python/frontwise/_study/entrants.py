@@ -5,18 +5,18 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from frontwise import _checks
 from frontwise._algorithms import Algorithm, settings_for
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.benchmark import Benchmark
-from frontwise._registry import read_problem
+from frontwise._problems.registry import read_problem
 from frontwise._solving.request import read_seed
+from frontwise._support import checks
 
 T = TypeVar("T")
 OwnAlgorithm = Callable[[BaseProblem, int, int], Any]
 Entrant = str | Algorithm | OwnAlgorithm
 
-_MOST_SEEDS = 100_000
+_MAX_SEEDS = 100_000
 
 
 def read_problems(problems: Any) -> dict[str, BaseProblem]:
@@ -28,14 +28,14 @@ def read_algorithms(algorithms: Any) -> dict[str, Entrant]:
 
 
 def read_seeds(seeds: Any) -> tuple[int, ...]:
-    if _checks.is_number(seeds) or not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        return tuple(range(_checks.count("seeds", seeds, most=_MOST_SEEDS)))
+    if checks.is_number(seeds) or not isinstance(seeds, Iterable) or isinstance(seeds, str):
+        return tuple(range(checks.count("seeds", seeds, maximum=_MAX_SEEDS)))
     chosen: dict[int, None] = {}
     for seed in seeds:
         if (number := read_seed("Each of seeds", seed)) in chosen:
             raise ValueError(f"The seed {number} appears twice; its runs would be the same.")
         chosen[number] = None
-        _checks.within_limit("seeds", len(chosen), _MOST_SEEDS)
+        checks.within_limit("seeds", len(chosen), _MAX_SEEDS)
     if not chosen:
         raise ValueError("seeds is empty; give at least one, or their number.")
     return tuple(chosen)
@@ -45,7 +45,7 @@ def _labelled(
     argument: str, given: Any, read: Callable[[Any], T], label_of: Callable[[Any, int], str]
 ) -> dict[str, T]:
     if isinstance(given, Mapping):
-        pairs = list(_checks.named(argument, given, argument.removesuffix("s")).items())
+        pairs = list(checks.named(argument, given, argument.removesuffix("s")).items())
     else:
         is_single = isinstance(given, str) or not isinstance(given, Iterable)
         items = [given] if is_single else list(given)
@@ -73,7 +73,7 @@ def _read_algorithm(algorithm: Any) -> Entrant:
     if isinstance(algorithm, type):
         raise TypeError(f"An algorithm is a class. Did you mean {algorithm.__name__}()?")
     if callable(algorithm):
-        _checks.takes("An algorithm of your own", algorithm, ("problem", "evaluations", "seed"))
+        checks.takes("An algorithm of your own", algorithm, ("problem", "evaluations", "seed"))
     else:
         settings_for(algorithm, has_equalities=False)  # Only to check: "auto" awaits the problem.
     entrant: Entrant = algorithm

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from frontwise._algorithms import Algorithm
-from frontwise._storage.identity import digest
-from frontwise._tracing import bytecode, reach
-from frontwise._tracing.obstacle import is_installed, is_library
+from frontwise._solving.identity import digest
+from frontwise._tracing.failure import is_installed, is_library
+from frontwise._tracing.introspection import bytecode, reachability
 
-_MOST_ENTRIES = 2_000
+_MAX_ENTRIES = 2_000
 _PLAIN = (numbers.Number, str, bytes, type(None), np.generic, Algorithm)
 
 
@@ -30,21 +30,21 @@ def fingerprint(function: Any) -> dict[str, str]:
             entries[name] = text if len(text) <= 30 else digest(text.encode())
         elif isinstance(value, np.ndarray) and value.dtype != object:
             entries[name] = digest(value.tobytes())
-        elif id(value) not in seen and len(queue) < _MOST_ENTRIES:
+        elif id(value) not in seen and len(queue) < _MAX_ENTRIES:
             seen[id(value)] = value
             queue += [(name + suffix, part) for suffix, part in _parts(value, own_package)]
     return entries
 
 
 def _package_of(value: Any) -> str:
-    return reach.module_of(value).partition(".")[0]
+    return reachability.module_of(value).partition(".")[0]
 
 
 def _parts(value: Any, own_package: str) -> Iterator[tuple[str, Any]]:
-    module = reach.module_of(value)
+    module = reachability.module_of(value)
     if isinstance(value, list | tuple | dict):
         yield "'s length", len(value)
-        if len(value) <= reach.LONGEST_COLLECTION:
+        if len(value) <= reachability.LONGEST_COLLECTION:
             items = value.items() if isinstance(value, dict) else enumerate(value)
             yield from ((f"[{key!r}]", item) for key, item in items if isinstance(key, _PLAIN))
     elif isinstance(value, functools.partial):
@@ -57,11 +57,11 @@ def _parts(value: Any, own_package: str) -> Iterator[tuple[str, Any]]:
         yield "'s code", _code_text(value.__code__)
         yield from _attributes(_names_read(value))
     elif isinstance(value, type | ModuleType):
-        yield from _attributes(reach.members(value))
+        yield from _attributes(reachability.members(value))
         yield ".bases", getattr(value, "__bases__", ())
     else:
         yield ".class", type(value)
-        slots = {name: getattr(value, name, None) for name in reach.slot_names(value)}
+        slots = {name: getattr(value, name, None) for name in reachability.slot_names(value)}
         yield from _attributes(getattr(value, "__dict__", {}) | slots)
 
 
@@ -74,7 +74,7 @@ def _names_read(function: FunctionType) -> dict[str, Any]:
     cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
     return {
         **{name: namespace[name] for name in bytecode.names_used(code) if name in namespace},
-        **{name: cell.cell_contents for name, cell in cells if reach.is_filled(cell)},
+        **{name: cell.cell_contents for name, cell in cells if reachability.is_filled(cell)},
         "defaults": (function.__defaults__, function.__kwdefaults__),
     }
 

@@ -49,7 +49,7 @@ def run_here(trials: list[Trial], keep: Keep, threads: int, report: Callable[[],
 def run_on_workers(
     trials: list[Trial], keep: Keep, threads: int, report: Callable[[], None], executor: Any
 ) -> None:
-    from frontwise._workers.pool import Task, workers_of
+    from frontwise._solving.workers.pool import Task, workers_of
 
     switch = _Switch()
     with (

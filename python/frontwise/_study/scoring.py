@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from frontwise import _checks, _core, indicators
-from frontwise._checks import Array, Mask
+from frontwise import _core, indicators
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.benchmark import Benchmark
+from frontwise._support import checks
+from frontwise._support.checks import Array, Mask
 
 Indicator = str | Callable[[Array, Array], float]
 
@@ -46,14 +47,14 @@ class Yardstick:
         return cls(problem._senses(counted)[1], fronts, known, is_usually_scaled(problem))
 
     def is_scaled(self, scale: bool | None) -> bool:
-        return self.is_usually_scaled if scale is None else _checks.flag("scale", scale)
+        return self.is_usually_scaled if scale is None else checks.flag("scale", scale)
 
     def scorer(self, indicator: Indicator, scale: bool | None) -> Callable[[Array], float]:
         """An empty front gets the worst score; by a function of the user's, none."""
         if callable(indicator):
-            _checks.takes("An indicator of your own", indicator, ("F", "reference"))
+            checks.takes("An indicator of your own", indicator, ("F", "reference"))
         else:
-            _checks.choice("indicator", indicator, indicators.__all__)
+            checks.choice("indicator", indicator, indicators.__all__)
         is_scaled = self.is_scaled(scale)
         worst = (
             math.nan if callable(indicator) else 0.0 if indicator in MORE_IS_BETTER else math.inf

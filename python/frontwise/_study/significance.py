@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frontwise import _checks
-from frontwise._checks import Array
+from frontwise._support import checks
+from frontwise._support.checks import Array
 
 TESTS = {"rank-sum": "rank-sum test", "t": "Welch's t-test"}
 CORRECTIONS = {
@@ -24,9 +24,9 @@ class Rule:
     alpha: float
 
     def __post_init__(self) -> None:
-        _checks.choice("test", self.test, TESTS)
-        _checks.choice("correction", self.correction, CORRECTIONS)
-        if not 0 < _checks.number("alpha", self.alpha) < 1:
+        checks.choice("test", self.test, TESTS)
+        checks.choice("correction", self.correction, CORRECTIONS)
+        if not 0 < checks.number("alpha", self.alpha) < 1:
             raise ValueError(f"alpha must lie between 0 and 1, such as 0.05; got {self.alpha}.")
 
     def __str__(self) -> str:

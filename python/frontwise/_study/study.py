@@ -7,13 +7,14 @@ from os import PathLike
 
 import numpy as np
 
-from frontwise import _checks, indicators
-from frontwise._checks import Array
+from frontwise import indicators
 from frontwise._study import significance
 from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick, name_of
 from frontwise._study.table import Table
 from frontwise._study.trial import Outcome, Trial
-from frontwise._tables.writing import write_table
+from frontwise._support import checks
+from frontwise._support.checks import Array
+from frontwise._support.tables.writing import write_table
 
 _WORK = ("seconds", "n_evaluations", "n_failed")
 MEASURES = (*indicators.__all__, *_WORK)
@@ -32,7 +33,7 @@ class Study:
 
     def __init__(self, outcomes: dict[Trial, Outcome], references: dict[str, Array]) -> None:
         targets = {trial.problem_label: trial.problem for trial in outcomes}
-        self._most_points = {trial.algorithm_label: trial.most_points for trial in outcomes}
+        self._most_points = {trial.algorithm_label: trial.max_points for trial in outcomes}
         self._terms = next(iter(outcomes)).terms
         self._outcomes = {
             (t.problem_label, t.algorithm_label, t.seed): outcomes[t] for t in outcomes
@@ -52,26 +53,26 @@ class Study:
 
     def front(self, problem: str, algorithm: str, seed: int) -> Array:
         """The objectives that one run ended with, in the user's signs and units."""
-        _checks.choice("problem", problem, self.problems)
-        _checks.choice("algorithm", algorithm, self.algorithms)
+        checks.choice("problem", problem, self.problems)
+        checks.choice("algorithm", algorithm, self.algorithms)
         if seed not in self.seeds:
-            raise ValueError(f"There is no seed {seed!r} among {_checks.show(self.seeds)}.")
+            raise ValueError(f"There is no seed {seed!r} among {checks.show(self.seeds)}.")
         front = self._outcomes[problem, algorithm, seed].front
         return front.reshape(len(front), self._yardsticks[problem].n_obj).copy()
 
     def reference(self, problem: str) -> Array:
         """The front that the problem's runs are measured against."""
-        return self._yardsticks[_checks.choice("problem", problem, self.problems)].reference.copy()
+        return self._yardsticks[checks.choice("problem", problem, self.problems)].reference.copy()
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def values(self, indicator: Indicator = "igd", *, scale: bool | None = None) -> Array:
         """Each run's score, indexed by problem, algorithm and seed."""
-        if not callable(indicator) and _checks.choice("indicator", indicator, MEASURES) in _WORK:
+        if not callable(indicator) and checks.choice("indicator", indicator, MEASURES) in _WORK:
             return self._for_each_run(lambda problem, run: getattr(run, indicator))
         score = self._scorers(indicator, scale)
         return self._for_each_run(lambda problem, run: score[problem](run.front))
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def history(
         self, indicator: Indicator = "igd", *, scale: bool | None = None
     ) -> tuple[Array, Array]:
@@ -86,7 +87,7 @@ class Study:
         )
         return np.array(self._terms.marks), values
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def table(
         self,
         indicator: Indicator = "igd",
@@ -114,10 +115,10 @@ class Study:
             For an indicator of your own; by default, less is.
         """
         baseline = self.algorithms[0] if baseline is None else baseline
-        _checks.choice("baseline", baseline, self.algorithms)
+        checks.choice("baseline", baseline, self.algorithms)
         rule = significance.Rule(test, correction, alpha)
         more_is_better = indicator in MORE_IS_BETTER if more_is_better is None else more_is_better
-        worst = -math.inf if _checks.flag("more_is_better", more_is_better) else math.inf
+        worst = -math.inf if checks.flag("more_is_better", more_is_better) else math.inf
         values = self.values(indicator, scale=scale)
         return Table(
             name_of(indicator),
@@ -130,7 +131,7 @@ class Study:
             method=self._method(indicator, scale) + self._caveats(),
         )
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def to_csv(
         self, path: str | PathLike[str], indicator: Indicator = "igd", *, scale: bool | None = None
     ) -> None:
@@ -190,9 +191,9 @@ class Study:
             )
             sentences.append(f"Fronts have unequal caps on their points: {caps}.")
         spent, failed = self.values("n_evaluations"), self.values("n_failed")
-        for label, least in zip(self.algorithms, spent.min(axis=(0, 2)), strict=True):
-            if least < 0.9 * self.evaluations:
-                sentences.append(f"A run of {label} was seen to spend only {least:,.0f}.")
+        for label, minimum in zip(self.algorithms, spent.min(axis=(0, 2)), strict=True):
+            if minimum < 0.9 * self.evaluations:
+                sentences.append(f"A run of {label} was seen to spend only {minimum:,.0f}.")
         if failed.sum() > 0.01 * spent.sum():
             sentences.append(f"{failed.sum() / spent.sum():.0%} of all evaluations failed.")
         return sentences

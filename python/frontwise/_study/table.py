@@ -6,11 +6,11 @@ from os import PathLike
 
 import numpy as np
 
-from frontwise._checks import Array
-from frontwise._files import write_text
 from frontwise._study import markup
 from frontwise._study.significance import Rule
-from frontwise._tables.writing import write_table
+from frontwise._support.checks import Array
+from frontwise._support.files import write_text
+from frontwise._support.tables.writing import write_table
 
 _SIGNS = {"better": " +", "similar": " =", "worse": " -", "baseline": ""}
 

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core, pareto
+from frontwise import _core, pareto
 from frontwise._algorithms import Algorithm
-from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem, add_note
 from frontwise._problems.meter import Meter
 from frontwise._result import Result
-from frontwise._search import Limits, Search
-from frontwise._storage.identity import witnesses_among
+from frontwise._solving.identity import check_points_among
+from frontwise._solving.search import Limits, Search
 from frontwise._study.entrants import OwnAlgorithm
+from frontwise._support import checks
+from frontwise._support.checks import Array
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Outcome:
     seconds: float
     n_evaluations: int
     n_failed: int
-    witnesses: Array
+    check_points: Array
     """X, F, G and H of a few points, to notice a changed problem by. No row if all failed."""
 
     @property
@@ -65,7 +66,7 @@ class Trial:
         return f"{self.algorithm_label} on {self.problem_label} with seed {self.seed}"
 
     @property
-    def most_points(self) -> int:
+    def max_points(self) -> int:
         """What the front is capped at. An algorithm of one's own has the usual population."""
         if not isinstance(self.algorithm, Algorithm):
             return self.terms.points or Algorithm.population
@@ -86,9 +87,11 @@ class Trial:
         self, settings: Algorithm, threads: int, report: Callable[[], None]
     ) -> Outcome:
         problem, terms = self.problem, self.terms
-        evaluator, points = problem._evaluator(fresh=False), self.most_points
-        limits, sizes = Limits(terms.evaluations), evaluator.sizes()
-        search = Search(problem, settings, limits, sizes=sizes, points=points, seed=self.seed)
+        evaluator, points = problem._evaluator(fresh=False), self.max_points
+        limits, dimensions = Limits(terms.evaluations), evaluator.dimensions()
+        search = Search(
+            problem, settings, limits, dimensions=dimensions, points=points, seed=self.seed
+        )
         fronts: list[Array | None] = []
         for mark in terms.marks:
             search.advance(
@@ -98,14 +101,16 @@ class Trial:
                 skip_errors=terms.skip_errors,
                 report=report,
             )
-            run = search.settled()
+            run = search.flushed()
             X, (F, G, H, _) = run.front(points)
             fronts.append(F)
         seconds = search.seconds
         problem._review(evaluator)
         if len(X) == 0:
             X, (F, G, H, _) = run.least_infeasible()
-        return Outcome(fronts, seconds, run.evaluations, run.failures, witnesses_among(X, F, G, H))
+        return Outcome(
+            fronts, seconds, run.evaluations, run.failures, check_points_among(X, F, G, H)
+        )
 
     def _run_own(self, function: OwnAlgorithm) -> Outcome:
         meter, marks = Meter(self.terms.evaluations, self.terms.skip_errors), self.terms.marks
@@ -125,15 +130,15 @@ class Trial:
                     noted += [self._vectors(answer)] * due
         seconds = time.perf_counter() - started
 
-        F, witnesses = self._front_of(self._vectors(answer))
+        F, check_points = self._front_of(self._vectors(answer))
         fronts: list[Array | None] = [self._front_of(X)[0] for X in noted]
         # An algorithm that has stopped early stands still from then on.
         fronts += [F if mark >= meter.spent else None for mark in marks[len(fronts) :]]
-        return Outcome(fronts, seconds, meter.spent, meter.failed, witnesses)
+        return Outcome(fronts, seconds, meter.spent, meter.failed, check_points)
 
     def _vectors(self, answer: Any) -> Array:
         problem, label = self.problem, f"the decision vectors from {self.algorithm_label!r}"
-        given = _checks.floats(label, answer.X if isinstance(answer, Result) else answer)
+        given = checks.floats(label, answer.X if isinstance(answer, Result) else answer)
         X = problem._candidates(label, given if given.size else np.empty((0, problem.n_var)), True)
         if len(X) > self.terms.evaluations:
             raise ValueError(
@@ -149,9 +154,9 @@ class Trial:
         if len(kept):
             costs = np.where(self.problem.maximize, -values.F, values.F)
             kept = kept[_core.distinct_non_dominated(costs[kept])]
-            kept = kept[pareto.truncate(costs[kept], self.most_points, scale=True)]
+            kept = kept[pareto.truncate(costs[kept], self.max_points, scale=True)]
         shown = kept if len(kept) else np.flatnonzero(np.isfinite(values.CV))
-        return values.F[kept], witnesses_among(
+        return values.F[kept], check_points_among(
             *(part[shown] for part in (X, values.F, values.G, values.H))
         )
 

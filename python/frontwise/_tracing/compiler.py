@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core
-from frontwise._checks import Array
-from frontwise._outputs import as_vector
+from frontwise._support.checks import Array
+from frontwise._support.outputs import as_vector
 from frontwise._tracing import symbol as symbols
 
 from frontwise._tracing import arrays  # isort: skip
-from frontwise._tracing.agreement import Outcome, same, tape_agrees
+from frontwise._tracing.failure import TraceFailure, failure_from
 from frontwise._tracing.graph import Graph, TapeTooLongError
-from frontwise._tracing.memory import Memory
-from frontwise._tracing.obstacle import Obstacle, obstacle_from
-from frontwise._tracing.part import Part, Signature
+from frontwise._tracing.introspection.rebinding import twin_of
+from frontwise._tracing.introspection.side_effects import SideEffects
 from frontwise._tracing.recorder import Recorder
-from frontwise._tracing.twin import twin_of
-from frontwise._tracing.unknown import unknown_like
+from frontwise._tracing.taint import unknown_like
+from frontwise._tracing.traced_function import Signature, TracedFunction
+from frontwise._tracing.verification import Outcome, same, tape_agrees
 
 _PURITY_FIX = "Make its result depend on its arguments and on constants alone"
 _STORAGE_FIX = (
@@ -33,7 +33,7 @@ _STORAGE_FIX = (
 @contextmanager
 def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list["Compiler"]]:
     """A compiler for each signature. Add all of a problem's `functions` inside the block."""
-    memory = Memory(functions)
+    memory = SideEffects(functions)
     compilers = [Compiler(signature, memory) for signature in signatures]
     with np.errstate(all="ignore"):
         yield compilers
@@ -48,14 +48,16 @@ def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list
 
 
 class Compiler:
-    def __init__(self, signature: Signature, memory: Memory) -> None:
+    def __init__(self, signature: Signature, memory: SideEffects) -> None:
         self.signature = signature
         self.graph = Graph(signature.probes.shape[1])
-        self.parts: list[Part] = []
+        self.parts: list[TracedFunction] = []
         self._memory = memory
 
-    def add(self, label: str, function: Callable[..., Any], size: int | None, **more: Any) -> Part:
-        part = Part(label, function, self.signature, size, **more)
+    def add(
+        self, label: str, function: Callable[..., Any], size: int | None, **more: Any
+    ) -> TracedFunction:
+        part = TracedFunction(label, function, self.signature, size, **more)
         obstacle = self._trace_and_check(part)
         if obstacle is not None:
             part.leave_in_python(obstacle)
@@ -67,7 +69,9 @@ class Compiler:
             if part.nodes is not None and self._remembers(part):
                 part.leave_in_python(self._storage_obstacle())
 
-    def function(self, parts: Sequence[Part | None], relaxed_outputs: int = 0) -> _core.Function:
+    def function(
+        self, parts: Sequence[TracedFunction | None], relaxed_outputs: int = 0
+    ) -> _core.Function:
         """The outputs of the parts, one after the other. None stands for a zero."""
         nodes = [[self.graph.constant(0.0)] if part is None else part.nodes for part in parts]
         if None not in nodes:
@@ -75,7 +79,7 @@ class Compiler:
             return self.graph.compile(outputs, relaxed_outputs)
         return _core.Function.from_parts(self.graph.inputs, self.signature.places(), parts)
 
-    def _trace_and_check(self, part: Part) -> Obstacle | None:
+    def _trace_and_check(self, part: TracedFunction) -> TraceFailure | None:
         probes = self.signature.probes
         expected = [_attempt(part, probes[0])]  # Unwatched: a first call may set up a constant.
         for row in probes[1:]:
@@ -88,7 +92,7 @@ class Compiler:
             reason = "it gives different results for the same arguments (random, or keeps state)"
             return self._impurity(reason)
 
-        refusals: list[Obstacle | None] = []
+        refusals: list[TraceFailure | None] = []
         for is_bold in (True, False):
             part.is_traced_boldly, recorder = is_bold, self._recorder()
             try:
@@ -98,7 +102,7 @@ class Compiler:
             except Exception as error:
                 refusals.append(recorder.obstacle)
                 # A plain bug is best reported by its own exception, at the first evaluation.
-                obstacle = None if len(errors) == len(probes) else obstacle_from(error)
+                obstacle = None if len(errors) == len(probes) else failure_from(error)
                 continue
             is_unchanged = same(_attempt(part, probes[-1]), expected[-1])
             if is_unchanged and tape_agrees(recorder.graph, nodes, probes, expected):
@@ -107,7 +111,7 @@ class Compiler:
             obstacle = self._impurity("it gives other results when traced than when called")
         return next(filter(None, refusals), obstacle)
 
-    def _trace(self, part: Part, recorder: Recorder, replace: Any = None) -> list[int]:
+    def _trace(self, part: TracedFunction, recorder: Recorder, replace: Any = None) -> list[int]:
         inputs = [symbols.Symbol(recorder, node) for node in range(recorder.graph.inputs)]
         row = arrays.wrapped(arrays.as_objects(inputs))
 
@@ -121,7 +125,7 @@ class Compiler:
 
         return recorder.explore(run)
 
-    def _remembers(self, part: Part) -> bool:
+    def _remembers(self, part: TracedFunction) -> bool:
         """Whether its trace changes when every value that was seen to change is unknown."""
         recorder = self._recorder()
         unknown = functools.partial(unknown_like, recorder=recorder)
@@ -133,18 +137,22 @@ class Compiler:
     def _recorder(self) -> Recorder:
         return Recorder(self.graph.copy(), self.signature.ranges, self.signature.probes[0])
 
-    def _impurity(self, reason: str) -> Obstacle:
+    def _impurity(self, reason: str) -> TraceFailure:
         return (
-            self._storage_obstacle() if self._memory.has_changed else Obstacle(reason, _PURITY_FIX)
+            self._storage_obstacle()
+            if self._memory.has_changed
+            else TraceFailure(reason, _PURITY_FIX)
         )
 
-    def _storage_obstacle(self) -> Obstacle:
+    def _storage_obstacle(self) -> TraceFailure:
         names = ", ".join(self._memory.changed_names()[:5])
         reason = "it keeps state, or reads a value that another call has stored"
-        return Obstacle(f"{reason} (the calls change: {names})" if names else reason, _STORAGE_FIX)
+        return TraceFailure(
+            f"{reason} (the calls change: {names})" if names else reason, _STORAGE_FIX
+        )
 
 
-def _attempt(part: Part, row: Array) -> Outcome:
+def _attempt(part: TracedFunction, row: Array) -> Outcome:
     """A probe is only plausible, so an exception there does not prove a fault."""
     try:
         return part(row)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from frontwise import _core, _limits
+from frontwise import _core
+from frontwise._support import size_limits
 
 _COMMUTATIVE = frozenset({"add", "multiply", "equal", "not_equal"})
 _ROUNDED = frozenset(
@@ -101,10 +102,10 @@ class Graph:
         position = self._positions.setdefault(key, len(self.nodes))
         if position == len(self.nodes):
             self.nodes.append(node)
-            if position - self.inputs >= _limits.TAPE_OPERATIONS:
+            if position - self.inputs >= size_limits.TAPE_OPERATIONS:
                 raise TapeTooLongError(
-                    f"The model has more than {_limits.TAPE_OPERATIONS:,} operations, the limit "
-                    "of a tape. Is a loop longer than intended?"
+                    f"The model has more than {size_limits.TAPE_OPERATIONS:,} operations, the "
+                    "limit of a tape. Is a loop longer than intended?"
                 )
         return position
 

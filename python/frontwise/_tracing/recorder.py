@@ -8,13 +8,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from frontwise._checks import Array
-from frontwise._tracing.facts import Facts, Range
+from frontwise._support.checks import Array
+from frontwise._tracing.failure import GENERAL_FIX, TraceFailure, UntraceableError, current_line
 from frontwise._tracing.graph import Graph, TapeTooLongError
-from frontwise._tracing.obstacle import GENERAL_FIX, Obstacle, UntraceableError, current_line
+from frontwise._tracing.path_conditions import PathConditions, Range
 
-_MOST_DECISIONS = 256  # On one path. A loop that waits for convergence never ends on symbols.
-_MOST_PATHS = 1024
+_MAX_DECISIONS = 256  # On one path. A loop that waits for convergence never ends on symbols.
+_MAX_PATHS = 1024
 _MAY_RAISE = frozenset(
     """divide floor_divide remainder fmod power sqrt exp exp2 expm1 log log2 log10 log1p sinh cosh
     arcsin arccos arccosh arctanh""".split()  # noqa: SIM905
@@ -27,13 +27,13 @@ class Recorder:
 
     def __init__(self, graph: Graph, ranges: Mapping[int, Range], sample: Array) -> None:
         self.graph = graph
-        self.obstacle: Obstacle | None = None
+        self.obstacle: TraceFailure | None = None
         self._thread: int | None = None
         self._ranges = ranges
         self._sample = sample
         self._paths = 0
         self._handlers = 0
-        self._facts = Facts(graph, ranges)
+        self._facts = PathConditions(graph, ranges)
         self._choices: list[bool] = []
         self._conditions: list[int] = []
 
@@ -59,10 +59,10 @@ class Recorder:
         if truth is not None:
             return truth
         depth = len(self._conditions)
-        if depth == _MOST_DECISIONS:
+        if depth == _MAX_DECISIONS:
             self.refuse("how often it loops or branches depends on its arguments", _BRANCH_FIX)
-        if self._paths > _MOST_PATHS:
-            self.refuse(f"it has more than {_MOST_PATHS:,} paths through its branches", _BRANCH_FIX)
+        if self._paths > _MAX_PATHS:
+            self.refuse(f"it has more than {_MAX_PATHS:,} paths through its branches", _BRANCH_FIX)
         if depth == len(self._choices):
             self._choices.append(True)
         self._conditions.append(condition)
@@ -72,9 +72,9 @@ class Recorder:
     def choose_index(self, node: int) -> int:
         """The whole number that a node is on the path being followed: each one is a path."""
         low, high = self._facts.span(node)
-        if not high - low < _MOST_PATHS:
+        if not high - low < _MAX_PATHS:
             self.refuse(
-                f"an index varies, and is not known to stay within {_MOST_PATHS:,} values",
+                f"an index varies, and is not known to stay within {_MAX_PATHS:,} values",
                 "Limit it with min and max, or look values up with np.interp(np.floor(...), ...)",
             )
         first, last = math.ceil(low), math.floor(high)
@@ -106,7 +106,7 @@ class Recorder:
 
     def refuse(self, reason: str, fix: str = GENERAL_FIX) -> NoReturn:
         # Remembered, since the function or NumPy may catch the exception and carry on.
-        self.obstacle = self.obstacle or Obstacle(reason, fix, current_line())
+        self.obstacle = self.obstacle or TraceFailure(reason, fix, current_line())
         raise UntraceableError(reason)
 
     def sample_value(self, node: int) -> float:
@@ -114,7 +114,7 @@ class Recorder:
 
     def _explore(self, run: Callable[[], list[int]], first_choices: list[bool]) -> list[int]:
         self._paths += 1
-        self._facts = Facts(self.graph, self._ranges)
+        self._facts = PathConditions(self.graph, self._ranges)
         choices = self._choices = first_choices.copy()
         conditions = self._conditions = []
         outputs = run()

@@ -5,13 +5,13 @@ Error control cannot see a pulse such as `5 < t < 5.001` that lies between two o
 
 import numpy as np
 
-from frontwise._checks import Array
+from frontwise._support.checks import Array
 from frontwise._tracing.graph import Graph
 
 _TIME = 0  # The first input.
 _GRID_POINTS = 4096
-_MOST_HALVINGS = 80
-_MOST_SWITCHES = 100_000  # A model with more meets the step limit instead.
+_MAX_HALVINGS = 80
+_MAX_SWITCHES = 100_000  # A model with more meets the step limit instead.
 _STEPPED = frozenset(
     "less less_equal equal not_equal floor ceil rint trunc search floor_divide".split()  # noqa: SIM905
 )
@@ -39,11 +39,11 @@ def _changes(graph: Graph, indicators: list[int], end: float) -> Array:
     grid_forms = forms(grid)
     low, high, low_form, high_form = grid[:-1], grid[1:], grid_forms[:-1], grid_forms[1:]
     # Both halves of an interval are kept if both switch, which uncovers pulses inside it.
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MAX_HALVINGS):
         switches = (low_form != high_form).any(axis=1)
         low, high, low_form, high_form = (a[switches] for a in (low, high, low_form, high_form))
         middle = (low + high) / 2
-        if len(low) > _MOST_SWITCHES:
+        if len(low) > _MAX_SWITCHES:
             return np.empty(0)
         if ((middle == low) | (middle == high)).all():
             break

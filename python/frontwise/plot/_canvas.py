@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from frontwise._checks import Array
-from frontwise._extras import require
+from frontwise._support.checks import Array
+from frontwise._support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _core
-from frontwise._checks import Array
+from frontwise import _core
 from frontwise._result import Result
+from frontwise._support import checks
+from frontwise._support.checks import Array
 from frontwise.plot._canvas import colour, legend_below, new_figure, text, tidy, value_text
 from frontwise.plot._scene import Scene, read_scene
 
@@ -19,10 +20,10 @@ if TYPE_CHECKING:
 _OBJECTIVES = {"scatter": (2, 3), "3d": (3,), "parallel": ()}
 _MARKERS = "os^DvPX<>"
 _REFERENCE = "0.65"
-_MOST_REFERENCE_POINTS = {"3d": 1_000, "parallel": 200}  # More would only be a grey wall.
+_MAX_REFERENCE_POINTS = {"3d": 1_000, "parallel": 200}  # More would only be a grey wall.
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def front(
     fronts: Result | ArrayLike | Sequence[Result] | Mapping[str, Result | ArrayLike],
     *,
@@ -60,7 +61,7 @@ def front(
     if kind is None:
         is_flat = ax is not None and ax.name != "3d"
         kind = {2: "scatter", 3: "scatter" if is_flat else "3d"}.get(count, "parallel")
-    fitting = _OBJECTIVES[_checks.choice("kind", kind, _OBJECTIVES)]
+    fitting = _OBJECTIVES[checks.choice("kind", kind, _OBJECTIVES)]
     if fitting and count not in fitting:
         raise ValueError(
             f"kind={kind!r} shows {' or '.join(map(str, fitting))} objectives, not {count}. "
@@ -88,9 +89,9 @@ def _draw(scene: Scene, kind: str, ax: "Axes | None", own_figure: "Figure | None
         if kind == "parallel":
             own_figure.set_figwidth(max(own_figure.get_figwidth(), 1.25 * len(scene.labels)))
     reference = scene.reference
-    if reference is not None and len(reference) > _MOST_REFERENCE_POINTS.get(kind, np.inf):
+    if reference is not None and len(reference) > _MAX_REFERENCE_POINTS.get(kind, np.inf):
         # At random, since every k-th point of a lattice would form stripes.
-        reference = np.random.default_rng(0).permutation(reference)[: _MOST_REFERENCE_POINTS[kind]]
+        reference = np.random.default_rng(0).permutation(reference)[: _MAX_REFERENCE_POINTS[kind]]
 
     if kind == "parallel":
         _parallel_axes(axes, scene, reference)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
-from frontwise._checks import Array, Mask
 from frontwise._result import Result, sensed_name
+from frontwise._support import checks
+from frontwise._support.checks import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -55,16 +55,16 @@ def read_scene(
     headers = list(getattr(next(iter(given.values())), "columns", ()))  # Of a data frame.
     if names is None and headers and all(isinstance(each, str) for each in headers):
         names = headers
-    names = [f"f{m + 1}" for m in range(width)] if names is None else _checks.names("names", names)
-    senses = _checks.mask("maximize", False if maximize is None else maximize)
+    names = [f"f{m + 1}" for m in range(width)] if names is None else checks.names("names", names)
+    senses = checks.mask("maximize", False if maximize is None else maximize)
     if len(names) != width or senses.shape not in ((), (width,)):
         raise ValueError(f"names and maximize need {width} entries each, one for each objective.")
     senses = np.broadcast_to(senses, width)
     labels = list(names) if maximize is None else list(map(sensed_name, names, senses))
 
-    shown = names if objectives is None else _checks.names("objectives", objectives)
-    _checks.count("The number of objectives", len(shown))
-    columns = [names.index(_checks.choice("objective", name, names)) for name in shown]
+    shown = names if objectives is None else checks.names("objectives", objectives)
+    checks.count("The number of objectives", len(shown))
+    columns = [names.index(checks.choice("objective", name, names)) for name in shown]
     return Scene(
         {label: matrix[:, columns] for label, matrix in matrices.items()},
         None if known is None else known[:, columns],
@@ -86,7 +86,7 @@ def chosen_points(result: Result, points: Any) -> dict[str, int]:
 
 def _by_label(fronts: Any) -> dict[str, Any]:
     if isinstance(fronts, Mapping):
-        _checks.count("The number of fronts", len(fronts))
+        checks.count("The number of fronts", len(fronts))
         return {str(label): each for label, each in fronts.items()}
     if isinstance(fronts, list | tuple) and fronts and all(isinstance(r, Result) for r in fronts):
         labels = [type(each.algorithm).__name__ for each in fronts]
@@ -97,7 +97,7 @@ def _by_label(fronts: Any) -> dict[str, Any]:
 
 
 def _matrix(label: str, front: Any) -> Array:
-    return front.F if isinstance(front, Result) else _checks.finite_points(label, front)
+    return front.F if isinstance(front, Result) else checks.finite_points(label, front)
 
 
 def _marks(given: dict[str, Any], mark: Any) -> dict[str, Array]:

@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _checks, _limits, indicators
-from frontwise._checks import Array
+from frontwise import indicators
 from frontwise._result import Result
 from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick, name_of
 from frontwise._study.study import Study
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
 from frontwise.plot._canvas import Panels, colour, legend_below, line_style, panels, text, tidy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def convergence(
     source: Study | Sequence[Result] | Mapping[str, Sequence[Result]],
     indicator: Indicator | None = None,
@@ -53,7 +54,7 @@ def convergence(
     return study_over_time(source, "igd" if indicator is None else indicator, scale, axes)
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def boxes(
     study: Study, indicator: Indicator = "igd", *, scale: bool | None = None, axes: Any = None
 ) -> Panels:
@@ -63,7 +64,7 @@ def boxes(
     score are counted beside the algorithm's name. Returns a flat array of the axes.
     """
     if not isinstance(study, Study):
-        raise TypeError(f"study must be what compare() returns; got {_checks.show(study)}.")
+        raise TypeError(f"study must be what compare() returns; got {checks.show(study)}.")
     return study_boxes(study, indicator, scale, axes)
 
 
@@ -121,9 +122,9 @@ def _box(panel: Any, place: int, scores: Array) -> None:
     """Lying, so that names of any length can be read. Whiskers span all of the seeds."""
     if len(scores) == 0:
         return
-    least, low, median, high, most = np.quantile(scores, [0, 0.25, 0.5, 0.75, 1])
+    minimum, low, median, high, maximum = np.quantile(scores, [0, 0.25, 0.5, 0.75, 1])
     shade = colour(place)
-    panel.hlines(place, least, most, color=shade, lw=1)
+    panel.hlines(place, minimum, maximum, color=shade, lw=1)
     panel.fill_between([low, high], place - 0.3, place + 0.3, color=shade, alpha=0.3)
     panel.vlines(median, place - 0.3, place + 0.3, color=shade, lw=2)
     offsets = np.linspace(-0.2, 0.2, len(scores) + 2)[1:-1]
@@ -141,22 +142,22 @@ def _runs_over_time(
     if not (runs and is_valid):
         raise TypeError(
             "source must be a Study, or the list that solve(..., callback=history.append) fills, "
-            f"or a dict of such lists; got {_checks.show(source)}."
+            f"or a dict of such lists; got {checks.show(source)}."
         )
     lasts = [run[-1] for run in runs.values()]
     maximize = lasts[0].maximize
-    known = None if reference is None else _checks.finite_points("reference", reference)
+    known = None if reference is None else checks.finite_points("reference", reference)
     if any(F.shape[1] != len(maximize) for F in (known, *(r.F for r in lasts)) if F is not None):
         raise ValueError(f"All runs and the reference must have {len(maximize)} objectives.")
     if indicator is None:
-        is_quick = len(maximize) <= _limits.QUICK_HYPERVOLUME
+        is_quick = len(maximize) <= size_limits.QUICK_HYPERVOLUME
         indicator = "hypervolume" if known is None and is_quick else "igd"
     yardstick = Yardstick(maximize, [each.F for each in lasts], known, is_usually_scaled=True)
     score = yardstick.scorer(indicator, scale)
 
     drawn, all_scores = panels(1, axes), []
     for number, (label, run) in enumerate(runs.items()):
-        kept = [run[k] for k in np.unique(np.linspace(0, len(run) - 1, _MOST_STEPS).astype(int))]
+        kept = [run[k] for k in np.unique(np.linspace(0, len(run) - 1, _MAX_STEPS).astype(int))]
         scores = [score(each.F) for each in kept]
         steps = [each.n_evaluations for each in kept]
         drawn[0].plot(steps, scores, label=text(str(label)), **line_style(number))

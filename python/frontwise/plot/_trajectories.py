@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
 from frontwise._problems.trajectory import Trajectory
 from frontwise._result import Result
+from frontwise._support import checks
 from frontwise.plot._canvas import Panels, legend_below, line_style, panels, text, tidy, value_text
 from frontwise.plot._scene import chosen_points
 
-_MOST_PANELS = 16
+_MAX_PANELS = 16
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def trajectories(
     source: Result | Trajectory | Mapping[str, Trajectory],
     points: int | Sequence[int] | Mapping[str, int] | None = None,
@@ -42,10 +42,10 @@ def trajectories(
     valid = first.control_names + first.state_names
     if any(each.control_names + each.state_names != valid for each in courses.values()):
         raise ValueError("The trajectories differ in their controls or states.")
-    shown = _usual_names(first) if names is None else _checks.names("names", names)
-    _checks.count("The number of names", len(shown))
+    shown = _usual_names(first) if names is None else checks.names("names", names)
+    checks.count("The number of names", len(shown))
     for name in shown:
-        _checks.choice("control or state", name, valid)
+        checks.choice("control or state", name, valid)
 
     drawn = panels(len(shown), axes)
     for panel, name in zip(drawn, shown, strict=True):
@@ -65,7 +65,7 @@ def trajectories(
 def _read_courses(source: Any, points: Any) -> dict[str, Trajectory]:
     if isinstance(source, Result):
         rows = chosen_points(source, points)
-        _checks.count("The number of points", len(rows))
+        checks.count("The number of points", len(rows))
         return {
             _with_values(label, source, row): source.trajectory(row) for label, row in rows.items()
         }
@@ -73,7 +73,7 @@ def _read_courses(source: Any, points: Any) -> dict[str, Trajectory]:
     if not courses or not all(isinstance(each, Trajectory) for each in courses.values()):
         raise TypeError(
             "source must be a Result, a Trajectory or a dict of trajectories by label; "
-            f"got {_checks.show(source)}."
+            f"got {checks.show(source)}."
         )
     if points is not None:
         raise TypeError("points are indices into a Result, and source is none.")
@@ -89,8 +89,8 @@ def _with_values(label: str, result: Result, row: int) -> str:
 
 def _usual_names(course: Trajectory) -> tuple[str, ...]:
     controls, states = course.control_names, course.state_names
-    if len(controls + states) <= _MOST_PANELS:
+    if len(controls + states) <= _MAX_PANELS:
         return controls + states
-    controls = controls[: max(_MOST_PANELS // 2, _MOST_PANELS - len(states))]
-    places = np.linspace(0, len(states) - 1, _MOST_PANELS - len(controls)).round()
+    controls = controls[: max(_MAX_PANELS // 2, _MAX_PANELS - len(states))]
+    places = np.linspace(0, len(states) - 1, _MAX_PANELS - len(controls)).round()
     return controls + tuple(states[int(k)] for k in places)

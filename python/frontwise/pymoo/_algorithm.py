@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _algorithms, _checks, _core
-from frontwise._problems import foreign
+from frontwise import _algorithms, _core
+from frontwise._problems import pymoo_problem
 from frontwise._problems.base import BaseProblem
-from frontwise._search import Limits, Search
 from frontwise._solving.request import read_points, read_seed
+from frontwise._solving.search import Limits, Search
+from frontwise._support import checks
 from frontwise.pymoo import _members
 from frontwise.pymoo._benchmarks import Native
 from frontwise.pymoo._observers import Callback, Table
@@ -84,9 +85,9 @@ class Algorithm:
             unsupported("a second setup() of an algorithm that has run", "Make a new one.")
         self._take("setup() or minimize()", options)
         self.problem = Native(problem) if isinstance(problem, BaseProblem) else problem
-        if not foreign.is_pymoo_problem(self.problem):
+        if not pymoo_problem.is_pymoo_problem(self.problem):
             hint = " Does its __init__ call super().__init__(...)?" if problem is not None else ""
-            raise TypeError(f"problem must be a Problem; got {_checks.show(problem)}.{hint}")
+            raise TypeError(f"problem must be a Problem; got {checks.show(problem)}.{hint}")
         self.random_state = np.random.default_rng(self.seed)
         if self.termination is None:
             self.termination = get_termination("moo" if self.problem.n_obj > 1 else "soo")
@@ -173,7 +174,7 @@ class Algorithm:
             if (value := options.get(name)) is None:
                 continue
             if name == "callback":
-                _checks.takes("callback", value, ("algorithm",))
+                checks.takes("callback", value, ("algorithm",))
             value = of_kind(name, value, Evaluator) if name == "evaluator" else value
             setattr(self, name, read_seed(name, value) if name == "seed" else value)
 
@@ -187,7 +188,7 @@ class Algorithm:
         if self._search is not None:
             return self._search
         problem = self._set_up().problem
-        target = foreign.from_pymoo(problem, rounds=self.settings is not None)
+        target = pymoo_problem.from_pymoo(problem, rounds=self.settings is not None)
         first = self._first
         if first is None:
             self.start_time, self.n_gen = time.time(), 1
@@ -197,7 +198,7 @@ class Algorithm:
             target,
             settings,
             Limits(),
-            sizes=(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr),
+            dimensions=(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr),
             points=read_points(None, settings, target),
             seed=int(self.random_state.integers(2**63)) if self._saved is None else 0,
             initial=inside_bounds("sampling", first.get("X"), target) if len(first) else None,
@@ -211,8 +212,8 @@ class Algorithm:
 
     def _first_sample(self, target: BaseProblem) -> Population:
         """Empty if the native run is to draw it."""
-        is_whole = target.integer.all() and not isinstance(self.problem, Native)
-        self._dtype = np.dtype(self.problem.vtype if is_whole else float)
+        is_integer = target.integer.all() and not isinstance(self.problem, Native)
+        self._dtype = np.dtype(self.problem.vtype if is_integer else float)
         return Population.empty()
 
     def _native(
@@ -233,7 +234,7 @@ class Algorithm:
         if not np.array_equal(batch.get("X"), search.run.waiting()[: len(self._asked)]):
             unsupported("telling other candidates than were asked for", "Use repair= or sampling=.")
         given = {key: batch.get(key) for key in batch._columns if key in ("F", "G", "H")}
-        out = foreign.read_batch(self.problem, given, len(batch))
+        out = pymoo_problem.read_batch(self.problem, given, len(batch))
         search.receive(_members.flipped(search.problem, out["F"]), out["G"], out["H"])
         self._extras.note(batch)
         self.evaluator.n_eval = max(self.evaluator.n_eval, self._counted)

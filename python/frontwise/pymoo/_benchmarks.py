@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _registry, pareto
+from frontwise import pareto
+from frontwise._problems import registry
 from frontwise._problems.base import BaseProblem
+from frontwise._support import checks
 from frontwise.pymoo._directions import get_reference_directions
 from frontwise.pymoo._members import flipped
 from frontwise.pymoo._problem import Problem
@@ -16,7 +18,7 @@ class Native(Problem):
     """A maximised objective is negated, as pymoo's tools take each one to be minimised."""
 
     def __init__(self, native: BaseProblem, name: str = "") -> None:
-        sizes = native._evaluator(fresh=True).sizes()
+        sizes = native._evaluator(fresh=True).dimensions()
         if sizes[0] == 0:  # A Python function shows its constraints only when it is called.
             values = native.evaluate(native._rounded((native.lower + native.upper) / 2))
             sizes = (values.F.shape[1], values.G.shape[1], values.H.shape[1])
@@ -42,7 +44,7 @@ class _Curve(Native):
         self, n_pareto_points: int = 100, n_points: int | None = None, **others: Any
     ) -> Any:
         front = super()._calc_pareto_front(**others)
-        size = _checks.count("n_pareto_points", n_points or n_pareto_points)
+        size = checks.count("n_pareto_points", n_points or n_pareto_points)
         if self._name == "zdt3":  # In pieces, so that it cannot be interpolated.
             return front[pareto.truncate(front, size)]
         # Evenly in the first objective, as pymoo's are.
@@ -57,7 +59,7 @@ class _Surface(Native):
         if ref_dirs is None:
             partitions = 99 if self.n_obj == 2 else 15
             ref_dirs = get_reference_directions("das-dennis", self.n_obj, n_partitions=partitions)
-        directions = _checks.finite_points("ref_dirs", ref_dirs)
+        directions = checks.finite_points("ref_dirs", ref_dirs)
         if self._name == "dtlz1":
             return directions / 2
         return directions / np.linalg.norm(directions, axis=1, keepdims=True)
@@ -68,17 +70,17 @@ def get_problem(name: str, *args: Any, **options: Any) -> Problem:
 
     Positional arguments are `n_var`, `n_obj` and `k`.
     """
-    names = _registry.list_problems()
+    names = registry.list_problems()
     key = name if name in names or not isinstance(name, str) else name.lower()
     if key not in names:
         unsupported(
             f"the problem {name!r}",
-            f"{_checks.suggestion(name, names)} A problem from pymoo's own get_problem works too.",
+            f"{checks.suggestion(name, names)} A problem from pymoo's own get_problem works too.",
         )
     options |= dict(zip(("n_var", "n_obj", "k")[: len(args)], args, strict=True))
-    family = key.rstrip("0123456789") if _registry.is_built_in(key) else ""
+    family = key.rstrip("0123456789") if registry.is_built_in(key) else ""
     if family == "dtlz":
         options.setdefault("n_var", 7 if key == "dtlz1" else 10)
     is_surface = family == "dtlz" and key <= "dtlz4"
     kind = _Curve if family == "zdt" else _Surface if is_surface else Native
-    return kind(_registry.get_problem(key, **options), key)
+    return kind(registry.get_problem(key, **options), key)

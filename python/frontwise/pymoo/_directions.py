@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core, _limits
-from frontwise._checks import Array
+from frontwise import _core
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
 from frontwise.pymoo._refusals import unsupported
 
-_MOST_ENERGY_POINTS = 2_000
+_MAX_ENERGY_POINTS = 2_000
 
 
 def get_reference_directions(name: str, *args: Any, **kwargs: Any) -> Array:
@@ -22,11 +23,11 @@ def get_reference_directions(name: str, *args: Any, **kwargs: Any) -> Array:
     }
     if name in ("layer-energy", "reduction", "incremental"):
         unsupported(f"the directions {name!r}", "Use 'das-dennis', 'energy' or 'multi-layer'.")
-    directions: Array = methods[_checks.choice("directions", name, methods)](*args, **kwargs)
+    directions: Array = methods[checks.choice("directions", name, methods)](*args, **kwargs)
     return directions
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def _lattice(
     n_dim: int,
     scaling: float | None = None,
@@ -34,12 +35,12 @@ def _lattice(
     n_partitions: int | None = None,
     seed: object = None,  # Nothing is random, so any seed is honoured.
 ) -> Array:
-    n_dim = _checks.count("n_dim", n_dim, most=_limits.OBJECTIVES)
+    n_dim = checks.count("n_dim", n_dim, maximum=size_limits.OBJECTIVES)
     if n_points is None:
-        parts = _checks.count("n_partitions", n_partitions, 0, _limits.POPULATION)
+        parts = checks.count("n_partitions", n_partitions, 0, size_limits.POPULATION)
         n_points = math.comb(parts + n_dim - 1, parts)
-    n_points = _checks.count("n_points", n_points)
-    _checks.within_limit("values in the directions", n_points * n_dim, _limits.POPULATION_VALUES)
+    n_points = checks.count("n_points", n_points)
+    checks.within_limit("values in the directions", n_points * n_dim, size_limits.POPULATION_VALUES)
     lattice = _core.simplex_lattice(n_dim, n_points)
     if len(lattice) != n_points:
         raise ValueError(
@@ -49,15 +50,15 @@ def _lattice(
     return _scaled(lattice, scaling)
 
 
-@_checks.suggests_keywords
+@checks.suggests_keywords
 def _least_energy(
     n_dim: int, n_points: int, scaling: float | None = None, seed: int | None = None
 ) -> Array:
     """The points repel each other, with Riesz's potential, for a fixed number of steps."""
     from scipy.spatial.distance import cdist
 
-    n_dim = _checks.count("n_dim", n_dim, least=2, most=_limits.OBJECTIVES)
-    n_points = _checks.count("n_points", n_points, least=n_dim, most=_MOST_ENERGY_POINTS)
+    n_dim = checks.count("n_dim", n_dim, minimum=2, maximum=size_limits.OBJECTIVES)
+    n_points = checks.count("n_points", n_points, minimum=n_dim, maximum=_MAX_ENERGY_POINTS)
     if n_dim == 2:
         return _lattice(n_dim, scaling, n_points)
     points = np.random.default_rng(seed or 0).dirichlet(np.ones(n_dim), n_points)
@@ -74,7 +75,7 @@ def _least_energy(
 
 
 def _layers(*layers: Any) -> Array:
-    stack = np.vstack([_checks.finite_points("A layer", layer) for layer in layers])
+    stack = np.vstack([checks.finite_points("A layer", layer) for layer in layers])
     return stack[np.sort(np.unique(stack.round(12), axis=0, return_index=True)[1])]
 
 
@@ -86,5 +87,5 @@ def _onto_simplex(points: Array) -> Array:
 
 
 def _scaled(directions: Array, scaling: float | None) -> Array:
-    share = 1.0 if scaling is None else _checks.number("scaling", scaling, 0, 1)
-    return np.asarray(share * directions + (1 - share) / directions.shape[1])
+    fraction = 1.0 if scaling is None else checks.number("scaling", scaling, 0, 1)
+    return np.asarray(fraction * directions + (1 - fraction) / directions.shape[1])

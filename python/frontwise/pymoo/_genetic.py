@@ -5,11 +5,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 import frontwise as fw
-from frontwise import _algorithms, _checks, _core, _limits
-from frontwise._checks import Array
+from frontwise import _algorithms, _core
 from frontwise._problems.base import BaseProblem
-from frontwise._search import Search
-from frontwise._warnings import SearchWarning, warn
+from frontwise._solving.search import Search
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
+from frontwise._support.warnings import SearchWarning, warn
 from frontwise.pymoo._algorithm import Algorithm
 from frontwise.pymoo._operators import PM, SBX, Crossover, Mutation, NoRepair, Repair
 from frontwise.pymoo._population import Population, as_population
@@ -48,7 +49,9 @@ class _Genetic(Algorithm):
         if not isinstance(sampling, Population | np.ndarray | list | None):
             of_kind("sampling", sampling, Sampling)
         self.sampling = FloatRandomSampling() if sampling is None else sampling
-        self.pop_size = _checks.count("pop_size", pop_size, least=2, most=_limits.POPULATION)
+        self.pop_size = checks.count(
+            "pop_size", pop_size, minimum=2, maximum=size_limits.POPULATION
+        )
         self.n_offsprings = n_offsprings or self.pop_size
         self.eliminate_duplicates = bool(eliminate_duplicates)
         self.crossover = of_kind("crossover", crossover, Crossover)
@@ -56,9 +59,9 @@ class _Genetic(Algorithm):
         self.repair = of_kind("repair", repair or NoRepair(), Repair)
 
     def _first_sample(self, target: BaseProblem) -> Population:
-        children = _checks.count("n_offsprings", self.n_offsprings)
+        children = checks.count("n_offsprings", self.n_offsprings)
         size = max(self.pop_size, children) * target.n_var
-        _checks.within_limit("values in a generation", size, _limits.POPULATION_VALUES)
+        checks.within_limit("values in a generation", size, size_limits.POPULATION_VALUES)
         context = {"random_state": self.random_state, "algorithm": self}
         if isinstance(self.sampling, Sampling):
             first = self.sampling.do(self.problem, self.pop_size, **context)
@@ -191,8 +194,8 @@ class MOEAD(_Genetic):
                 "Use its Tchebicheff() or PBI(), without eps.",
             )
         self.ref_dirs, self.decomposition = directions, decomposition
-        self.n_neighbors = _checks.count("n_neighbors", n_neighbors, least=2)
-        self.prob_neighbor_mating = _checks.number(
+        self.n_neighbors = checks.count("n_neighbors", n_neighbors, minimum=2)
+        self.prob_neighbor_mating = checks.number(
             "prob_neighbor_mating", prob_neighbor_mating, 0, 1
         )
 
@@ -215,7 +218,7 @@ class MOEAD(_Genetic):
 
 
 def _read_directions(ref_dirs: Any) -> Array:
-    directions = _checks.finite_points("ref_dirs", ref_dirs)
+    directions = checks.finite_points("ref_dirs", ref_dirs)
     if len(directions) == 0 or (directions < 0).any() or not directions.any(axis=1).all():
         raise ValueError("ref_dirs needs rows without a negative entry, and none of all zeros.")
     return directions

@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, indicators
-from frontwise._checks import Array
+from frontwise import indicators
+from frontwise._support import checks
+from frontwise._support.checks import Array
 
 
 class _Indicator:
     """With `zero_to_one`, points are scaled between `ideal` and `nadir`, by default `pf`'s."""
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self, pf: Any, zero_to_one: bool = False, ideal: Any = None, nadir: Any = None
     ) -> None:
-        front = None if pf is None else _checks.finite_points("pf", np.atleast_2d(pf))
+        front = None if pf is None else checks.finite_points("pf", np.atleast_2d(pf))
         self.ideal = front.min(axis=0) if ideal is None and front is not None else ideal
         self.nadir = front.max(axis=0) if nadir is None and front is not None else nadir
         self.zero_to_one = zero_to_one

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core
-from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem
-from frontwise._problems.foreign import stacked
-from frontwise._search import Search
+from frontwise._problems.pymoo_problem import stacked
+from frontwise._solving.search import Search
+from frontwise._support.checks import Array
 from frontwise.pymoo._population import Population
 
 Describe = Callable[[Array], dict[str, Any]]  # From decision vectors to the columns about them.
@@ -42,7 +42,7 @@ def flipped(problem: BaseProblem, F: Array) -> Array:
 
 def population(search: Search, describe: Describe) -> Population:
     """With each member's "rank" and "crowding". Those that have failed are left out."""
-    X, values = search.settled().members()
+    X, values = search.flushed().members()
     members: Population = _population(search, X, values, describe)[np.isfinite(values[3])].copy()
     F, is_feasible = members.get("F", "feas")
     ranks, crowding = np.zeros(len(F), int), np.zeros(len(F))
@@ -56,7 +56,7 @@ def population(search: Search, describe: Describe) -> Population:
 
 
 def front(search: Search, describe: Describe) -> Population:
-    run = search.settled()
+    run = search.flushed()
     X, values = run.front(search.points)
     return _population(search, *((X, values) if len(X) else run.least_infeasible()), describe)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from frontwise import _algorithms
 from frontwise._problems.base import attach_partial_result
-from frontwise._progress import Progress
-from frontwise._warnings import SearchWarning, warn
+from frontwise._support.progress import Progress
+from frontwise._support.warnings import SearchWarning, warn
 from frontwise.pymoo._algorithm import Algorithm
 from frontwise.pymoo._refusals import of_kind, unsupported
 from frontwise.pymoo._result import Result

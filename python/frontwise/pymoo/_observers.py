@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._problems.foreign import known_front
+from frontwise._problems.pymoo_problem import known_front
 from frontwise.pymoo._indicators import GD, IGD
 from frontwise.pymoo._stagnation import movements
 
@@ -74,8 +74,8 @@ class Table:
             row["f_min"] = F.min() if len(F) else "-"
         elif not self._indicators:
             moved = {} if self._last is None else movements(self._last, F)
-            most = max(moved, key=moved.__getitem__, default="-")
-            row |= {"eps": moved.get(most, "-"), "indicator": most}
+            maximum = max(moved, key=moved.__getitem__, default="-")
+            row |= {"eps": moved.get(maximum, "-"), "indicator": maximum}
 
         widths = [6, 8, 6, *[13] * (len(row) - 3)]
         if self._last is None:

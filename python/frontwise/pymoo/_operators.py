@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core
+from frontwise import _core
+from frontwise._support import checks
 from frontwise.pymoo._population import Population
 from frontwise.pymoo._refusals import of_kind, refuse_others, unsupported
 
@@ -75,9 +76,9 @@ class Crossover(Operator):
 
     def __init__(self, n_parents: int, n_offsprings: int, prob: float = 0.9, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.n_parents = _checks.count("n_parents", n_parents)
-        self.n_offsprings = _checks.count("n_offsprings", n_offsprings)
-        self.prob = _checks.number("prob", prob, 0, 1)
+        self.n_parents = checks.count("n_parents", n_parents)
+        self.n_offsprings = checks.count("n_offsprings", n_offsprings)
+        self.prob = checks.number("prob", prob, 0, 1)
 
     def __init_subclass__(cls) -> None:
         if "do" in vars(cls):
@@ -102,8 +103,8 @@ class SBX(Crossover):
             if kwargs.pop(name, usual) != usual:
                 unsupported(f"a {name} other than {usual} in SBX()")
         super().__init__(2, 2, **kwargs)
-        self.prob_var = _checks.number("prob_var", prob_var, 0, 1)
-        self.eta = _checks.number("eta", eta, 0)
+        self.prob_var = checks.number("prob_var", prob_var, 0, 1)
+        self.eta = checks.number("eta", eta, 0)
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Any:
         pairs = X.swapaxes(0, 1).reshape(-1, X.shape[2])
@@ -126,13 +127,13 @@ class PointCrossover(Crossover):
 
     def __init__(self, n_points: int, **kwargs: Any) -> None:
         super().__init__(2, 2, **kwargs)
-        self.n_points = _checks.count("n_points", n_points)
+        self.n_points = checks.count("n_points", n_points)
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Any:
         _, matings, n_var = X.shape
         is_cut = kwargs["random_state"].random((matings, n_var - 1)).argsort(axis=1) < self.n_points
-        pieces = np.c_[np.zeros(matings), is_cut].cumsum(axis=1)
-        return np.where(pieces % 2 == 1, X[::-1], X)
+        grid_constraints = np.c_[np.zeros(matings), is_cut].cumsum(axis=1)
+        return np.where(grid_constraints % 2 == 1, X[::-1], X)
 
 
 class SinglePointCrossover(PointCrossover):
@@ -156,12 +157,12 @@ class Mutation(Operator):
 
     def __init__(self, prob: float = 1.0, prob_var: float | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.prob = _checks.number("prob", prob, 0, 1)
-        self.prob_var = None if prob_var is None else _checks.number("prob_var", prob_var, 0, 1)
+        self.prob = checks.number("prob", prob, 0, 1)
+        self.prob_var = None if prob_var is None else checks.number("prob_var", prob_var, 0, 1)
 
     def get_prob_var(self, problem: Any, size: Any = None) -> Any:
-        share = min(0.5, 1 / problem.n_var) if self.prob_var is None else self.prob_var
-        return share if size is None else np.full(size, share)
+        fraction = min(0.5, 1 / problem.n_var) if self.prob_var is None else self.prob_var
+        return fraction if size is None else np.full(size, fraction)
 
     def do(self, problem: Any, pop: Population, **kwargs: Any) -> Population:
         X, random = pop.get("X"), kwargs.setdefault("random_state", np.random.default_rng())
@@ -180,7 +181,7 @@ class PM(Mutation):
         if kwargs.pop("at_least_once", False):
             unsupported("at_least_once= in PM()")
         super().__init__(prob, **kwargs)
-        self.eta = _checks.number("eta", eta, 0)
+        self.eta = checks.number("eta", eta, 0)
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Any:
         return _core.mutated(X, _box(problem), self.eta, self.get_prob_var(problem), _seed(kwargs))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._problems.foreign import stacked
+from frontwise._problems.pymoo_problem import stacked
 
 EQUALITY_TOLERANCE = 1e-4
 
@@ -209,12 +209,12 @@ def _merged(parts: list[Population]) -> dict[str, Any]:
         like = next(part._column(key) for part in parts if key in part._columns)
         if key in _DERIVED and not all(key in part._columns for part in parts):
             continue
-        pieces = [
+        grid_constraints = [
             part._column(key)
             if key in part._columns
             else _blank((len(part), *like.shape[1:]), like)
             for part in parts
             if len(part)
         ]
-        columns[key] = np.concatenate(pieces or [like])
+        columns[key] = np.concatenate(grid_constraints or [like])
     return columns

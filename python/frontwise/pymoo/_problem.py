@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
-from frontwise._problems import foreign
+from frontwise._problems import pymoo_problem
+from frontwise._support import checks
 from frontwise.pymoo._population import Population, as_population
 from frontwise.pymoo._refusals import refuse_others
 
@@ -64,13 +64,13 @@ class Problem:
         rows = np.asarray(X)
         if rows.ndim not in (1, 2) or self.n_var not in (-1, rows.shape[-1]):
             raise ValueError(f"X has shape {rows.shape}; expected (n, {self.n_var}).")
-        out = foreign.checked_outputs(self, np.atleast_2d(rows), *args, **kwargs)
+        out = pymoo_problem.checked_outputs(self, np.atleast_2d(rows), *args, **kwargs)
         absent = [key for key in "GH" if out[key].shape[1] == 0]
         keys = return_values_of or [key for key in "FGH" if key not in absent]
         if "CV" in keys:
             out.setdefault("CV", Population.new(G=out["G"], H=out["H"]).get("CV"))
         for key in keys:
-            _checks.choice("key in return_values_of", key, out)
+            checks.choice("key in return_values_of", key, out)
         out = {key: values[0] if rows.ndim == 1 else values for key, values in out.items()}
         if return_as_dictionary:
             return {key: values for key, values in out.items() if key in keys or key not in absent}
@@ -224,7 +224,7 @@ class Evaluator:
             members = members[members._lacks_values()]
         if len(members):
             members._columns.pop("CV", None)
-            members.set(**foreign.outputs(problem, members.get("X"), **kwargs))
+            members.set(**pymoo_problem.outputs(problem, members.get("X"), **kwargs))
         self.n_eval += len(members) if count_evals else 0
         return pop
 
@@ -232,5 +232,5 @@ class Evaluator:
 def _bound(name: str, values: Any, n_var: int) -> Any:
     if values is None:
         return None
-    bound = _checks.floats(name, values)
+    bound = checks.floats(name, values)
     return np.full(n_var, bound) if bound.ndim == 0 and n_var > 0 else bound

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, pareto
+from frontwise import pareto
+from frontwise._support import checks
 
 
 class NonDominatedSorting:
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def do(self, F: Any, return_rank: bool = False, only_non_dominated_front: bool = False) -> Any:
         """The indices of each front, best first."""
         ranks = pareto.rank(F)
@@ -25,14 +26,14 @@ class Decomposition:
     def __init__(self, eps: float = 0.0) -> None:
         self.eps = eps
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def do(self, F: Any, weights: Any, ideal_point: Any = None, utopian_point: Any = None) -> Any:
         """A cost for each row of F or of the weights; a matrix if their numbers of rows differ."""
         if utopian_point is None:
             utopian_point = np.subtract(0 if ideal_point is None else ideal_point, self.eps)
-        gaps, shares = np.atleast_2d(F) - utopian_point, np.atleast_2d(weights).astype(float)
-        are_paired = len(gaps) == len(shares) or 1 in (len(gaps), len(shares))
-        return self._cost(gaps if are_paired else gaps[:, None], shares)
+        gaps, fractions = np.atleast_2d(F) - utopian_point, np.atleast_2d(weights).astype(float)
+        are_paired = len(gaps) == len(fractions) or 1 in (len(gaps), len(fractions))
+        return self._cost(gaps if are_paired else gaps[:, None], fractions)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.do(*args, **kwargs)
@@ -60,7 +61,7 @@ class PBI(Decomposition):
 
     def __init__(self, theta: float = 5, eps: float = 0.0) -> None:
         super().__init__(eps)
-        self.theta = _checks.number("theta", theta, 0)
+        self.theta = checks.number("theta", theta, 0)
 
     def _cost(self, gaps: Any, weights: Any) -> Any:
         directions = weights / np.linalg.norm(weights, axis=-1, keepdims=True)
@@ -72,14 +73,14 @@ class PseudoWeights:
     """Chooses the point whose distances from the worst values are most like the weights."""
 
     def __init__(self, weights: Any) -> None:
-        self.weights = _checks.floats("weights", weights)
+        self.weights = checks.floats("weights", weights)
 
     def do(self, F: Any, return_pseudo_weights: bool = False) -> Any:
-        points = _checks.finite_points("F", F)
+        points = checks.finite_points("F", F)
         ranges = np.ptp(points, axis=0)
         merits = (points.max(axis=0) - points) / np.where(ranges > 0, ranges, 1)
-        shares = merits / merits.sum(axis=1, keepdims=True).clip(1e-300)
-        chosen = np.abs(shares - self.weights).sum(axis=1).argmin()
-        return (chosen, shares) if return_pseudo_weights else chosen
+        fractions = merits / merits.sum(axis=1, keepdims=True).clip(1e-300)
+        chosen = np.abs(fractions - self.weights).sum(axis=1).argmin()
+        return (chosen, fractions) if return_pseudo_weights else chosen
 
     __call__ = do

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NoReturn, TypeVar
 
-from frontwise import _checks
+from frontwise._support import checks
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ def refuse_others(
     for name in lacking:
         if given.get(name) is not None:
             unsupported(f"{name}= in {owner}", _INSTEAD.get(name, ""))
-    _checks.known_keywords(owner, [name for name in given if name not in lacking], valid)
+    checks.known_keywords(owner, [name for name in given if name not in lacking], valid)
 
 
 def of_kind(label: str, value: Any, kind: type[T]) -> T:
@@ -38,5 +38,5 @@ def of_kind(label: str, value: Any, kind: type[T]) -> T:
         )
     hint = f" Did you mean {value.__name__}()?" if isinstance(value, type) else ""
     raise TypeError(
-        f"{label} must be of the class {kind.__name__}; got {_checks.show(value)}.{hint}"
+        f"{label} must be of the class {kind.__name__}; got {checks.show(value)}.{hint}"
     )

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, _core
+from frontwise import _core
+from frontwise._support import checks
 from frontwise.pymoo._operators import Operator
 from frontwise.pymoo._population import Population
 from frontwise.pymoo._refusals import refuse_others
@@ -45,7 +46,7 @@ class LHS(Sampling):
     def __init__(self, smooth: bool = True, iterations: int = 20, **others: Any) -> None:
         super().__init__()
         refuse_others("LHS()", others, ("smooth", "iterations"), ("criterion",))
-        self.smooth, self.iterations = smooth, _checks.count("iterations", iterations)
+        self.smooth, self.iterations = smooth, checks.count("iterations", iterations)
 
     def _do(self, problem: Any, n_samples: int, **kwargs: Any) -> Any:  # type: ignore[override]
         random, shape = kwargs["random_state"], (n_samples, problem.n_var)

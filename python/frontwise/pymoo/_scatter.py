@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
+from frontwise._support import checks
 from frontwise.plot._canvas import new_figure
 
 _METHODS = {"scatter": "scatter", "line": "plot", "surface": "plot_trisurf"}
@@ -17,7 +17,7 @@ class Scatter:
     `title` and `legend` may be tuples of the value and a dict of matplotlib's options.
     """
 
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         plot_3d: bool = True,
@@ -41,9 +41,9 @@ class Scatter:
 
     def add(self, F: Any, **style: Any) -> "Scatter":
         """`plot_type` is "scatter", "line" or "surface"; the rest goes to matplotlib."""
-        _checks.choice("plot_type", style.get("plot_type", "scatter"), _METHODS)
+        checks.choice("plot_type", style.get("plot_type", "scatter"), _METHODS)
         if F is not None:
-            points = _checks.floats("F", F)
+            points = checks.floats("F", F)
             for each in points if points.ndim == 3 else [np.atleast_2d(points)]:
                 if self.to_plot and each.shape[1] != (first := self.to_plot[0][0].shape[1]):
                     raise ValueError(f"F has {each.shape[1]} columns; the first set had {first}.")

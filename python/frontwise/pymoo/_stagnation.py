@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks, indicators
+from frontwise import indicators
+from frontwise._support import checks
 from frontwise.pymoo._refusals import of_kind
 from frontwise.pymoo._termination import (
     MaximumFunctionCallTermination,
@@ -25,7 +26,7 @@ class _Tolerance(Termination):
     """
 
     def __init__(self, tol: float, n_skip: int = 0) -> None:
-        self.tol, self.n_skip = _checks.number("tol", tol, 0), _checks.count("n_skip", n_skip, 0)
+        self.tol, self.n_skip = checks.number("tol", tol, 0), checks.count("n_skip", n_skip, 0)
         self._noted: Any = None
         self._notes = 0
 
@@ -87,7 +88,7 @@ class RobustTermination(Termination):
 
     def __init__(self, termination: Termination, period: int = 30) -> None:
         self.termination = of_kind("termination", termination, Termination)
-        self.history: deque[float] = deque(maxlen=_checks.count("period", period))
+        self.history: deque[float] = deque(maxlen=checks.count("period", period))
 
     def _update(self, algorithm: Any) -> float:
         self.history.append(self.termination.update(algorithm))
@@ -106,7 +107,7 @@ class _Default(TerminateIfAny):
 
 
 class DefaultMultiObjectiveTermination(_Default):
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         xtol: float = 5e-4,
@@ -126,7 +127,7 @@ class DefaultMultiObjectiveTermination(_Default):
 
 
 class DefaultSingleObjectiveTermination(_Default):
-    @_checks.suggests_keywords
+    @checks.suggests_keywords
     def __init__(
         self,
         xtol: float = 1e-8,
@@ -156,7 +157,7 @@ _BY_NAME: dict[str, Any] = {
 
 def get_termination(name: str, *args: Any, **kwargs: Any) -> Termination:
     """By "n_gen", "n_eval", "time", "fmin", "moo" or "soo"."""
-    termination: Termination = _BY_NAME[_checks.choice("termination", name, _BY_NAME)](
+    termination: Termination = _BY_NAME[checks.choice("termination", name, _BY_NAME)](
         *args, **kwargs
     )
     return termination

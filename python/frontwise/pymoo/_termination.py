@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise import _checks
-from frontwise._search import Limits
+from frontwise._solving.search import Limits
+from frontwise._support import checks
 from frontwise.pymoo._refusals import of_kind
 
 
@@ -19,9 +19,9 @@ class Termination:
 
     def update(self, algorithm: Any) -> float:
         self.perc = 1.0 if self.force_termination else self._update(algorithm)
-        if not _checks.is_number(self.perc) and not isinstance(self.perc, bool | np.bool_):
+        if not checks.is_number(self.perc) and not isinstance(self.perc, bool | np.bool_):
             raise TypeError(
-                f"{type(self).__name__}._update returned {_checks.show(self.perc)}; expected the "
+                f"{type(self).__name__}._update returned {checks.show(self.perc)}; expected the "
                 "progress, from 0 to 1."
             )
         return self.perc
@@ -84,7 +84,7 @@ class TimeBasedTermination(Termination):
             if len(fields) > 3 or not all(field.isdecimal() for field in fields):
                 raise ValueError(f'max_time must be seconds or "HH:MM:SS"; got {max_time!r}.')
             max_time = sum(int(field) * 60**place for place, field in enumerate(fields[::-1]))
-        self.max_time = _checks.positive("max_time", max_time)
+        self.max_time = checks.positive("max_time", max_time)
 
     def _update(self, algorithm: Any) -> float:
         return float((time.time() - algorithm.start_time) / self.max_time)
@@ -97,7 +97,7 @@ class MinimumFunctionValueTermination(Termination):
     """Ends when a feasible point has an objective of at most `fmin`."""
 
     def __init__(self, fmin: float) -> None:
-        self.fmin = _checks.number("fmin", fmin)
+        self.fmin = checks.number("fmin", fmin)
 
     def _update(self, algorithm: Any) -> float:
         F, is_feasible = algorithm.opt.get("F", "feas")
@@ -125,7 +125,7 @@ class TerminateIfAny(Termination):
 
 
 def _limit(label: str, value: float | None) -> float:
-    return math.inf if value is None or value == math.inf else _checks.count(label, value)
+    return math.inf if value is None or value == math.inf else checks.count(label, value)
 
 
 def _whole(limit: float) -> int | None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._checks import Array
 from frontwise._problems.base import BaseProblem
+from frontwise._support.checks import Array
 from frontwise.pymoo._operators import PM, SBX, NoRepair
 from frontwise.pymoo._refusals import unsupported
 

@@ -1,0 +1,33 @@
+// Comparing two members. A feasible one beats an infeasible one, and of two infeasible ones the
+// smaller violation wins (Deb 2002).
+#pragma once
+
+#include <cstdint>
+
+#include "search/core/population.hpp"
+#include "search/core/random.hpp"
+
+namespace frontwise {
+
+enum class Verdict : std::uint8_t { better, worse, equal, incomparable };
+
+// How member i of `a` stands to member j of `b`.
+inline Verdict compare(const Population& a, size_t i, const Population& b, size_t j) {
+  bool is_better = a.violation(i) < b.violation(j);
+  bool is_worse = a.violation(i) > b.violation(j);
+  if (a.is_feasible(i) && b.is_feasible(j)) {
+    for (size_t m = 0; m < a.objective_count(); ++m) {
+      is_better |= a.values(i)[m] < b.values(j)[m];
+      is_worse |= a.values(i)[m] > b.values(j)[m];
+    }
+  }
+  if (is_better) return is_worse ? Verdict::incomparable : Verdict::better;
+  return is_worse ? Verdict::worse : Verdict::equal;
+}
+
+// A coin decides unless one of the two dominates.
+inline bool wins_or_is_lucky(Verdict verdict, Random& random) {
+  return verdict == Verdict::better || (verdict != Verdict::worse && random.chance(0.5));
+}
+
+}  // namespace frontwise

@@ -1,0 +1,102 @@
+#include "search/operators/weights.hpp"
+
+#include <utility>
+
+#include "pareto/geometry.hpp"
+#include "search/core/random.hpp"
+
+namespace frontwise {
+namespace {
+
+// 0 if there is no such lattice.
+size_t most_divisions(size_t objectives, size_t max_points) {
+  if (objectives == 1) return 0;
+  size_t divisions = 0;
+  // With H divisions there are C(H + M - 1, H) points.
+  for (size_t points = objectives; points <= max_points;) {
+    ++divisions;
+    points = points * (divisions + objectives) / (divisions + 1);
+  }
+  return divisions;
+}
+
+// Steps to the next way of splitting the same sum, in lexicographic order. False after the last.
+bool next_split(Indices& parts) {
+  size_t last_used = parts.size() - 1;
+  while (parts[last_used] == 0) --last_used;
+  if (last_used == 0) return false;
+  ++parts[last_used - 1];
+  parts.back() = std::exchange(parts[last_used], 0) - 1;
+  return true;
+}
+
+void draw_on_simplex(double* weight, size_t objectives, Random& random) {
+  std::generate_n(weight, objectives, [&] { return 1e-300 - std::log(1.0 - random.uniform()); });
+  const double sum = std::accumulate(weight, weight + objectives, 0.0);
+  for (size_t m = 0; m < objectives; ++m) weight[m] /= sum;
+}
+
+}  // namespace
+
+Matrix simplex_lattice(size_t objectives, size_t most) {
+  const size_t divisions = most_divisions(objectives, most);
+  if (divisions == 0) return {1, objectives, 1.0 / static_cast<double>(objectives)};
+  Matrix lattice(0, objectives);
+  Indices parts(objectives, 0);
+  parts.back() = divisions;
+  for (bool more = true; more; more = next_split(parts)) {
+    std::transform(parts.begin(), parts.end(), lattice.add_row(), [&](size_t part) {
+      return static_cast<double>(part) / static_cast<double>(divisions);
+    });
+  }
+  return lattice;
+}
+
+Matrix layered_lattice(size_t objectives, size_t most) {
+  Matrix weights = simplex_lattice(objectives, most);
+  const size_t divisions = most_divisions(objectives, most);
+  if (divisions == 0 || divisions >= objectives || weights.rows() == most) return weights;
+  const Matrix inner = simplex_lattice(objectives, most - weights.rows());
+  const double centre = 1.0 / static_cast<double>(objectives);
+  for (size_t i = 0; i < inner.rows(); ++i) {
+    std::transform(inner[i], inner[i] + objectives, weights.add_row(),
+                   [&](double share) { return (share + centre) / 2; });
+  }
+  return weights;
+}
+
+Matrix spread_weights(size_t objectives, size_t count) {
+  Matrix weights = layered_lattice(objectives, count);
+  const size_t missing = count - weights.rows();
+  if (missing == 0) return weights;
+
+  // Of random points, take the one furthest from all weights, again and again.
+  constexpr size_t kMaxWork = 200'000'000;
+  const size_t tries = std::clamp<size_t>(kMaxWork / (missing * count * objectives), 1, 16);
+  Random random(0);  // The weights are the same for every seed.
+  Matrix offers(tries * missing, objectives);
+  for (size_t i = 0; i < offers.rows(); ++i) draw_on_simplex(offers[i], objectives, random);
+  std::vector<double> room(offers.rows(), kInfinity);
+  for (size_t measured = 0; weights.rows() < count;) {
+    for (; tries > 1 && measured < weights.rows(); ++measured) {
+      for (size_t i = 0; i < room.size(); ++i) {
+        room[i] = std::min(room[i], squared_distance(offers[i], weights[measured], objectives));
+      }
+    }
+    const auto furthest = std::max_element(room.begin(), room.end());
+    *furthest = -1.0;
+    const double* chosen = offers[static_cast<size_t>(furthest - room.begin())];
+    std::copy_n(chosen, objectives, weights.add_row());
+  }
+  return weights;
+}
+
+Matrix unit_directions(Matrix weights) {
+  for (size_t i = 0; i < weights.rows(); ++i) {
+    const double length = std::sqrt(dot(weights[i], weights[i], weights.cols()));
+    for (size_t m = 0; m < weights.cols(); ++m) weights[i][m] /= length;
+  }
+  return weights;
+}
+
+}  // namespace frontwise

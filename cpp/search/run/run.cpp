@@ -1,0 +1,285 @@
+#include "search/run/run.hpp"
+
+#include <stdexcept>
+
+#include "search/operators/selection.hpp"
+
+namespace frontwise {
+
+Run::Run(HeldAlgorithm algorithm, SearchSpace space, const Dimensions& dimensions,
+         RunSettings settings)
+    : algorithm_(std::move(algorithm)),
+      space_(std::move(space)),
+      dimensions_(dimensions),
+      settings_(std::move(settings)),
+      random_(settings_.seed),
+      genes_(0, space_.box().size()),
+      x_(0, space_.variables()),
+      values_(0, dimensions.total()),
+      grid_constraints_(
+          0, algorithm_->wants_grid_constraints() ? settings_.grid_constraints.total() : 0) {
+  if (const auto weight = algorithm_->settings().number_if_set("penalty")) {
+    penalty_.emplace(*weight, algorithm_->archive_size());
+  }
+}
+
+Stop Run::advance(const Budget& budget, Evaluator* evaluator, EvaluationContext& context) {
+  const auto finish_batch = [&] {
+    Population candidates = close_batch();
+    measure_progress(budget, context);
+    tell(std::move(candidates));
+  };
+  for (bool has_worked = false;; has_worked = true) {
+    if (done() > 0 && waiting().rows == 0) finish_batch();
+    if (const auto stop = reason_to_stop(budget, context)) return *stop;
+    if (has_worked && context.is_yield_due()) return Stop::yielded;
+    context.watchdog.check();
+
+    if (genes_.rows() == 0) {
+      measure_progress(budget, context);
+      open_batch();
+    }
+    if (genes_.rows() == 0) {
+      if (!is_within_generation()) return Stop::exhausted;
+      finish_batch();
+    } else if (evaluator == nullptr) {
+      return Stop::waiting;
+    } else {
+      const size_t left = budget.evaluations.value_or(kNone) - evaluations();
+      evaluate(*evaluator, std::min(waiting().rows, left), context);
+    }
+  }
+}
+
+std::optional<Stop> Run::reason_to_stop(const Budget& budget,
+                                        const EvaluationContext& context) const {
+  if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
+  if (evaluations() > 0 && context.out_of_time()) return Stop::seconds;
+  if (is_within_generation()) return std::nullopt;
+  if (budget.may_converge && started_ && algorithm_->has_converged()) return Stop::converged;
+  if (generations_ >= budget.generations.value_or(kNone)) return Stop::generations;
+  if (genes_.rows() == 0 && evaluations_ >= budget.pause_at.value_or(kNone)) return Stop::pause;
+  return std::nullopt;
+}
+
+// The clock counts only if it is the sole limit, as it would keep a seed from repeating its run.
+void Run::measure_progress(const Budget& budget, const EvaluationContext& context) {
+  const auto share = [](size_t spent, std::optional<size_t> limit) {
+    return limit ? static_cast<double>(spent) / static_cast<double>(*limit) : 0.0;
+  };
+  double spent =
+      std::max(share(evaluations_, budget.evaluations), share(generations_, budget.generations));
+  if (!budget.evaluations && !budget.generations) {
+    spent =
+        context.deadline ? context.fraction_of_time_spent() : share(evaluations_, budget.horizon);
+  }
+  progress_ = std::min(spent, 1.0);
+}
+
+void Run::open_batch() {
+  try {
+    if (started_) {
+      algorithm_->ask(genes_, search_context());
+    } else {
+      sample_first_generation();
+    }
+  } catch (...) {
+    genes_.resize(0, space_.box().size());
+    throw;
+  }
+  grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
+  grid_constraints_.fill(kNaN);
+  decode_batch();
+}
+
+// Repeated for as long as every candidate fails, since there is nothing to breed from.
+void Run::sample_first_generation() {
+  const Box& box = space_.box();
+  const size_t given = generations_ == 0 ? settings_.initial.rows() : 0;
+  const double left_out = generations_ == 0 ? 1.0 - algorithm_->first_sample_fraction() : 0.0;
+  genes_.resize(std::max(algorithm_->first_sample_size(), given), box.size());
+  for (size_t i = 0; i < genes_.rows(); ++i) {
+    for (size_t j = 0; j < box.size(); ++j) {
+      genes_[i][j] = random_.uniform(box.lower[j], box.upper[j] - left_out * box.range(j));
+    }
+    if (i < given) space_.encode(settings_.initial[i], genes_[i]);
+  }
+}
+
+void Run::decode_batch() {
+  x_.resize(genes_.rows(), space_.variables());
+  for (size_t i = 0; i < x_.rows(); ++i) space_.decode(genes_[i], x_[i]);
+}
+
+void Run::evaluate(Evaluator& evaluator, size_t count, EvaluationContext& context) {
+  const auto take_values = [&] {
+    receive(fresh_.values.view().slice(0, fresh_.done), fresh_.dimensions,
+            fresh_.grid_constraints.view());
+  };
+  try {
+    evaluator.evaluate(waiting().slice(0, count), fresh_, context, wants_grid_constraints());
+  } catch (...) {
+    take_values();
+    throw;
+  }
+  take_values();
+}
+
+void Run::receive(MatrixView values, const Dimensions& dimensions, MatrixView grid_constraints) {
+  const bool has_values = dimensions.objectives > 0;
+  if (values.rows > waiting().rows || values.cols != dimensions.total() ||
+      (has_values && dimensions_.objectives > 0 && !(dimensions == dimensions_))) {
+    throw std::invalid_argument("the values do not fit the candidates");
+  }
+  if (has_values && dimensions_.objectives == 0) {
+    dimensions_ = dimensions;
+    values_ = Matrix(done(), dimensions.total(), kNaN);
+  }
+  const size_t first = done();
+  values_.resize(first + values.rows, dimensions_.total());
+  const bool has_grid_constraints =
+      grid_constraints.cols == grid_constraints_.cols() && grid_constraints.rows >= values.rows;
+  for (size_t i = 0; i < values.rows; ++i) {
+    if (has_grid_constraints) grid_constraints_.set_row(first + i, grid_constraints[i]);
+    if (has_values) {
+      values_.set_row(first + i, values[i]);
+    } else {
+      std::fill_n(values_[first + i], values_.cols(), kNaN);
+    }
+  }
+}
+
+// Also keeps the run's accounts.
+Population Run::close_batch() {
+  const std::vector<double> no_values(dimensions_.total(), kNaN);
+  Population candidates = empty_population();
+  candidates.resize(genes_.rows());
+  for (size_t i = 0; i < genes_.rows(); ++i) {
+    const bool is_done = i < done();
+    const double excess =
+        is_done ? violation(values_[i], dimensions_, settings_.equality_tolerance) : kInfinity;
+    if (excess == kInfinity) {
+      candidates.set(i, genes_[i], no_values.data(), excess);
+      failures_ += is_done ? 1 : 0;
+      failures_in_a_row_ += is_done ? 1 : 0;
+      continue;
+    }
+    failures_in_a_row_ = 0;
+    flip_maximised(candidates.set(i, genes_[i], values_[i], excess));
+    if (excess > 0.0 &&
+        (least_infeasible_.size() == 0 || excess < least_infeasible_.violation(0))) {
+      least_infeasible_ = candidates.select({i});
+    }
+  }
+  evaluations_ += done();
+  if (!is_within_generation()) ++generations_;
+  for (Matrix* rows : {&genes_, &x_, &values_}) rows->resize(0, rows->cols());
+  return candidates;
+}
+
+void Run::tell(Population candidates) {
+  if (failures_ == evaluations_) return;
+  const size_t size = algorithm_->population_size();
+  const bool has_surplus = !started_ && candidates.size() > size;
+  if (has_surplus) starting_front_ = candidates.select(feasible_front(candidates));
+  if (penalty_) penalty_->apply(candidates);
+  if (started_) {
+    algorithm_->tell(candidates, search_context());
+    return;
+  }
+  if (has_surplus) candidates = candidates.select(survive(candidates, size).members);
+  algorithm_->start(candidates, search_context());
+  started_ = true;
+}
+
+Run Run::flushed() const {
+  Run copy = *this;
+  if (!is_flushed()) copy.tell(copy.close_batch());
+  return copy;
+}
+
+Tables Run::save() {
+  Tables tables;
+  serialise(StateArchive::saving(tables));
+  return tables;
+}
+
+void Run::restore(Tables tables) {
+  serialise(StateArchive::restoring(tables, space_.box()));
+  decode_batch();
+}
+
+void Run::serialise(StateArchive state) {
+  state.serialise("started", started_);
+  if (state.is_restoring()) {
+    state.require(!started_ || dimensions_.objectives > 0, "started");
+    least_infeasible_ = starting_front_ = empty_population();
+  }
+  if (state.is_restoring() && started_) {
+    // Any members will do. They give the tables their shapes, and what never changes its values.
+    Population members = empty_population();
+    const std::vector<double> zeros(dimensions_.total());
+    members.resize(algorithm_->population_size());
+    for (size_t i = 0; i < members.size(); ++i)
+      members.set(i, space_.box().lower.data(), zeros.data(), 0.0);
+    if (penalty_) penalty_->apply(members);
+    algorithm_->start(members, search_context());
+  }
+
+  random_.serialise(state.part("random"));
+  state.serialise("evaluations", evaluations_);
+  state.serialise("failures", failures_, evaluations_);
+  state.require(started_ == (failures_ < evaluations_), "failures");
+  state.serialise("generations", generations_, evaluations_);
+  state.serialise("least_infeasible", least_infeasible_, RowRange{0, 1});
+  state.serialise("starting_front", starting_front_, RowRange{0, kNone});
+  state.serialise_genes("batch", genes_, RowRange{0, kNone});
+  state.serialise("batch_values", values_, RowRange{0, genes_.rows()});
+  if (wants_grid_constraints()) {
+    grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
+    state.serialise("batch_pieces", grid_constraints_);
+  }
+  state.set_batch(genes_.rows());
+  if (!started_) {
+    state.expect_batch(std::max(genes_.rows(), algorithm_->first_sample_size()));
+    return;
+  }
+  if (penalty_) penalty_->serialise(state.part("penalty"));
+  algorithm_->serialise(state.part("algorithm"));
+}
+
+void Run::flip_maximised(double* values) const {
+  const size_t count = std::min(settings_.maximize.size(), dimensions_.objectives);
+  for (size_t m = 0; m < count; ++m) {
+    if (settings_.maximize[m]) values[m] = -values[m];
+  }
+}
+
+Points Run::front(std::optional<size_t> max_points) const {
+  if (!started_) return in_user_terms({});
+  Population best = algorithm_->best();
+  if (penalty_)
+    best = penalty_->feasible_instead_of(best, dimensions_, settings_.equality_tolerance);
+  if (starting_front_.size() > 0) best.append(starting_front_);
+  const size_t size = max_points.value_or(algorithm_->population_size());
+  return in_user_terms(best.select(thin_front(best, feasible_front(best), size)));
+}
+
+Points Run::members() const {
+  // Under a penalty, the members' values are not the problem's.
+  return started_ && !penalty_ ? in_user_terms(algorithm_->best()) : front(kNone);
+}
+
+Points Run::in_user_terms(const Population& population) const {
+  const size_t count = population.size();
+  Points points{Matrix(count, space_.variables()), Matrix(count, dimensions_.total()), {}};
+  for (size_t i = 0; i < count; ++i) {
+    space_.decode(population.genes(i), points.x[i]);
+    points.values.set_row(i, population.values(i));
+    flip_maximised(points.values[i]);
+    points.violation.push_back(population.violation(i));
+  }
+  return points;
+}
+
+}  // namespace frontwise

@@ -1,0 +1,139 @@
+// The one run loop, which every algorithm and every kind of problem goes through.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "problems/evaluator.hpp"
+#include "search/core/algorithm.hpp"
+#include "search/run/penalty.hpp"
+#include "search/run/search_space.hpp"
+
+namespace frontwise {
+
+struct RunSettings {
+  std::vector<bool> maximize;  // Objectives beyond its end are minimised.
+  double equality_tolerance;
+  GridConstraintCounts grid_constraints;
+  std::uint64_t seed;
+  Matrix initial;  // Points to start from, inside the bounds.
+};
+
+struct Budget {
+  std::optional<size_t> evaluations;
+  std::optional<size_t> generations;  // The first sample counts as one.
+  // Return between two generations once this many evaluations are done. It changes no result.
+  std::optional<size_t> pause_at;
+  // The evaluations over which a schedule runs if there is no limit at all.
+  std::optional<size_t> horizon;
+  bool may_converge;  // Whether the run ends when its algorithm sees no more to gain.
+};
+
+// Why `advance` has returned.
+enum class Stop : std::uint8_t {
+  evaluations,
+  generations,
+  seconds,
+  converged,
+  exhausted,  // The algorithm has nothing new to propose.
+  pause,      // For Budget::pause_at.
+  yielded,    // For EvaluationContext::yield_at, perhaps within a batch.
+  waiting,    // For `receive`, as there is no evaluator.
+};
+
+// Points in the user's variables and signs.
+struct Points {
+  Matrix x;
+  Matrix values;
+  std::vector<double> violation;
+};
+
+// The algorithm is told of whole batches only. A batch that a limit or an exception cuts short
+// stays open, so wherever a run stops, it can go on as if it never had.
+class Run {
+ public:
+  // `dimensions` are zeros if they are not known yet.
+  Run(HeldAlgorithm algorithm, SearchSpace space, const Dimensions& dimensions,
+      RunSettings settings);
+
+  // After an exception, all finished evaluations still count.
+  Stop advance(const Budget& budget, Evaluator* evaluator, EvaluationContext& context);
+
+  // The candidates of the open batch that have no values yet.
+  MatrixView waiting() const { return x_.view().slice(done(), x_.rows() - done()); }
+  // The values of the first of them, in the user's signs. Zero `dimensions` stand for failed ones.
+  // `grid_constraints` may have no columns.
+  void receive(MatrixView values, const Dimensions& dimensions, MatrixView grid_constraints);
+  bool wants_grid_constraints() const { return grid_constraints_.cols() > 0; }
+
+  // A copy in which the open batch is closed, with those that are still waiting left out.
+  // The functions below it see closed batches only, apart from `evaluations`.
+  Run flushed() const;
+  bool is_flushed() const { return done() == 0; }
+
+  // Feasible, distinct and non-dominated, best first in the first objective.
+  Points front(std::optional<size_t> max_points) const;
+  // Those that the front is taken from.
+  Points members() const;
+  // The closest miss: one row, or none if nothing was infeasible without failing.
+  Points least_infeasible() const { return in_user_terms(least_infeasible_); }
+
+  Dimensions dimensions() const { return dimensions_; }
+  size_t evaluations() const { return evaluations_ + done(); }
+  size_t failures() const { return failures_; }
+  // Of the latest evaluations, since the run was made or restored.
+  size_t failures_in_a_row() const { return failures_in_a_row_; }
+  size_t generations() const { return generations_; }
+  bool is_within_generation() const { return started_ && algorithm_->is_within_generation(); }
+
+  Tables save();
+  // Into a new run with the same settings. After an exception, that one is of no further use.
+  void restore(Tables tables);
+
+ private:
+  std::optional<Stop> reason_to_stop(const Budget& budget, const EvaluationContext& context) const;
+  void measure_progress(const Budget& budget, const EvaluationContext& context);
+  SearchContext search_context() {
+    return {space_.box(),
+            random_,
+            progress_,
+            {dimensions_, settings_.grid_constraints, settings_.equality_tolerance},
+            grid_constraints_.view()};
+  }
+  size_t done() const { return values_.rows(); }
+  void open_batch();
+  void sample_first_generation();
+  void decode_batch();
+  void evaluate(Evaluator& evaluator, size_t count, EvaluationContext& context);
+  Population close_batch();
+  void tell(Population candidates);
+  void serialise(StateArchive state);
+  Population empty_population() const {
+    return {space_.box().size(), dimensions_.objectives, dimensions_.total()};
+  }
+  void flip_maximised(double* values) const;
+  Points in_user_terms(const Population& population) const;
+
+  HeldAlgorithm algorithm_;
+  SearchSpace space_;
+  Dimensions dimensions_;
+  RunSettings settings_;
+  Random random_;
+  bool started_ = false;
+  size_t evaluations_ = 0;
+  size_t failures_ = 0;
+  size_t failures_in_a_row_ = 0;
+  size_t generations_ = 0;
+  double progress_ = 0.0;
+  Population least_infeasible_;
+  std::optional<Penalty> penalty_;
+  Population starting_front_;  // Of more starting points than the population has room for.
+  // The open batch, which has no rows if there is none, and the values of its first rows.
+  Matrix genes_;
+  Matrix x_;
+  Matrix values_;
+  Matrix grid_constraints_;  // For every row; NaN until they are known.
+  Evaluations fresh_;        // Scratch.
+};
+
+}  // namespace frontwise

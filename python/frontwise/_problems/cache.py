@@ -1,0 +1,52 @@
+"""Keeps a problem's compiled form for as long as its functions stay the same."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from frontwise._support.warnings import TracingWarning, warn
+from frontwise._tracing.compiler import Compiler
+from frontwise._tracing.introspection.cache_key import cache_key
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Compiled(Generic[T]):
+    native: T
+    compilers: Sequence[Compiler]
+
+    @property
+    def is_traced(self) -> bool:
+        return all(part.nodes is not None for each in self.compilers for part in each.parts)
+
+
+class CompilationCache(Generic[T]):
+    def __init__(self) -> None:
+        self._entry: tuple[Compiled[T], object] | None = None
+        self._has_warned = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy or a pickle of the problem compiles for itself.
+        return type(self), (), {"_has_warned": self._has_warned}
+
+    @property
+    def latest(self) -> Compiled[T]:
+        """What the last `get` gave, without the check that may trace again."""
+        assert self._entry is not None
+        return self._entry[0]
+
+    def get(
+        self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any], fresh: bool
+    ) -> Compiled[T]:
+        entry = self._entry
+        if not fresh and entry is not None and cache_key(functions) == entry[1]:
+            return entry[0]
+        compiled = compile_all()
+        self._entry = compiled, cache_key(functions)
+        complaints = [p.complaint for each in compiled.compilers for p in each.parts if p.complaint]
+        if complaints and not self._has_warned:
+            self._has_warned = True
+            consequence = "Until then it is called from Python, which is far slower."
+            warn("\n".join([*complaints, consequence]), TracingWarning)
+        return compiled

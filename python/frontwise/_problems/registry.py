@@ -1,0 +1,108 @@
+"""Problems by name: the built-in ones, and those that users register."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frontwise._problems import models
+from frontwise._problems.base import BaseProblem
+from frontwise._problems.benchmarks import BENCHMARKS
+from frontwise._problems.pymoo_problem import from_pymoo, is_pymoo_problem
+from frontwise._support import checks
+
+Factory = Callable[..., BaseProblem]
+
+# What every built-in model passes on to ControlProblem. None of it moves the true front.
+_NUMERICAL_OPTIONS = ("rtol", "atol", "method", "steps", "max_steps", "equality_tolerance")
+_BUILT_IN: dict[str, Factory] = {**models.MODELS, **BENCHMARKS}
+_registered: dict[str, Factory] = {}
+
+
+def list_problems() -> list[str]:
+    """The names that `get_problem` and `solve` take."""
+    return sorted(_factories())
+
+
+def get_problem(name: str, **options: Any) -> Any:
+    """Build a problem by its name.
+
+    The built-in models take `intervals`, `rtol`, `atol`, `method`, `steps`, `max_steps` and the
+    options in their descriptions, which `frontwise list NAME` shows. The benchmarks take `n_var`,
+    and DTLZ and WFG also `n_obj`.
+    """
+    name = _known(name)
+    factory = _factories()[name]
+    parameters = inspect.signature(factory).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.kind != each.VAR_KEYWORD}
+    is_model = name in models.MODELS
+    if is_model or len(defaults) == len(parameters):
+        valid = [*defaults, *(_NUMERICAL_OPTIONS if is_model else ())]
+        checks.known_keywords(f"Problem {name!r}", options, valid)
+
+    problem = factory(**options)
+    if not isinstance(problem, BaseProblem):
+        raise TypeError(
+            f"The factory of {name!r} returned {checks.show(problem)}; "
+            "expected a Problem or a ControlProblem."
+        )
+    settings = ", ".join(f"{key}={checks.show(value)}" for key, value in options.items())
+    problem._label = f"{name} ({settings})" if options else name
+    if is_model and all(np.array_equal(options.get(key, v), v) for key, v in defaults.items()):
+        file = Path(models.__file__).with_name("fronts") / f"{name}.csv"
+        problem._load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
+    return problem
+
+
+@checks.suggests_keywords
+def register_problem(name: str, factory: Factory) -> None:
+    """Let `get_problem(name, **options)` return `factory(**options)`.
+
+    Registering a name again replaces its factory, as happens when a notebook cell is run twice.
+    The names of the built-in models are taken; that of a benchmark then means the user's problem.
+    """
+    (name,) = checks.names("register_problem()", [name])
+    if not callable(factory):
+        raise TypeError(
+            f"factory must be a function that returns a problem, such as `lambda: problem`; "
+            f"got {checks.show(factory)}."
+        )
+    if name.lower() in models.MODELS:
+        raise ValueError(f"{name!r} is a built-in problem. Choose another name.")
+    _registered[name] = factory
+
+
+def read_problem(problem: object) -> BaseProblem:
+    if isinstance(problem, str):
+        problem = get_problem(problem)
+    if isinstance(problem, BaseProblem):
+        return problem
+    if is_pymoo_problem(problem):
+        return from_pymoo(problem)
+    hint = " Wrap the function: Problem(function, bounds)." if callable(problem) else ""
+    hint = f" Did you mean {problem.__name__}()?" if isinstance(problem, type) else hint
+    raise TypeError(
+        "problem must be a ControlProblem, a Problem, the name of one, or a pymoo problem; "
+        f"got {checks.show(problem)}.{hint}"
+    )
+
+
+def is_built_in(name: str) -> bool:
+    return name in _BUILT_IN and name not in _registered
+
+
+def description(name: str) -> str:
+    return inspect.getdoc(_factories()[_known(name)]) or ""
+
+
+def _factories() -> dict[str, Factory]:
+    return _BUILT_IN | _registered
+
+
+def _known(name: str) -> str:
+    if isinstance(name, str) and name not in _registered and name.lower() in _BUILT_IN:
+        return name.lower()
+    return checks.choice("problem", name, list_problems())

@@ -1,0 +1,180 @@
+"""A file from which a run goes on: its result so far, and its whole state."""
+
+import dataclasses
+import time
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, NoReturn
+
+import numpy as np
+
+from frontwise._result import Result
+from frontwise._result.storage import container, results
+from frontwise._solving.identity import Evaluate, check_points_among, digest, has_changed, outline
+from frontwise._solving.search import UNFINISHED, Dimensions, Limits, Search
+from frontwise._support import checks, size_limits
+from frontwise._support.checks import Array
+from frontwise._support.files import remove_drafts, require_writable
+from frontwise._support.warnings import SearchWarning, warn
+
+ANOTHER_PATH = "Use another path, or delete it to start anew."
+_STATE = "state/"
+_INITIAL = "digest of initial"
+# A hundredth of the time so far may be lost, within these bounds; but saving may take only so much.
+_MIN_SECONDS, _MAX_SECONDS, _FRACTION_LOST, _FRACTION_SAVING = 0.2, 60.0, 0.01, 0.05
+
+
+@dataclass(frozen=True)
+class Stored:
+    result: Result
+    setup: dict[str, Any]
+    is_auto: bool
+    limits: Limits
+    dimensions: Dimensions
+    cause: str
+    asked: int
+    state: dict[str, Array]
+
+
+class Checkpoint:
+    def __init__(self, path: str | PathLike[str], is_auto: bool) -> None:
+        self.path = checks.path("checkpoint", path).absolute()
+        if self.path.exists() and not self.path.is_file():
+            kind = IsADirectoryError if self.path.is_dir() else ValueError
+            raise kind(f"checkpoint must be the path of a file, which {path} is not.")
+        self.stored = self._read() if self.path.exists() else None
+        require_writable("The checkpoint's folder", self.path.parent)
+        self._is_auto = is_auto
+        self._setup: dict[str, Any] = {}
+        self._saved_at: int | None = None  # In evaluations.
+        self._due = time.monotonic() + _MIN_SECONDS
+        self._has_warned = False
+        self._is_past_limits = False  # Then the file keeps the limits that it can go on with.
+
+    def resume(self, search: Search, evaluate: Evaluate | None) -> None:
+        """Brings a new search to where the stored one stood. One that does not fit is refused."""
+        problem, stored, initial = search.problem, self.stored, search.initial
+        self._setup = outline(problem) | problem._numerics() | {"points": search.points}
+        self._setup[_INITIAL] = None if initial is None else digest(initial.astype("<f8").tobytes())
+        if stored is not None:
+            if initial is None:  # They have long done their work.
+                self._setup[_INITIAL] = stored.setup.get(_INITIAL)
+            self._compare_settings(search, stored)
+            self._compare_values(search, stored, evaluate)
+            with container.refusing_damage(self.path):
+                search.run.restore(stored.state)
+            search.started -= stored.result.seconds
+            search.cause, self._saved_at = stored.cause, search.run.evaluations
+            search.asked = stored.asked
+            self._compare_limits(search.limits, stored.result)
+        remove_drafts(self.path)
+
+    def due_in(self) -> float:
+        return self._due - time.monotonic()
+
+    def save_progress(self, search: Search, result: Result | None = None) -> bool:
+        """Returns whether the file is up to date. A failure to write does not end the run."""
+        started = time.monotonic()
+        try:
+            if result is not None or search.run.evaluations != self._saved_at:
+                result = search.result(UNFINISHED, completed=False) if result is None else result
+                # A run in which all has failed should start afresh once the problem is mended.
+                if result.n_failed < result.n_evaluations:
+                    self.save(search, result)
+        except OSError as error:
+            if not self._has_warned:
+                self._has_warned = True
+                warn(f"The checkpoint {self.path} could not be written: {error}", SearchWarning)
+        interval = min(max(_FRACTION_LOST * search.seconds, _MIN_SECONDS), _MAX_SECONDS)
+        self._due = started + max(interval, (time.monotonic() - started) / _FRACTION_SAVING)
+        return self._saved_at == search.run.evaluations
+
+    def save(self, search: Search, result: Result) -> None:
+        if self._is_past_limits:
+            return
+        record, arrays = results.unpacked(result)
+        record["checkpoint"] = {
+            "setup": self._setup,
+            "is_auto": self._is_auto,
+            "limits": dataclasses.asdict(search.limits),
+            "sizes": search.run.dimensions,
+            "cause": search.cause,
+            "asked": search.asked,
+        }
+        arrays |= {_STATE + name: table for name, table in search.run.save().items()}
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        container.write(self.path, record, arrays)
+        self._saved_at = search.run.evaluations
+
+    def _read(self) -> Stored:
+        record, arrays = container.read(self.path)
+        with container.refusing_damage(self.path):
+            result = results.packed(record, arrays)
+            if (run := record.get("checkpoint")) is not None:
+                F, G, H = (checks.count("sizes", n, 0, size_limits.VARIABLES) for n in run["sizes"])
+                if F and (result.F.shape[1], result.G.shape[1], result.H.shape[1]) != (F, G, H):
+                    raise ValueError("its sizes are not those of its front")
+                state = {k.removeprefix(_STATE): v for k, v in arrays.items() if _STATE in k}
+                setup, is_auto, cause = dict(run["setup"]), bool(run["is_auto"]), str(run["cause"])
+                limits = Limits.checked(**run["limits"])
+                asked = checks.count("asked", run.get("asked", 0), minimum=0)
+                return Stored(result, setup, is_auto, limits, (F, G, H), cause, asked, state)
+        raise ValueError(
+            f"{self.path} is a saved result, not a checkpoint: it lacks the algorithm's state. To "
+            "search on from its front, pass initial=fw.load(path).X and another checkpoint."
+        )
+
+    def _compare_settings(self, search: Search, stored: Stored) -> None:
+        def described(
+            setup: dict[str, Any], run: Search | Result, dimensions: Dimensions
+        ) -> dict[str, Any]:
+            return {
+                "algorithm": run.algorithm._name,
+                **run.algorithm._values(),
+                "seed": run.seed,
+                **setup,
+                "count of objectives, inequalities and equalities": dimensions,
+            }
+
+        dimensions = search.run.dimensions
+        named = len(search.problem._senses()[0])
+        now = described(
+            self._setup, search, (named, *dimensions[1:]) if dimensions[0] and named else dimensions
+        )
+        then = described(
+            stored.setup, stored.result, stored.dimensions if stored.dimensions[0] else dimensions
+        )
+        for key, value in now.items():
+            if then.get(key) != value:
+                self._refuse(
+                    f"is from another run: its {key} is {checks.show(then.get(key))}, "
+                    f"not {checks.show(value)}"
+                )
+
+    def _compare_values(self, search: Search, stored: Stored, evaluate: Evaluate | None) -> None:
+        problem, result = search.problem, stored.result
+        points = result if result.least_infeasible is None else result.least_infeasible
+        rows = check_points_among(*map(np.atleast_2d, (points.X, points.F, points.G, points.H)))
+        if evaluate is None or len(rows) == 0:
+            return
+        with container.refusing_damage(self.path):
+            problem._candidates("its front", np.atleast_2d(points.X), bounded=True)
+        if not problem.compiled:  # An evaluation may be dear.
+            rows = rows[[len(rows) // 2]]
+        if has_changed(evaluate, rows, problem.n_var, self.path):
+            self._refuse("is from another problem: this one does not give the values stored there")
+
+    def _refuse(self, finding: str) -> NoReturn:
+        raise ValueError(f"The checkpoint {self.path} {finding}. {ANOTHER_PATH}")
+
+    def _compare_limits(self, limits: Limits, result: Result) -> None:
+        self._is_past_limits = limits.seconds is not None and result.seconds > limits.seconds
+        for name in ("evaluations", "generations"):
+            limit, spent = getattr(limits, name), getattr(result, f"n_{name}")
+            if limit is not None and spent > limit:
+                self._is_past_limits = True
+                warn(
+                    f"The checkpoint {self.path} is past {name}={limit:,}: the result is that of "
+                    f"its {spent:,}.",
+                    SearchWarning,
+                )

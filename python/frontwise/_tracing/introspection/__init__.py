@@ -1,0 +1,1 @@
+"""All that depends on the interpreter's internals: code objects, frames, cells and opcodes."""

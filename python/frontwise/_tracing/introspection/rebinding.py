@@ -1,0 +1,173 @@
+"""A copy of a user's function whose names and attributes lead to stand-ins.
+
+`math.exp` and `np.zeros` cannot take symbols. Patching them would change them for all other code
+and threads, so the function's own code runs with other globals instead, and so do its helpers.
+"""
+
+import builtins
+import functools
+import math
+import sys
+from collections.abc import Callable
+from types import CellType, FunctionType, MethodType, ModuleType
+from typing import Any, NoReturn
+
+import numpy as np
+
+from frontwise._tracing.failure import is_library
+from frontwise._tracing.introspection import bytecode, reachability
+from frontwise._tracing.overloads import BOLD_STAND_INS, STAND_INS
+from frontwise._tracing.recorder import Recorder
+
+_RANDOM_MODULES = ("random", "secrets", "numpy.random")
+_NOT_FORWARDED = ("__init__", "__del__", "__getattr__", "__getattribute__", "__setattr__")
+_RAW_MEMORY = frozenset(
+    {"ctypes", "ctypeslib", "as_ctypes", "from_buffer", "memoryview", "__array_interface__"}
+)
+
+
+def twin_of(function: Callable[..., Any], recorder: Recorder, bold: bool) -> Callable[..., Any]:
+    """A `bold` twin also stands in for the user's objects and constant arrays.
+
+    That traces more code, but a library may reject such a stand-in.
+    """
+    twin: Callable[..., Any] = _Twins(recorder, bold).of(function)
+    return twin
+
+
+class _Attributes:
+    """The twins of the attributes of a module or of `super()`."""
+
+    def __init__(self, owner: Any, twins: "_Twins") -> None:
+        self.__owner = owner
+        self.__twins = twins
+
+    def __getattr__(self, name: str) -> Any:
+        return self.__twins.of(getattr(self.__owner, name))
+
+
+class _RandomSource:
+    """A draw that matters only now and then would pass the check of the tape."""
+
+    def __init__(self, recorder: Recorder) -> None:
+        self.__recorder = recorder
+
+    def __getattr__(self, name: str) -> Any:
+        return self
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        self.__recorder.refuse(
+            "it draws random numbers",
+            "Draw them once, outside the function, and look them up with np.interp",
+        )
+
+
+def _is_random(value: Any) -> bool:
+    owner = getattr(value, "__self__", value) if callable(value) else value
+    module = owner.__name__ if isinstance(owner, ModuleType) else type(owner).__module__
+    return any(module == name or module.startswith(name + ".") for name in _RANDOM_MODULES)
+
+
+class _Twins:
+    def __init__(self, recorder: Recorder, bold: bool) -> None:
+        self._recorder = recorder
+        self._bold = bold
+        stand_ins = BOLD_STAND_INS if bold else STAND_INS
+        self._made = {id(original): stand_in for original, stand_in in stand_ins.items()}
+        self._originals: list[Any] = []  # So that no id is used twice.
+        self._builtins = {
+            name: self._made.get(id(value), value) for name, value in vars(builtins).items()
+        }
+        self._builtins["__import__"] = lambda *args, **more: self.of(__import__(*args, **more))
+        if bold:
+            self._builtins["super"] = self._super
+
+    def of(self, value: Any) -> Any:
+        if id(value) in self._made:
+            return self._made[id(value)]
+        if _is_random(value):
+            return _RandomSource(self._recorder)
+        if isinstance(value, ModuleType):
+            is_followed = value in (math, np) or not is_library(value.__name__)
+            return _Attributes(value, self) if is_followed else value
+        if reachability.is_users_function(value):
+            return self._function(value)
+        if isinstance(value, MethodType):
+            return MethodType(self.of(value.__func__), self.of(value.__self__))
+        if isinstance(value, functools.partial):
+            keywords = {name: self.of(each) for name, each in value.keywords.items()}
+            return functools.partial(self.of(value.func), *map(self.of, value.args), **keywords)
+        if self._bold and type(value) in (list, tuple, dict):
+            return self._collection(value)
+        return self._object(value) if self._bold and reachability.is_users_object(value) else value
+
+    def _remember(self, original: Any, twin: Any) -> Any:
+        self._originals += original, twin
+        self._made[id(original)] = self._made[id(twin)] = twin
+        return twin
+
+    def _function(self, function: FunctionType) -> Any:
+        code, cells = function.__code__, function.__closure__ or ()
+        if not _RAW_MEMORY.isdisjoint(bytecode.names_used(code)):
+            return self._remember(function, lambda *args, **more: self._refuse_memory(function))
+        namespace = {**function.__globals__, "__builtins__": self._builtins}
+        twin_cells = tuple(self._made.setdefault(id(cell), CellType()) for cell in cells)
+        twin = FunctionType(code, namespace, None, None, twin_cells)
+        twin.__kwdefaults__ = function.__kwdefaults__
+        twin.__dict__ = function.__dict__
+        catches = bytecode.catches_arithmetic_errors(code)
+        # Before its helpers, which may call it in turn.
+        made = self._remember(function, self._recorder.catching()(twin) if catches else twin)
+        twin.__defaults__ = tuple(map(self.of, function.__defaults__ or ()))
+        for name in namespace.keys() & bytecode.names_used(code):
+            namespace[name] = self.of(namespace[name])
+        for cell, twin_cell in zip(cells, twin_cells, strict=True):
+            if reachability.is_filled(cell):
+                twin_cell.cell_contents = self.of(cell.cell_contents)
+        return made
+
+    def _refuse_memory(self, function: FunctionType) -> NoReturn:
+        """Compiled code would take an array of symbols for one of floats, and crash on writing."""
+        self._recorder.refuse(f"{function.__name__}() hands an array's memory to compiled code")
+
+    def _collection(self, collection: Any) -> Any:
+        """Only one of nothing but functions or objects is copied; any other may be written to."""
+        items = list(collection.values() if isinstance(collection, dict) else collection)
+        if not 0 < len(items) <= reachability.LONGEST_COLLECTION:
+            return collection
+        if not all(callable(item) or reachability.is_users_object(item) for item in items):
+            return collection
+        twins = map(self.of, items)
+        is_dict = isinstance(collection, dict)
+        return dict(zip(collection, twins, strict=True)) if is_dict else type(collection)(twins)
+
+    def _object(self, original: Any) -> Any:
+        """Reads and writes go to the original. Its methods get the twin as their `self`."""
+        bases = reversed(type(original).__mro__)
+        members = {name: member for base in bases for name, member in vars(base).items()}
+
+        def read(twin: Any, name: str) -> Any:
+            member = members.get(name)
+            if isinstance(member, property):
+                return self.of(self.of(member.fget)(twin))
+            return self.of(getattr(original, name))
+
+        def forwarded(name: str) -> Callable[..., Any]:
+            return lambda twin, *args, **options: read(twin, name)(*args, **options)
+
+        # Python looks for `__call__`, `__getitem__` and the like on the class alone.
+        methods = {
+            name: forwarded(name)
+            for name, member in members.items()
+            if name.startswith("__") and isinstance(member, FunctionType)
+            if name not in _NOT_FORWARDED
+        }
+        methods["__getattribute__"] = read
+        methods["__setattr__"] = lambda twin, name, value: setattr(original, name, value)
+        return self._remember(original, type(type(original).__name__, (), methods)())
+
+    def _super(self, *args: Any) -> Any:
+        if not args:
+            frame = sys._getframe(1)
+            args = frame.f_locals["__class__"], frame.f_locals[frame.f_code.co_varnames[0]]
+        return _Attributes(super(*args), self)
