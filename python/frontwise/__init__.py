@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Everything with a leading under
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
 import numpy as _numpy  # noqa: F401  (If it is missing, this is the place to learn of it.)
@@ -116,3 +117,17 @@ def instruction_set() -> str:
     It is the best that the processor has, unless the environment variable FRONTWISE_SIMD names one.
     """
     return _core.instruction_set()
+
+
+class _FormerModules:
+    """The import system's last resort, for modules that are gone but named in users' pickles."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> _typing.Any:
+        if not name.startswith(f"{__name__}._"):
+            return None
+        from frontwise._support.former_names import former_module
+
+        return former_module(name)
+
+
+_sys.meta_path.append(_FormerModules())

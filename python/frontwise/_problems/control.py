@@ -18,7 +18,7 @@ from frontwise._problems.objectives import Maximize, Objective
 from frontwise._problems.ode_compilation import Function, IntegratorOptions, OdeDefinition
 from frontwise._problems.process import Process
 from frontwise._problems.trajectory import Trajectory, trajectory_from
-from frontwise._support import checks, size_limits
+from frontwise._support import checks, former_names, size_limits
 from frontwise._support.checks import Array, Mask
 from frontwise._support.warnings import IntegrationWarning, warn
 
@@ -173,6 +173,9 @@ class ControlProblem(BaseProblem):
             f"<ControlProblem: {len(self._state_names)} states, {self.n_var} variables; "
             f"objectives {', '.join(self.objective_names)}>"
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _load_front=former_names.relocated_front(state["_load_front"]))
 
     def _simulate(self, model: _core.Ocp, x: Array, times: Array | None = None) -> Trajectory:
         grid = self._layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
