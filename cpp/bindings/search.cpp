@@ -42,7 +42,8 @@ Run make_run(std::string_view algorithm, const py::dict& values, std::vector<dou
   }
   Settings settings;
   for (const auto& [key, value] : values) settings.set(key.cast<std::string>(), setting(value));
-  return {Registration::make(algorithm, std::move(settings)),
+  return {Registration::named(algorithm),
+          std::move(settings),
           SearchSpace(std::move(lower), std::move(upper), integer),
           to_dimensions(dimensions),
           {std::move(maximize),
@@ -58,28 +59,49 @@ Clock::duration span(double seconds) {
   return std::chrono::duration_cast<Clock::duration>(wanted);
 }
 
+// The run loop takes its time limit from the EvaluationContext.
+struct TimedBudget : Budget {
+  std::optional<double> seconds;
+};
+
+struct Execution {
+  size_t threads;
+  bool skip_errors;
+  double seconds_spent;
+  std::optional<double> yield_in;
+  py::object report;
+  py::object annotate;
+};
+
 // (why it stopped, the last exception that was skipped or None)
-py::tuple advance(Run& run, Evaluator* evaluator, std::optional<size_t> evaluations,
-                  std::optional<size_t> generations, std::optional<double> seconds,
-                  std::optional<size_t> horizon, bool may_converge, double seconds_spent,
-                  std::optional<size_t> pause_at, std::optional<double> yield_in, size_t threads,
-                  bool skip_errors, const py::object& report, const py::object& annotate) {
+py::tuple advance(Run& run, Evaluator* evaluator, const TimedBudget& budget,
+                  const Execution& execution) {
   if (evaluator != nullptr && evaluator->variables() != run.waiting().cols) {
     throw std::invalid_argument("the evaluator is for another problem");
   }
   std::exception_ptr skipped;
-  const Stop stop = natively(annotate, [&] {
-    EvaluationContext context(threads, python_poll(report));
-    context.skip_errors = skip_errors;
-    if (yield_in) context.yield_at = context.start + span(*yield_in);
-    context.start -= span(seconds_spent);
-    if (seconds) context.deadline = context.start + span(*seconds);
-    const Stop why = run.advance({evaluations, generations, pause_at, horizon, may_converge},
-                                 evaluator, context);
+  const Stop stop = natively(execution.annotate, [&] {
+    EvaluationContext context(execution.threads, python_poll(execution.report));
+    context.skip_errors = execution.skip_errors;
+    if (execution.yield_in) context.yield_at = context.start + span(*execution.yield_in);
+    context.start -= span(execution.seconds_spent);
+    if (budget.seconds) context.deadline = context.start + span(*budget.seconds);
+    const Stop why = run.advance(budget, evaluator, context);
     skipped = context.last_skipped;
     return why;
   });
   return py::make_tuple(stop, exception_of(skipped));
+}
+
+py::tuple advance_positional(Run& run, Evaluator* evaluator, std::optional<size_t> evaluations,
+                             std::optional<size_t> generations, std::optional<double> seconds,
+                             std::optional<size_t> horizon, bool may_stall, double seconds_spent,
+                             std::optional<size_t> pause_at, std::optional<double> yield_in,
+                             size_t threads, bool skip_errors, const py::object& report,
+                             const py::object& annotate) {
+  return advance(run, evaluator,
+                 {{evaluations, generations, pause_at, horizon, may_stall}, seconds},
+                 {threads, skip_errors, seconds_spent, yield_in, report, annotate});
 }
 
 // (X, (F, G, H, CV))
@@ -94,22 +116,61 @@ py::dict save(Run& run) {
   return tables;
 }
 
-void restore(Run& run, const py::dict& arrays) {
+Tables to_tables(const py::dict& arrays) {
   Tables tables;
   for (const auto& [name, array] : arrays) {
     tables[name.cast<std::string>()] = Matrix(view_of(array.cast<Array>()));
   }
-  run.restore(std::move(tables));
+  return tables;
+}
+
+void register_arguments_of_advance(py::module_& module) {
+  using Count = std::optional<size_t>;
+  py::class_<TimedBudget>(module, "Budget")
+      .def(py::init([](Count evaluations, Count generations, std::optional<double> seconds,
+                       Count horizon, bool may_stall, Count pause_at) {
+             return TimedBudget{{evaluations, generations, pause_at, horizon, may_stall}, seconds};
+           }),
+           "evaluations"_a = py::none(), "generations"_a = py::none(), "seconds"_a = py::none(),
+           "horizon"_a = py::none(), "may_stall"_a = true, "pause_at"_a = py::none());
+  py::class_<Execution>(module, "Execution")
+      .def(py::init<size_t, bool, double, std::optional<double>, py::object, py::object>(),
+           "threads"_a = 1, "skip_errors"_a = false, "seconds_spent"_a = 0.0,
+           "yield_in"_a = py::none(), "report"_a = py::none(),
+           "annotate"_a = py::cpp_function([](const py::args&) {}));
+}
+
+void register_refusals(py::module_& module) {
+  py::enum_<RefusalReason>(module, "RefusalReason")
+      .value("no_continuous_variable", RefusalReason::no_continuous_variable)
+      .value("variables", RefusalReason::variables)
+      .value("points", RefusalReason::points)
+      .value("objectives", RefusalReason::objectives)
+      .value("values", RefusalReason::values);
+  module.def("refinement_limits", [] {
+    py::dict limits;
+    for (const auto& [reason, limit] : kRefinementLimits) limits[py::cast(reason)] = limit;
+    return limits;
+  });
+}
+
+py::object refusal_of(const Run& run) {
+  const auto refusal = run.refinement_refusal();
+  if (!refusal) return py::none();
+  return py::make_tuple(refusal->reason, refusal->found, refusal->limit);
 }
 
 }  // namespace
 
 void register_search(py::module_& module) {
+  register_arguments_of_advance(module);
+  register_refusals(module);
   py::enum_<Stop>(module, "Stop")
       .value("evaluations", Stop::evaluations)
       .value("generations", Stop::generations)
       .value("seconds", Stop::seconds)
-      .value("converged", Stop::converged)
+      .value("stalled", Stop::stalled)
+      .value("converged", Stop::stalled)
       .value("exhausted", Stop::exhausted)
       .value("pause", Stop::pause)
       .value("yielded", Stop::yielded)
@@ -119,6 +180,7 @@ void register_search(py::module_& module) {
            "integer"_a, "dimensions"_a, "maximize"_a, "equality_tolerance"_a, "grid_constraints"_a,
            "seed"_a, "initial"_a)
       .def("advance", advance)
+      .def("advance", advance_positional)
       .def("waiting", [](const Run& run) { return to_array(run.waiting()); })
       .def("receive",
            [](Run& run, const Array& values, const DimensionTuple& dimensions,
@@ -136,7 +198,15 @@ void register_search(py::module_& module) {
           "least_infeasible",
           [](const Run& run) { return points_to_python(run.least_infeasible(), run.dimensions()); })
       .def("save", save)
-      .def("restore", restore)
+      .def("restore", [](Run& run, const py::dict& tables) { run.restore(to_tables(tables)); })
+      .def("migrate",
+           [](Run& run, const py::dict& tables, const Array& x, const Array& values,
+              size_t generations) {
+             run.migrate(to_tables(tables), view_of(x), view_of(values), generations);
+           })
+      .def_property_readonly("state_version",
+                             [](const Run& run) { return run.state_version().number; })
+      .def_property_readonly("refinement_refusal", refusal_of)
       .def_property_readonly("wants_grid_constraints", &Run::wants_grid_constraints)
       .def_property_readonly("is_flushed", &Run::is_flushed)
       .def_property_readonly("is_within_generation", &Run::is_within_generation)

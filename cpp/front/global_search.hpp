@@ -11,7 +11,7 @@ namespace frontwise {
 
 class Explorer {
  public:
-  explicit Explorer(const Settings& settings) : search_(Registration::make("dehc", settings)) {}
+  explicit Explorer(HeldAlgorithm search) : search_(std::move(search)) {}
 
   // The candidate of the least violation so far.
   const Population& closest() const { return closest_; }

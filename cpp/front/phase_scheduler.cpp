@@ -47,7 +47,7 @@ void Pace::end_cycle(double gain, double least, bool knows_feasible, bool is_unr
   size_t spell = !has_advanced           ? left_to_wait()
                  : exploring_rate_ > 0.0 ? explored_at_advance_ / 2
                                          : 0;
-  if (has_converged()) spell = explored_;  // In case the caller goes on.
+  if (has_stalled()) spell = explored_;  // In case the caller goes on.
   if (is_searching) spell = 2 * kSpell + explored_ / 8;
   // Where refining does little, as on a rugged problem, it gets a small share.
   if (exploring_rate_ > 0.0 && exploring_gain_ > refining_gain_)

@@ -21,7 +21,7 @@ class Pace {
   bool explores() const { return explores_; }
   bool is_exploring() const { return left_to_explore_ > 0; }
   size_t cycles() const { return cycles_; }
-  bool has_converged() const { return quiet_cycles_ >= 2 && (!explores_ || left_to_wait() == 0); }
+  bool has_stalled() const { return quiet_cycles_ >= 2 && (!explores_ || left_to_wait() == 0); }
 
   // Each counts a generation, and tells whether a review is due.
   bool count_exploring();

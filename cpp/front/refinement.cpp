@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "front/refinement_limits.hpp"
 #include "pareto/gaps.hpp"
 
 namespace frontwise {
@@ -13,13 +14,6 @@ constexpr double kWorthPassingOn = 2e-4;  // Leads, as shares of the ranges.
 constexpr double kSameOptimum = 2e-3;
 constexpr double kNewGround = 0.03;
 
-bool suits(const GradedFront& front, const SearchContext& context) {
-  const std::vector<bool>& is_integer = context.box.is_integer;
-  const Dimensions& dimensions = context.problem.dimensions;
-  return std::count(is_integer.begin(), is_integer.end(), false) > 0 && is_integer.size() <= 500 &&
-         front.capacity() <= 2'000 && dimensions.objectives <= 10 && dimensions.total() <= 3'000;
-}
-
 // A start from afar or from a neighbour, which tries to beat a member that is already there.
 bool is_challenge(Errand errand) { return errand == Errand::restart || errand == Errand::pass_on; }
 
@@ -27,7 +21,7 @@ bool is_challenge(Errand errand) { return errand == Errand::restart || errand ==
 
 Refinement::Refinement(const GradedFront& front, const SearchContext& context)
     : agenda_(context.problem.dimensions.objectives, context.box.size()) {
-  if (suits(front, context))
+  if (!refinement_refusal(context.box, front.capacity(), context.problem.dimensions))
     descents_.resize(kDescents, Descent(front.members().select({}), context));
   errands_.resize(descents_.size());
 }

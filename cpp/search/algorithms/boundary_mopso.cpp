@@ -188,7 +188,7 @@ class BoundaryMopso final : public Algorithm {
   Matrix draws_;  // Scratch.
 };
 
-const Registration kBoundaryMopso("boundary-mopso", construct<BoundaryMopso>);
+const Registration kBoundaryMopso("boundary-mopso", StateVersion{1}, construct<BoundaryMopso>);
 
 }  // namespace
 }  // namespace frontwise

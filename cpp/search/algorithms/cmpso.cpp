@@ -92,7 +92,7 @@ class Cmpso final : public Algorithm {
   BatchArchive archive_;
 };
 
-const Registration kCmpso("cmpso", construct<Cmpso>);
+const Registration kCmpso("cmpso", StateVersion{1}, construct<Cmpso>);
 
 }  // namespace
 }  // namespace frontwise

@@ -172,7 +172,7 @@ class D2mopso final : public Algorithm {
   Pbi pbi_;
 };
 
-const Registration kD2mopso("d2mopso", construct<D2mopso>);
+const Registration kD2mopso("d2mopso", StateVersion{1}, construct<D2mopso>);
 
 }  // namespace
 }  // namespace frontwise

@@ -1,6 +1,8 @@
 // DEHC: Xu, Chen, Huang and Tao (2018). Three groups breed together by differential evolution, and
 // each selects in its own way: by decomposition, by cloning its front, or by non-dominated sorting.
 // docs/algorithms.md lists where this and the other algorithms depart from their papers.
+#include "search/algorithms/dehc.hpp"
+
 #include "pareto/crowding.hpp"
 #include "pareto/nearest.hpp"
 #include "search/archives/archive.hpp"
@@ -105,7 +107,10 @@ class Dehc final : public Algorithm {
   Population pool_;  // Scratch.
 };
 
-const Registration kDehc("dehc", construct<Dehc>);
+const Registration kDehc("dehc", kDehcStateVersion, make_dehc);
 
 }  // namespace
+
+HeldAlgorithm make_dehc(Settings settings) { return construct<Dehc>(std::move(settings)); }
+
 }  // namespace frontwise

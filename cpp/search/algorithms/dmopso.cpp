@@ -91,7 +91,7 @@ class Dmopso final : public Algorithm {
   Pbi pbi_;
 };
 
-const Registration kDmopso("dmopso", construct<Dmopso>);
+const Registration kDmopso("dmopso", StateVersion{1}, construct<Dmopso>);
 
 }  // namespace
 }  // namespace frontwise

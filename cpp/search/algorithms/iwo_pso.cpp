@@ -92,7 +92,7 @@ class IwoPso final : public Colony {
   Indices parents_;
 };
 
-const Registration kIwoPso("iwo-pso", construct<IwoPso>);
+const Registration kIwoPso("iwo-pso", StateVersion{1}, construct<IwoPso>);
 
 }  // namespace
 }  // namespace frontwise

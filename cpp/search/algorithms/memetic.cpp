@@ -5,6 +5,7 @@
 #include "front/refinement.hpp"
 #include "pareto/gaps.hpp"
 #include "pareto/nearest.hpp"
+#include "search/algorithms/dehc.hpp"
 
 namespace frontwise {
 namespace {
@@ -19,7 +20,7 @@ class Memetic final : public Algorithm {
   }
   bool is_within_generation() const override { return toward_generation_ > 0; }
   bool wants_grid_constraints() const override { return true; }
-  bool has_converged() const override { return pace_.has_converged(); }
+  bool has_stalled() const override { return pace_.has_stalled(); }
 
   void start(const Population& members, const SearchContext& context) override {
     explorer_.start(members, context);
@@ -149,7 +150,7 @@ class Memetic final : public Algorithm {
   }
 
   Pace pace_{settings().flag("global_search")};
-  Explorer explorer_{settings()};
+  Explorer explorer_{make_dehc(settings())};
   Refinement refinement_;
   GradedFront front_;
   mutable Population shown_;
@@ -158,7 +159,11 @@ class Memetic final : public Algorithm {
   size_t toward_generation_ = 0;
 };
 
-const Registration kMemetic("memetic", construct<Memetic>);
+// The state embeds DEHC's, so its version rises with either part's.
+constexpr size_t kOwnStateVersion = 1;
+const Registration kMemetic("memetic",
+                            StateVersion{kOwnStateVersion + kDehcStateVersion.number - 1},
+                            construct<Memetic>);
 
 }  // namespace
 }  // namespace frontwise

@@ -111,7 +111,7 @@ class Mmopso final : public Algorithm {
   bool breeds_next_ = false;
 };
 
-const Registration kMmopso("mmopso", construct<Mmopso>);
+const Registration kMmopso("mmopso", StateVersion{1}, construct<Mmopso>);
 
 }  // namespace
 }  // namespace frontwise

@@ -70,7 +70,7 @@ class Mode final : public Algorithm {
   Population members_;
 };
 
-const Registration kMode("mode", construct<Mode>);
+const Registration kMode("mode", StateVersion{1}, construct<Mode>);
 
 }  // namespace
 }  // namespace frontwise

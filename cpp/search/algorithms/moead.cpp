@@ -114,7 +114,7 @@ class Moead final : public Algorithm {
   Indices chosen_pools_;        // For each child of the batch.
 };
 
-const Registration kMoead("moead", construct<Moead>);
+const Registration kMoead("moead", StateVersion{1}, construct<Moead>);
 
 }  // namespace
 }  // namespace frontwise

@@ -64,7 +64,7 @@ class Mogwo final : public Algorithm {
   Archive archive_;
 };
 
-const Registration kMogwo("mogwo", construct<Mogwo>);
+const Registration kMogwo("mogwo", StateVersion{1}, construct<Mogwo>);
 
 }  // namespace
 }  // namespace frontwise

@@ -94,7 +94,7 @@ class Mopso final : public Algorithm {
   bool mutates_next_ = false;
 };
 
-const Registration kMopso("mopso", construct<Mopso>);
+const Registration kMopso("mopso", StateVersion{1}, construct<Mopso>);
 
 }  // namespace
 }  // namespace frontwise

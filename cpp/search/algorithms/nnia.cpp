@@ -46,7 +46,7 @@ class Nnia final : public Algorithm {
   Population members_;
 };
 
-const Registration kNnia("nnia", construct<Nnia>);
+const Registration kNnia("nnia", StateVersion{1}, construct<Nnia>);
 
 }  // namespace
 }  // namespace frontwise

@@ -46,7 +46,7 @@ class Nsga2 final : public Algorithm {
   Survivors standing_;
 };
 
-const Registration kNsga2("nsga2", construct<Nsga2>);
+const Registration kNsga2("nsga2", StateVersion{1}, construct<Nsga2>);
 
 }  // namespace
 }  // namespace frontwise

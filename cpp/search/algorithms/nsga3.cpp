@@ -110,7 +110,7 @@ class Nsga3 final : public Algorithm {
   Hyperplane hyperplane_;
 };
 
-const Registration kNsga3("nsga3", construct<Nsga3>);
+const Registration kNsga3("nsga3", StateVersion{1}, construct<Nsga3>);
 
 }  // namespace
 }  // namespace frontwise

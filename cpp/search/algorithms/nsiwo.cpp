@@ -31,7 +31,7 @@ class Nsiwo final : public Colony {
   double modulation_ = settings().number("modulation");
 };
 
-const Registration kNsiwo("nsiwo", construct<Nsiwo>);
+const Registration kNsiwo("nsiwo", StateVersion{1}, construct<Nsiwo>);
 
 }  // namespace
 }  // namespace frontwise

@@ -38,7 +38,7 @@ class Omopso final : public CrowdingSwarm {
   bool is_step_scaled_ = settings().flag("scale_step");
 };
 
-const Registration kOmopso("omopso", construct<Omopso>);
+const Registration kOmopso("omopso", StateVersion{1}, construct<Omopso>);
 
 }  // namespace
 }  // namespace frontwise

@@ -34,7 +34,7 @@ class Smpso final : public CrowdingSwarm {
   PolynomialMutation mutation_ = PolynomialMutation::from(settings());
 };
 
-const Registration kSmpso("smpso", construct<Smpso>);
+const Registration kSmpso("smpso", StateVersion{1}, construct<Smpso>);
 
 }  // namespace
 }  // namespace frontwise

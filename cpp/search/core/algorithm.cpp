@@ -9,12 +9,15 @@ const Registration* latest_registration = nullptr;  // Changes only while the li
 
 }  // namespace
 
-Registration::Registration(std::string_view name, Factory factory) noexcept
-    : name_(name), factory_(factory), earlier_(std::exchange(latest_registration, this)) {}
+Registration::Registration(std::string_view name, StateVersion version, Factory factory) noexcept
+    : name_(name),
+      version_(version),
+      factory_(factory),
+      earlier_(std::exchange(latest_registration, this)) {}
 
-HeldAlgorithm Registration::make(std::string_view name, Settings settings) {
+const Registration& Registration::named(std::string_view name) {
   for (const Registration* each = latest_registration; each != nullptr; each = each->earlier_) {
-    if (each->name_ == name) return each->factory_(std::move(settings));
+    if (each->name_ == name) return *each;
   }
   throw std::invalid_argument("no such algorithm");
 }

@@ -55,7 +55,7 @@ class Algorithm {
   virtual bool is_within_generation() const { return false; }
   virtual bool wants_grid_constraints() const { return false; }
   // Whether the front has stopped improving. It may be asked to go on all the same.
-  virtual bool has_converged() const { return false; }
+  virtual bool has_stalled() const { return false; }
   // Good points from elsewhere, between two generations.
   virtual void adopt(const Population& /*points*/) {}
   // The front is taken from these.
@@ -66,6 +66,12 @@ class Algorithm {
  private:
   Settings settings_;
   size_t population_ = settings_.count("population");
+};
+
+// Counts the changes to what an algorithm's `serialise` lists, or to what that means. A checkpoint
+// of an older version is migrated instead of restored.
+struct StateVersion {
+  size_t number;
 };
 
 // Owns an algorithm of any kind, and is copied like a value.
@@ -92,12 +98,16 @@ class Registration {
  public:
   using Factory = HeldAlgorithm (*)(Settings);
 
-  Registration(std::string_view name, Factory factory) noexcept;
+  Registration(std::string_view name, StateVersion version, Factory factory) noexcept;
 
-  static HeldAlgorithm make(std::string_view name, Settings settings);
+  static const Registration& named(std::string_view name);
+
+  HeldAlgorithm make(Settings settings) const { return factory_(std::move(settings)); }
+  StateVersion state_version() const { return version_; }
 
  private:
   std::string_view name_;
+  StateVersion version_;
   Factory factory_;
   const Registration* earlier_;
 };

@@ -16,6 +16,12 @@ struct Box {
   double clip(size_t gene, double value) const {
     return std::min(std::max(lower[gene], value), upper[gene]);
   }
+  bool contains(const double* genes) const {
+    for (size_t j = 0; j < size(); ++j) {
+      if (clip(j, genes[j]) != genes[j]) return false;
+    }
+    return true;
+  }
   // The point at `place`, from 0 to 1, among those within `share` of the range from `centre`.
   double around(size_t gene, double centre, double share, double place) const {
     const double reach = share * range(gene);

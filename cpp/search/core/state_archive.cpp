@@ -80,21 +80,15 @@ void StateArchive::serialise(const char* name, Population& members, std::optiona
   serialise(name, members.rows_, rows);
   for (size_t i = 0; is_restoring() && i < members.size(); ++i) {
     const bool has_failed = members.violation(i) == kInfinity;
-    require(members.violation(i) >= 0 && is_inside(members.genes(i)), name);
+    require(members.violation(i) >= 0 && box_->contains(members.genes(i)), name);
     require(has_failed || all_finite(members.values(i), members.values_), name);
   }
 }
 
 void StateArchive::serialise_genes(const char* name, Matrix& genes, RowRange rows) {
   serialise(name, genes, rows);
-  for (size_t i = 0; is_restoring() && i < genes.rows(); ++i) require(is_inside(genes[i]), name);
-}
-
-bool StateArchive::is_inside(const double* genes) const {
-  for (size_t j = 0; j < box_->size(); ++j) {
-    if (box_->clip(j, genes[j]) != genes[j]) return false;
-  }
-  return true;
+  for (size_t i = 0; is_restoring() && i < genes.rows(); ++i)
+    require(box_->contains(genes[i]), name);
 }
 
 }  // namespace frontwise

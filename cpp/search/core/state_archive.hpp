@@ -52,8 +52,6 @@ class StateArchive {
  private:
   StateArchive(Tables& tables, const Box* box) : tables_(&tables), box_(box) {}
 
-  bool is_inside(const double* genes) const;
-
   Tables* tables_;
   const Box* box_;
   std::string prefix_;

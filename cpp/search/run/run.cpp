@@ -6,9 +6,10 @@
 
 namespace frontwise {
 
-Run::Run(HeldAlgorithm algorithm, SearchSpace space, const Dimensions& dimensions,
-         RunSettings settings)
-    : algorithm_(std::move(algorithm)),
+Run::Run(const Registration& algorithm, Settings algorithm_settings, SearchSpace space,
+         const Dimensions& dimensions, RunSettings settings)
+    : algorithm_(algorithm.make(std::move(algorithm_settings))),
+      state_version_(algorithm.state_version()),
       space_(std::move(space)),
       dimensions_(dimensions),
       settings_(std::move(settings)),
@@ -56,7 +57,7 @@ std::optional<Stop> Run::reason_to_stop(const Budget& budget,
   if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
   if (evaluations() > 0 && context.out_of_time()) return Stop::seconds;
   if (is_within_generation()) return std::nullopt;
-  if (budget.may_converge && started_ && algorithm_->has_converged()) return Stop::converged;
+  if (budget.may_stall && started_ && algorithm_->has_stalled()) return Stop::stalled;
   if (generations_ >= budget.generations.value_or(kNone)) return Stop::generations;
   if (genes_.rows() == 0 && evaluations_ >= budget.pause_at.value_or(kNone)) return Stop::pause;
   return std::nullopt;
@@ -87,8 +88,7 @@ void Run::open_batch() {
     genes_.resize(0, space_.box().size());
     throw;
   }
-  grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
-  grid_constraints_.fill(kNaN);
+  clear_grid_constraints();
   decode_batch();
 }
 
@@ -104,6 +104,11 @@ void Run::sample_first_generation() {
     }
     if (i < given) space_.encode(settings_.initial[i], genes_[i]);
   }
+}
+
+void Run::clear_grid_constraints() {
+  grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
+  grid_constraints_.fill(kNaN);
 }
 
 void Run::decode_batch() {
@@ -179,14 +184,17 @@ Population Run::close_batch() {
 
 void Run::tell(Population candidates) {
   if (failures_ == evaluations_) return;
-  const size_t size = algorithm_->population_size();
-  const bool has_surplus = !started_ && candidates.size() > size;
-  if (has_surplus) starting_front_ = candidates.select(feasible_front(candidates));
+  if (!started_) return start_algorithm(std::move(candidates));
   if (penalty_) penalty_->apply(candidates);
-  if (started_) {
-    algorithm_->tell(candidates, search_context());
-    return;
-  }
+  algorithm_->tell(candidates, search_context());
+}
+
+void Run::start_algorithm(Population candidates) {
+  if (starting_points_.size() > 0) candidates.append(starting_points_);
+  const size_t size = algorithm_->population_size();
+  const bool has_surplus = candidates.size() > size;
+  if (has_surplus) starting_points_ = candidates.select(feasible_front(candidates));
+  if (penalty_) penalty_->apply(candidates);
   if (has_surplus) candidates = candidates.select(survive(candidates, size).members);
   algorithm_->start(candidates, search_context());
   started_ = true;
@@ -198,56 +206,6 @@ Run Run::flushed() const {
   return copy;
 }
 
-Tables Run::save() {
-  Tables tables;
-  serialise(StateArchive::saving(tables));
-  return tables;
-}
-
-void Run::restore(Tables tables) {
-  serialise(StateArchive::restoring(tables, space_.box()));
-  decode_batch();
-}
-
-void Run::serialise(StateArchive state) {
-  state.serialise("started", started_);
-  if (state.is_restoring()) {
-    state.require(!started_ || dimensions_.objectives > 0, "started");
-    least_infeasible_ = starting_front_ = empty_population();
-  }
-  if (state.is_restoring() && started_) {
-    // Any members will do. They give the tables their shapes, and what never changes its values.
-    Population members = empty_population();
-    const std::vector<double> zeros(dimensions_.total());
-    members.resize(algorithm_->population_size());
-    for (size_t i = 0; i < members.size(); ++i)
-      members.set(i, space_.box().lower.data(), zeros.data(), 0.0);
-    if (penalty_) penalty_->apply(members);
-    algorithm_->start(members, search_context());
-  }
-
-  random_.serialise(state.part("random"));
-  state.serialise("evaluations", evaluations_);
-  state.serialise("failures", failures_, evaluations_);
-  state.require(started_ == (failures_ < evaluations_), "failures");
-  state.serialise("generations", generations_, evaluations_);
-  state.serialise("least_infeasible", least_infeasible_, RowRange{0, 1});
-  state.serialise("starting_front", starting_front_, RowRange{0, kNone});
-  state.serialise_genes("batch", genes_, RowRange{0, kNone});
-  state.serialise("batch_values", values_, RowRange{0, genes_.rows()});
-  if (wants_grid_constraints()) {
-    grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
-    state.serialise("batch_pieces", grid_constraints_);
-  }
-  state.set_batch(genes_.rows());
-  if (!started_) {
-    state.expect_batch(std::max(genes_.rows(), algorithm_->first_sample_size()));
-    return;
-  }
-  if (penalty_) penalty_->serialise(state.part("penalty"));
-  algorithm_->serialise(state.part("algorithm"));
-}
-
 void Run::flip_maximised(double* values) const {
   const size_t count = std::min(settings_.maximize.size(), dimensions_.objectives);
   for (size_t m = 0; m < count; ++m) {
@@ -256,11 +214,12 @@ void Run::flip_maximised(double* values) const {
 }
 
 Points Run::front(std::optional<size_t> max_points) const {
-  if (!started_) return in_user_terms({});
-  Population best = algorithm_->best();
-  if (penalty_)
+  if (!started_ && starting_points_.size() == 0) return in_user_terms({});
+  Population best = started_ ? algorithm_->best() : empty_population();
+  if (penalty_) {
     best = penalty_->feasible_instead_of(best, dimensions_, settings_.equality_tolerance);
-  if (starting_front_.size() > 0) best.append(starting_front_);
+  }
+  if (starting_points_.size() > 0) best.append(starting_points_);
   const size_t size = max_points.value_or(algorithm_->population_size());
   return in_user_terms(best.select(thin_front(best, feasible_front(best), size)));
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "front/refinement_limits.hpp"
 #include "problems/evaluator.hpp"
 #include "search/core/algorithm.hpp"
 #include "search/run/penalty.hpp"
@@ -26,7 +27,7 @@ struct Budget {
   std::optional<size_t> pause_at;
   // The evaluations over which a schedule runs if there is no limit at all.
   std::optional<size_t> horizon;
-  bool may_converge;  // Whether the run ends when its algorithm sees no more to gain.
+  bool may_stall;  // Whether the run ends when its algorithm sees no more to gain.
 };
 
 // Why `advance` has returned.
@@ -34,7 +35,7 @@ enum class Stop : std::uint8_t {
   evaluations,
   generations,
   seconds,
-  converged,
+  stalled,    // The front has stopped improving, which is no test of optimality.
   exhausted,  // The algorithm has nothing new to propose.
   pause,      // For Budget::pause_at.
   yielded,    // For EvaluationContext::yield_at, perhaps within a batch.
@@ -53,8 +54,8 @@ struct Points {
 class Run {
  public:
   // `dimensions` are zeros if they are not known yet.
-  Run(HeldAlgorithm algorithm, SearchSpace space, const Dimensions& dimensions,
-      RunSettings settings);
+  Run(const Registration& algorithm, Settings algorithm_settings, SearchSpace space,
+      const Dimensions& dimensions, RunSettings settings);
 
   // After an exception, all finished evaluations still count.
   Stop advance(const Budget& budget, Evaluator* evaluator, EvaluationContext& context);
@@ -86,9 +87,18 @@ class Run {
   size_t generations() const { return generations_; }
   bool is_within_generation() const { return started_ && algorithm_->is_within_generation(); }
 
+  // Why local refinement cannot take this problem, whatever the algorithm.
+  std::optional<RefinementRefusal> refinement_refusal() const {
+    return frontwise::refinement_refusal(space_.box(), algorithm_->archive_size(), dimensions_);
+  }
+
+  StateVersion state_version() const { return state_version_; }
   Tables save();
   // Into a new run with the same settings. After an exception, that one is of no further use.
   void restore(Tables tables);
+  // Likewise, for tables of an older version: the algorithm starts anew from the front of the run
+  // that was saved. `x`, `values` and `generations` are what that run reported when flushed.
+  void migrate(Tables tables, MatrixView x, MatrixView values, size_t generations);
 
  private:
   std::optional<Stop> reason_to_stop(const Budget& budget, const EvaluationContext& context) const;
@@ -103,11 +113,17 @@ class Run {
   size_t done() const { return values_.rows(); }
   void open_batch();
   void sample_first_generation();
+  void clear_grid_constraints();
   void decode_batch();
   void evaluate(Evaluator& evaluator, size_t count, EvaluationContext& context);
   Population close_batch();
   void tell(Population candidates);
+  void start_algorithm(Population candidates);
   void serialise(StateArchive state);
+  void serialise_own_tables(StateArchive& state);
+  void start_on_placeholders();
+  Population stored_front(MatrixView x, MatrixView values) const;
+  void restart_with(Matrix waiting_genes);
   Population empty_population() const {
     return {space_.box().size(), dimensions_.objectives, dimensions_.total()};
   }
@@ -115,6 +131,7 @@ class Run {
   Points in_user_terms(const Population& population) const;
 
   HeldAlgorithm algorithm_;
+  StateVersion state_version_;
   SearchSpace space_;
   Dimensions dimensions_;
   RunSettings settings_;
@@ -127,7 +144,9 @@ class Run {
   double progress_ = 0.0;
   Population least_infeasible_;
   std::optional<Penalty> penalty_;
-  Population starting_front_;  // Of more starting points than the population has room for.
+  // Always part of the result: the front of a first sample that exceeds the population size, or the
+  // points that a migration has brought. Those wait here until the algorithm starts.
+  Population starting_points_;
   // The open batch, which has no rows if there is none, and the values of its first rows.
   Matrix genes_;
   Matrix x_;

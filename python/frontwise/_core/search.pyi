@@ -1,6 +1,6 @@
 import enum
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, overload
 
 from frontwise._core.aliases import _Annotate, _Array, _Dimensions, _Values
 from frontwise._core.problems import Evaluator
@@ -9,11 +9,60 @@ class Stop(enum.Enum):
     evaluations = ...
     generations = ...
     seconds = ...
+    stalled = ...  # The front has stopped improving, which is no test of optimality.
     converged = ...
     exhausted = ...
     pause = ...
     yielded = ...
     waiting = ...
+
+class Budget:
+    """When `Run.advance` stops. The limits count from the run's very start.
+
+    Parameter decay assumes `horizon` evaluations if there is no limit. With `may_stall`,
+    the run ends when its front stops improving. It pauses between two generations once `pause_at`
+    evaluations are done, which changes no result.
+    """
+
+    def __init__(
+        self,
+        evaluations: int | None = None,
+        generations: int | None = None,
+        seconds: float | None = None,
+        horizon: int | None = None,
+        may_stall: bool = True,
+        pause_at: int | None = None,
+    ) -> None: ...
+
+class Execution:
+    """How one call of `Run.advance` evaluates.
+
+    `seconds_spent` have passed before the call, and it yields after `yield_in` more. `report` is
+    called now and then, and may raise. `annotate` gets a user's exception and the candidates that
+    caused it. As with `Budget`, positional arguments are quicker to pass than keywords.
+    """
+
+    def __init__(
+        self,
+        threads: int = 1,
+        skip_errors: bool = False,
+        seconds_spent: float = 0.0,
+        yield_in: float | None = None,
+        report: Callable[[], None] | None = None,
+        annotate: _Annotate = ...,
+    ) -> None: ...
+
+class RefusalReason(enum.Enum):
+    """Why a front cannot be refined. All but the first mean that there are too many."""
+
+    no_continuous_variable = ...
+    variables = ...  # Fixed ones do not count.
+    points = ...
+    objectives = ...
+    values = ...  # Objectives and constraints together.
+
+def refinement_limits() -> dict[RefusalReason, int]:
+    """The maximum of each size."""
 
 class Run:
     def __init__(
@@ -31,6 +80,12 @@ class Run:
         seed: int,
         initial: _Array,
     ) -> None: ...
+    @overload
+    def advance(
+        self, evaluator: Evaluator | None, budget: Budget, execution: Execution, /
+    ) -> tuple[Stop, BaseException | None]:
+        """Returns why it stopped, and the last exception that was skipped."""
+    @overload
     def advance(
         self,
         evaluator: Evaluator | None,
@@ -57,7 +112,30 @@ class Run:
     def members(self) -> tuple[_Array, _Values]: ...
     def least_infeasible(self) -> tuple[_Array, _Values]: ...
     def save(self) -> dict[str, _Array]: ...
-    def restore(self, tables: dict[str, _Array], /) -> None: ...
+    def restore(self, tables: dict[str, _Array], /) -> None:
+        """Brings a new run to where one of the same `state_version` was saved, bit for bit.
+
+        Raises ValueError if the tables do not fit. The run is then of no further use.
+        """
+    def migrate(
+        self, tables: dict[str, _Array], X: _Array, values: _Array, generations: int, /
+    ) -> None:
+        """Like `restore` for an older version: the algorithm starts anew from the stored front.
+
+        `X`, `values` (F, G and H side by side, in the user's signs; no rows if nothing is feasible)
+        and `generations` are those of the result that was saved with the tables. The counters, the
+        random generator and the least infeasible point go on, and nothing is evaluated. Candidates
+        that were waiting stay so, in order, and random ones follow if the population needs more.
+        """
+    @property
+    def state_version(self) -> int:
+        """Of the algorithm's tables in `save`. Tables that were stored without one have 1."""
+    @property
+    def refinement_refusal(self) -> tuple[RefusalReason, int, int] | None:
+        """(reason, found, limit) if local refinement cannot take this problem.
+
+        Objectives and constraints count only once `dimensions` are known.
+        """
     @property
     def wants_grid_constraints(self) -> bool: ...
     @property

@@ -1,0 +1,121 @@
+// Saving a run, restoring it bit for bit, and migrating one whose algorithm's state has changed.
+#include <stdexcept>
+
+#include "search/operators/selection.hpp"
+#include "search/operators/variation.hpp"
+#include "search/run/run.hpp"
+
+namespace frontwise {
+
+Tables Run::save() {
+  Tables tables;
+  serialise(StateArchive::saving(tables));
+  return tables;
+}
+
+void Run::restore(Tables tables) {
+  serialise(StateArchive::restoring(tables, space_.box()));
+  decode_batch();
+}
+
+void Run::serialise(StateArchive state) {
+  state.serialise("started", started_);
+  if (state.is_restoring()) {
+    state.require(!started_ || dimensions_.objectives > 0, "started");
+    starting_points_ = empty_population();
+    if (started_) start_on_placeholders();
+  }
+  serialise_own_tables(state);
+  state.serialise("starting_front", starting_points_, RowRange{0, kNone});
+  const bool is_restarting = starting_points_.size() > 0 && genes_.rows() > 0;
+  state.require((started_ || is_restarting) == (failures_ < evaluations_), "failures");
+  if (wants_grid_constraints()) {
+    grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
+    state.serialise("batch_pieces", grid_constraints_);
+  }
+  state.set_batch(genes_.rows());
+  if (!started_) {
+    const size_t first_sample = genes_.rows() + starting_points_.size();
+    state.require(first_sample == 0 || first_sample >= algorithm_->first_sample_size(), "batch");
+    return;
+  }
+  if (penalty_) penalty_->serialise(state.part("penalty"));
+  algorithm_->serialise(state.part("algorithm"));
+}
+
+// These are the same for every algorithm and every version. Migration depends on that.
+void Run::serialise_own_tables(StateArchive& state) {
+  if (state.is_restoring()) least_infeasible_ = empty_population();
+  random_.serialise(state.part("random"));
+  state.serialise("evaluations", evaluations_);
+  state.serialise("failures", failures_, evaluations_);
+  state.serialise("generations", generations_, evaluations_);
+  state.serialise("least_infeasible", least_infeasible_, RowRange{0, 1});
+  state.serialise_genes("batch", genes_, RowRange{0, kNone});
+  state.serialise("batch_values", values_, RowRange{0, genes_.rows()});
+}
+
+// Restoring overwrites a started algorithm. Any population gives its tables their shapes, and its
+// constants, such as weight vectors, their values.
+void Run::start_on_placeholders() {
+  Population members = empty_population();
+  const std::vector<double> zeros(dimensions_.total());
+  members.resize(algorithm_->population_size());
+  for (size_t i = 0; i < members.size(); ++i) {
+    members.set(i, space_.box().lower.data(), zeros.data(), 0.0);
+  }
+  if (penalty_) penalty_->apply(members);
+  algorithm_->start(members, search_context());
+}
+
+void Run::migrate(Tables tables, MatrixView x, MatrixView values, size_t generations) {
+  StateArchive state = StateArchive::restoring(tables, space_.box());
+  serialise_own_tables(state);
+  state.require(generations == generations_ || (done() > 0 && generations == generations_ + 1),
+                "generations");
+
+  // The open batch's finished rows are counted. Their best are in the stored front already.
+  Matrix waiting_genes(genes_.view().slice(done(), genes_.rows() - done()));
+  close_batch();
+  generations_ = generations;
+  failures_in_a_row_ = 0;
+
+  starting_points_ = stored_front(x, values);
+  if (starting_points_.size() == 0) starting_points_ = least_infeasible_;
+  state.require((starting_points_.size() > 0) == (failures_ < evaluations_), "failures");
+  if (starting_points_.size() + waiting_genes.rows() > 0) restart_with(std::move(waiting_genes));
+}
+
+Population Run::stored_front(MatrixView x, MatrixView values) const {
+  Population front = empty_population();
+  if (x.rows == 0 && values.rows == 0) return front;
+  const auto require = [](bool fits) {
+    if (!fits) throw std::invalid_argument("the stored front does not fit the problem");
+  };
+  require(x.rows == values.rows && x.cols == space_.variables() &&
+          values.cols == dimensions_.total());
+  front.resize(x.rows);
+  std::vector<double> genes = space_.box().lower;
+  for (size_t i = 0; i < x.rows; ++i) {
+    space_.encode(x[i], genes.data());
+    require(space_.box().contains(genes.data()) &&
+            violation(values[i], dimensions_, settings_.equality_tolerance) == 0.0);
+    flip_maximised(front.set(i, genes.data(), values[i], 0.0));
+  }
+  return front;
+}
+
+// Candidates that were waiting stay so, as the user may be evaluating them. Where they and the
+// starting points are too few, random ones join them: copies would leave no diversity to breed
+// from.
+void Run::restart_with(Matrix waiting_genes) {
+  genes_ = std::move(waiting_genes);
+  while (genes_.rows() + starting_points_.size() < algorithm_->first_sample_size()) {
+    sample_uniformly(genes_.add_row(), search_context());
+  }
+  clear_grid_constraints();
+  decode_batch();
+  if (genes_.rows() == 0) start_algorithm(empty_population());
+}
+
+}  // namespace frontwise
