@@ -42,8 +42,10 @@ if(NOT xsimd_FOUND)
   if(NOT EXISTS "${pythran_directory}/xsimd/xsimd.hpp")
     message(FATAL_ERROR "xsimd's headers are missing. Install xsimd 14, or: pip install pythran")
   endif()
+  # Copied, as each of pip's build environments has a new path, which would defeat ccache.
+  file(COPY "${pythran_directory}/xsimd" DESTINATION include)
   add_library(xsimd INTERFACE IMPORTED)
-  target_include_directories(xsimd INTERFACE "${pythran_directory}")
+  target_include_directories(xsimd INTERFACE "${PROJECT_BINARY_DIR}/include")
 endif()
 
 include_directories(cpp)
@@ -62,8 +64,11 @@ endif()
 file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/cpp/(bindings/[^/]*|kernels/kernels\\.cpp)$")
-pybind11_add_module(_core MODULE ${sources})
-target_link_libraries(_core PRIVATE Threads::Threads xsimd)
+# These do not see Python's headers, so their objects are the same for every version of it.
+add_library(native OBJECT ${sources})
+target_link_libraries(native PRIVATE Threads::Threads xsimd)
+pybind11_add_module(_core MODULE $<TARGET_OBJECTS:native>)
+target_link_libraries(_core PRIVATE Threads::Threads)
 
 # Most of the compile time goes into headers, so the files of a folder are compiled as one.
 option(FRONTWISE_UNITY "Off lets a static analyser see each file" ON)
@@ -73,7 +78,7 @@ foreach(source ${sources})
   string(MAKE_C_IDENTIFIER "${folder}" group)
   set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
 endforeach()
-set_target_properties(_core PROPERTIES UNITY_BUILD ${FRONTWISE_UNITY} UNITY_BUILD_MODE GROUP)
+set_target_properties(native PROPERTIES UNITY_BUILD ${FRONTWISE_UNITY} UNITY_BUILD_MODE GROUP)
 
 # Of an inline function that several objects define, such as a member of std::vector, the linker
 # keeps the first copy. So the fully optimised code for all processors comes first, and then these.
@@ -103,7 +108,7 @@ add_kernels(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   add_kernels(avx2 -mavx2 -mfma)
   add_kernels(avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq)
-  target_compile_definitions(_core PRIVATE FRONTWISE_X86)
+  target_compile_definitions(native PRIVATE FRONTWISE_X86)
   # GCC 12 warns about its own AVX-512 header. The same source is checked for the other two sets.
   target_compile_options(kernels_avx512
                          PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
