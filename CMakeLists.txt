@@ -109,6 +109,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   add_kernels(avx2 -mavx2 -mfma)
   add_kernels(avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq)
   target_compile_definitions(native PRIVATE FRONTWISE_X86)
+  # It is the same source, so a static analyser need see only one of the builds.
+  set_target_properties(kernels_baseline kernels_avx512 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   # GCC 12 warns about its own AVX-512 header. The same source is checked for the other two sets.
   target_compile_options(kernels_avx512
                          PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
