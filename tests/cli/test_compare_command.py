@@ -67,3 +67,14 @@ def test_json_holds_every_score(run):
     )
     expected = fw.compare("zdt1", ["dehc"], seeds=2, evaluations=200).values("igd")
     assert document["indicators"]["igd"]["values"] == expected.tolist()
+
+
+def test_a_study_from_when_auto_was_dehc_goes_on_as_that(run):
+    dehc = {"auto": fw.DEHC.paper(20)}
+    fw.compare("zdt1", dehc, seeds=1, evaluations=300, checkpoint="study/runs")
+    options = "--paper --population 20 --seeds 2 --evaluations 300 --out study"
+    status, output = run(f"compare zdt1 --algorithms auto {options}")
+    assert status == 0
+    assert str(fw.compare("zdt1", dehc, seeds=2, evaluations=300)) in output
+    runs = Path("study/runs").rglob("*.json")
+    assert [json.loads(file.read_text())["setup"]["method"] for file in runs] == ["dehc"] * 2

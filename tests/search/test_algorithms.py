@@ -1,7 +1,9 @@
 """What sets the algorithms apart, and their settings."""
 
 import dataclasses
+import inspect
 import pickle
+import re
 
 import frontwise as fw
 import numpy as np
@@ -111,7 +113,11 @@ def test_settings_are_frozen_values(algorithm):
 
 def test_every_setting_is_documented(algorithm):
     names = {field.name for field in dataclasses.fields(algorithm)}
-    assert {name for name in names if name not in algorithm.__doc__} <= {"penalty"}
+    parameters = inspect.getdoc(algorithm).partition("Parameters\n----------\n")[2]
+    entries = re.findall(r"^(\w.*)\n    \S", parameters, re.MULTILINE)  # With a description below.
+    documented = {name for entry in entries for name in entry.split(", ")}
+    assert names - documented <= {"penalty"}  # The base class describes that.
+    assert documented <= names
 
 
 def test_paper_takes_a_source_and_changes():

@@ -175,7 +175,7 @@ def test_a_study_from_when_auto_was_dehc_goes_on_as_that(tmp_path):
     }
 
 
-def test_so_does_one_from_the_command_line(tmp_path):
+def test_so_does_one_whose_settings_are_labelled_auto(tmp_path):
     options = {"seeds": 1, "evaluations": 300, "checkpoint": tmp_path}
     before = fw.compare("zdt1", {"auto": fw.DEHC.paper(20)}, **options).values()
     assert fw.compare("zdt1", {"auto": fw.Memetic(20)}, **options).values() == before
