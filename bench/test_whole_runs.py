@@ -29,12 +29,12 @@ def test_auto_on_control_problems(name: str, benchmark: BenchmarkFixture, report
     results: list[fw.Result] = []
     benchmark.pedantic(lambda: results.append(default_run(problem, len(results))), rounds=10)
     assert all(result.success for result in results)
-    share = min(hypervolume_share(problem, result.F, front) for result in results)
+    fraction = min(hypervolume_share(problem, result.F, front) for result in results)
     shortfall = max(0, *(end_shortfall(problem, result.F, front) for result in results))
     evaluations = np.median([result.n_evaluations for result in results])
     report(
         f"| `{name}` | {round(evaluations, -3):,.0f} "
-        f"| {100 * share:.2f} % | {100 * shortfall:.3f} % |"
+        f"| {100 * fraction:.2f} % | {100 * shortfall:.3f} % |"
     )
 
 

@@ -7,7 +7,7 @@ Run it with Python, or solve it with `frontwise solve examples/chemotherapy.py -
 import frontwise as fw
 from numpy.typing import NDArray
 
-LEAST_NORMAL_CELLS = 0.7
+MIN_NORMAL_CELLS = 0.7
 
 
 def cells(t: float, x: NDArray, u: NDArray) -> list[float]:
@@ -29,7 +29,7 @@ problem = fw.ControlProblem(
         "tumour burden": fw.Minimize(integral=lambda t, x, u: x[1]),
         "days of treatment": fw.Minimize(integral=lambda t, x, u: u[0]),
     },
-    path_constraints=lambda t, x, u: LEAST_NORMAL_CELLS - x[0],
+    path_constraints=lambda t, x, u: MIN_NORMAL_CELLS - x[0],
 )
 
 if __name__ == "__main__":
@@ -39,6 +39,6 @@ if __name__ == "__main__":
 
     choices = {"knee": result.knee(), "least tumour": result.best({"tumour burden": 1})}
     drug, normal, tumour = fw.plot.trajectories(result, choices)
-    normal.axhline(LEAST_NORMAL_CELLS, color="black", linestyle=":")
+    normal.axhline(MIN_NORMAL_CELLS, color="black", linestyle=":")
     normal.figure.savefig("course.png")
     print("Wrote front.png and course.png")

@@ -32,9 +32,9 @@ def test_cce_agrees(seed, objectives, size):
 def test_rk45_agrees_with_scipy_and_with_the_built_in_model(name):
     problem, model = fw.get_problem(name), MODELS[name]
     X = random_candidates(problem, 3)
-    pieces = model.pieces(X)
+    profiles = model.profiles(X)
     F = model.values(
-        pieces[0], rk45.integrate(model.equations(np.exp), model.start, pieces, 1e-6, 1e-9)
+        profiles[0], rk45.integrate(model.equations(np.exp), model.start, profiles, 1e-6, 1e-9)
     )
     for expected in (scipy_ivp.simulator(name, 1e-8, 1e-11)(X), problem.evaluate(X).F):
         np.testing.assert_allclose(F, expected, rtol=1e-4, atol=1e-8)

@@ -7,7 +7,7 @@ import frontwise as fw
 from rerun import Rerun, beside, by_name, markdown, published, title
 
 # The paper runs 150 generations, in which the weeds spend about twice what NSGA-II does.
-EVALUATIONS_PER_MEMBER = 150
+EVALUATIONS_PER_INDIVIDUAL = 150
 ROCKET_TOLERANCE = 0.01  # The paper gives none. At 0.001, many runs find nothing feasible.
 
 
@@ -44,7 +44,7 @@ def own_problems(rerun: Rerun) -> str:
         ({"home_heating": "home_heating", "rocket_ascent": rocket}, 100, "delta"),
         ({"park_ramirez": "park_ramirez"}, 150, "spread_is"),
     ):
-        contest, budget = algorithms(population), EVALUATIONS_PER_MEMBER * population
+        contest, budget = algorithms(population), EVALUATIONS_PER_INDIVIDUAL * population
         study = rerun.study("askarirobati2019", problems, contest, seeds=10, evaluations=budget)
         rows += rows_of(study, spread)
     return markdown(["Model", title("Figure", study), *contest], rows)
@@ -53,7 +53,7 @@ def own_problems(rerun: Rerun) -> str:
 def other_problems(rerun: Rerun) -> str:
     problems = by_name(["catalyst_mixing", "semibatch_reactor", "zdt1"])
     contest = {**algorithms(100), "NSGA-II, usual mutation": fw.NSGA2()}
-    budget = EVALUATIONS_PER_MEMBER * 100
+    budget = EVALUATIONS_PER_INDIVIDUAL * 100
     study = rerun.study("askarirobati2019", problems, contest, seeds=30, evaluations=budget)
     return markdown(["Problem", title("Figure", study), *contest], rows_of(study, "delta"))
 

@@ -9,13 +9,13 @@ from rerun import Rerun, beside, by_name, counts, markdown, published, title
 
 Contest = Callable[[int], dict[str, Any]]
 
-# The problems of each table, and their population.
+# The problems of each table, and their population size.
 GROUPS = {
     2: (("fonseca", "kursawe", "schaffer", "zdt1", "zdt2", "zdt3", "zdt4", "zdt6"), 200),
     3: (tuple(f"wfg{number}" for number in range(1, 10)), 200),
     4: (tuple(f"dtlz{number}" for number in range(1, 8)), 595),
 }
-SEEDS, EVALUATIONS_PER_MEMBER = 30, 300
+SEEDS, EVALUATIONS_PER_INDIVIDUAL = 30, 300
 
 
 def algorithms(population: int) -> dict[str, Any]:
@@ -50,7 +50,7 @@ def table(number: int, contest: Contest, rerun: Rerun) -> str:
             by_name(problems),
             contest(population),
             seeds=SEEDS,
-            evaluations=EVALUATIONS_PER_MEMBER * population,
+            evaluations=EVALUATIONS_PER_INDIVIDUAL * population,
             other_fronts=True,
         )
         for problems, population in ([GROUPS[number]] if number in GROUPS else GROUPS.values())

@@ -7,7 +7,7 @@ import frontwise as fw
 import numpy as np
 from rerun import Rerun, beside, by_name, counts, figure, markdown, published, title
 
-# The problems of each study, their population and their budget.
+# The problems of each study, their population size and their budget.
 PROCESSES = (
     (["lysine"], 200, 200_000),
     (["protein_tholudur"], 200, 400_000),
@@ -47,7 +47,7 @@ def table_9(rerun: Rerun) -> str:
     return markdown([title("IGD", studies[0]), *studies[0].algorithms, "M-MOPSO's median"], rows)
 
 
-def least_distances(study: fw.Study, problem: str) -> np.ndarray:
+def min_distances(study: fw.Study, problem: str) -> np.ndarray:
     """From the origin to each run's front."""
     fronts = [[study.front(problem, a, seed) for seed in study.seeds] for a in study.algorithms]
     return np.array([[fw.indicators.igd(F, [[0, 0]]) for F in runs] for runs in fronts])
@@ -63,7 +63,7 @@ def processes(rerun: Rerun) -> str:
         for problem, spread, spacing in zip(problems, spreads, spacings, strict=True):
             measures = {"MS": spread, "SP": spacing}
             if (problem, "M-MOPSO", "distance") in printed:
-                measures["distance"] = least_distances(study, problem)
+                measures["distance"] = min_distances(study, problem)
             for name, values in measures.items():
                 means = [printed.get((problem, label, name)) for label in contest]
                 digits = [3 if name == "SP" else 4] * len(means)

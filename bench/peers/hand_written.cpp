@@ -1,6 +1,6 @@
 // The limit for the tape: the same models and the same method, written by hand for the compiler.
-// Candidates are the vector lanes, each with its own step size, and a lane that ends is refilled.
-// hand_written.py builds this for the processor at hand, with every optimisation.
+// Candidates are the vector lanes, each with its own step size, and a lane that finishes is
+// refilled. hand_written.py builds this for the processor at hand, with every optimisation.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -22,7 +22,7 @@ using Vector = std::array<double, N>;
 struct ProteinTholudur {
   static constexpr size_t kStates = 8;
   static constexpr bool kIsLinear = true;
-  static Vector<8> rates(const Vector<8>& x, double u1, double u2) {
+  static Vector<8> rhs(const Vector<8>& x, double u1, double u2) {
     const double per_volume = 1 / x[0], q = (u1 + u2) * per_volume;
     const double s = x[2] / (14.35 + x[2] + x[2] * x[2] / 111.5);
     const double mu = s * (x[5] + 0.22 * x[6] / (0.22 + x[4]));
@@ -42,7 +42,7 @@ struct ProteinTholudur {
 struct Lysine {
   static constexpr size_t kStates = 4;
   static constexpr bool kIsLinear = true;
-  static Vector<4> rates(const Vector<4>& x, double u, double /*unused*/) {
+  static Vector<4> rhs(const Vector<4>& x, double u, double /*unused*/) {
     const double mu = 0.125 * x[1] / x[3];
     return {mu * x[0], 2.8 * u - mu / 0.135 * x[0], (134 - 384 * mu) * mu * x[0], u};
   }
@@ -51,7 +51,7 @@ struct Lysine {
 struct ParkRamirez {
   static constexpr size_t kStates = 5;
   static constexpr bool kIsLinear = false;
-  static Vector<5> rates(const Vector<5>& x, double u, double /*unused*/) {
+  static Vector<5> rhs(const Vector<5>& x, double u, double /*unused*/) {
     const double s = x[3], q = u / x[4], mu = 21.87 * s / ((s + 0.4) * (s + 62.5));
     return {4.75 * mu / (0.12 + mu) * (x[1] - x[0]) - q * x[0],
             s * std::exp(-5 * s) / (0.1 + s) * x[2] - q * x[1], (mu - q) * x[2],
@@ -59,12 +59,12 @@ struct ParkRamirez {
   }
 };
 
-// The arrays are those of `Model.pieces` in models.py.
+// The arrays are those of `Model.profiles` in models.py.
 struct Job {
   size_t candidates, intervals;
   double rtol, atol;
   const double *start, *final_times, *firsts, *slopes;
-  double* ends;
+  double* final_states;
 };
 
 template <class Model>
@@ -99,17 +99,17 @@ class Block {
       Vector<kStates> z;
 #pragma GCC unroll 8
       for (size_t i = 0; i < kStates; ++i) {
-        double slope = 0;
+        double increment = 0;
 #pragma GCC unroll 8
-        for (size_t j = 0; j < S; ++j) slope += Tableau::a[S][j] * k_[j][i][l];
-        z[i] = y_[i][l] + h_[l] * slope;
+        for (size_t j = 0; j < S; ++j) increment += Tableau::a[S][j] * k_[j][i][l];
+        z[i] = y_[i][l] + h_[l] * increment;
         if (S == 6) y_new_[i][l] = z[i];
       }
       const double t = Model::kIsLinear ? t_[l] + Tableau::c[S] * h_[l] : 0;
-      const Vector<kStates> rates =
-          Model::rates(z, first_[0][l] + slope_[0][l] * t, first_[1][l] + slope_[1][l] * t);
+      const Vector<kStates> derivative =
+          Model::rhs(z, first_[0][l] + slope_[0][l] * t, first_[1][l] + slope_[1][l] * t);
 #pragma GCC unroll 8
-      for (size_t i = 0; i < kStates; ++i) k_[S][i][l] = rates[i];
+      for (size_t i = 0; i < kStates; ++i) k_[S][i][l] = derivative[i];
     }
   }
 
@@ -144,8 +144,9 @@ class Block {
   }
 
   void move_on(size_t lane) {
-    if (++piece_[lane] < job_.intervals) return enter_piece(lane);
-    for (size_t i = 0; i < kStates; ++i) job_.ends[candidate_[lane] * kStates + i] = y_[i][lane];
+    if (++interval_[lane] < job_.intervals) return enter_interval(lane);
+    for (size_t i = 0; i < kStates; ++i)
+      job_.final_states[candidate_[lane] * kStates + i] = y_[i][lane];
     ++finished_;
     if (next_ < job_.candidates) return take_candidate(lane);
     live_ &= ~(1U << lane);
@@ -155,16 +156,16 @@ class Block {
   void take_candidate(size_t lane) {
     const double final_time = job_.final_times[next_];
     candidate_[lane] = next_++;
-    piece_[lane] = 0;
+    interval_[lane] = 0;
     span_[lane] = final_time / static_cast<double>(job_.intervals);
     wanted_[lane] = 0.01 * final_time;
     for (size_t i = 0; i < kStates; ++i) y_[i][lane] = job_.start[i];
-    enter_piece(lane);
+    enter_interval(lane);
     is_stale_ = true;
   }
 
-  void enter_piece(size_t lane) {
-    const size_t at = 2 * (candidate_[lane] * job_.intervals + piece_[lane]);
+  void enter_interval(size_t lane) {
+    const size_t at = 2 * (candidate_[lane] * job_.intervals + interval_[lane]);
     for (size_t c = 0; c < 2; ++c) {
       first_[c][lane] = job_.firsts[at + c];
       slope_[c][lane] = job_.slopes[at + c];
@@ -177,7 +178,7 @@ class Block {
   std::array<Lanes, 2> first_{}, slope_{};
   std::array<Lanes, kStates> y_{}, y_new_{};
   std::array<std::array<Lanes, kStates>, 7> k_{};
-  std::array<size_t, kLanes> candidate_{}, piece_{};
+  std::array<size_t, kLanes> candidate_{}, interval_{};
   Job job_;
   size_t next_ = 0, finished_ = 0;
   unsigned live_ = (1U << kLanes) - 1;

@@ -19,7 +19,10 @@ class _Job(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_size_t) for name in ("candidates", "intervals")),
         *((name, ctypes.c_double) for name in ("rtol", "atol")),
-        *((name, ctypes.c_void_p) for name in ("start", "final_times", "firsts", "slopes", "ends")),
+        *(
+            (name, ctypes.c_void_p)
+            for name in ("start", "final_times", "firsts", "slopes", "final_states")
+        ),
     )
 
 
@@ -41,10 +44,10 @@ def simulator(name: str, rtol: float, atol: float) -> Callable[[Array], Array]:
     def simulate(X: Array) -> Array:
         if len(X) < LANES:
             raise ValueError(f"At least {LANES} candidates are needed; got {len(X)}.")
-        pieces, ends = model.pieces(X), np.empty((len(X), len(model.start)))
-        arrays = (np.array(model.start), *pieces, ends)
+        profiles, final_states = model.profiles(X), np.empty((len(X), len(model.start)))
+        arrays = (np.array(model.start), *profiles, final_states)
         job = _Job(len(X), model.intervals, rtol, atol, *(array.ctypes.data for array in arrays))
         integrate(ctypes.byref(job))
-        return model.values(pieces[0], ends)
+        return model.values(profiles[0], final_states)
 
     return simulate

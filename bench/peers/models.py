@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Rates = Callable[[Any, Any, Any], tuple[Any, ...]]  # Of the states and two controls.
+Rhs = Callable[[Any, Any, Any], tuple[Any, ...]]  # Of the states and two controls.
 
 
 @dataclass(frozen=True)
 class Model:
-    equations: Callable[[Callable[[Any], Any]], Rates]  # Given `exp`.
+    equations: Callable[[Callable[[Any], Any]], Rhs]  # Given `exp`.
     start: tuple[float, ...]
     controls: int
     intervals: int
@@ -25,7 +25,7 @@ class Model:
     final_time: float | None  # Else it is the last variable.
     objectives: Callable[[Array, Array], list[Array]]  # Of the final times and states.
 
-    def pieces(self, X: Array) -> tuple[Array, Array, Array]:
+    def profiles(self, X: Array) -> tuple[Array, Array, Array]:
         """Each candidate's final time, and its controls' first values and slopes.
 
         The last two are indexed by candidate, interval and control, of which there are always two.
@@ -40,12 +40,12 @@ class Model:
         slopes = np.diff(nodes, axis=1) * (self.intervals / final)[:, None, None]
         return final, nodes[:, :-1].copy(), slopes
 
-    def values(self, final_times: Array, ends: Array) -> Array:
-        return np.column_stack(self.objectives(final_times, ends.T))
+    def values(self, final_times: Array, final_states: Array) -> Array:
+        return np.column_stack(self.objectives(final_times, final_states.T))
 
 
-def _protein_tholudur(exp: Callable[[Any], Any]) -> Rates:
-    def rates(y: Any, u1: Any, u2: Any) -> tuple[Any, ...]:
+def _protein_tholudur(exp: Callable[[Any], Any]) -> Rhs:
+    def rhs(y: Any, u1: Any, u2: Any) -> tuple[Any, ...]:
         x1, x2, x3, x4, x5, x6, x7 = y[0], y[1], y[2], y[3], y[4], y[5], y[6]
         q = (u1 + u2) / x1
         s = x3 / (14.35 + x3 + x3 * x3 / 111.5)
@@ -63,19 +63,19 @@ def _protein_tholudur(exp: Callable[[Any], Any]) -> Rates:
             u2,  # The inducer fed so far.
         )
 
-    return rates
+    return rhs
 
 
-def _lysine(exp: Callable[[Any], Any]) -> Rates:
-    def rates(y: Any, u: Any, _: Any) -> tuple[Any, ...]:
+def _lysine(exp: Callable[[Any], Any]) -> Rhs:
+    def rhs(y: Any, u: Any, _: Any) -> tuple[Any, ...]:
         cells, mu = y[0], 0.125 * y[1] / y[3]
         return mu * cells, 2.8 * u - mu / 0.135 * cells, (134 * mu - 384 * mu * mu) * cells, u
 
-    return rates
+    return rhs
 
 
-def _park_ramirez(exp: Callable[[Any], Any]) -> Rates:
-    def rates(y: Any, u: Any, _: Any) -> tuple[Any, ...]:
+def _park_ramirez(exp: Callable[[Any], Any]) -> Rhs:
+    def rhs(y: Any, u: Any, _: Any) -> tuple[Any, ...]:
         secreted, total, cells, s, q = y[0], y[1], y[2], y[3], u / y[4]
         mu = 21.87 * s / ((s + 0.4) * (s + 62.5))
         return (
@@ -86,7 +86,7 @@ def _park_ramirez(exp: Callable[[Any], Any]) -> Rates:
             u,
         )
 
-    return rates
+    return rhs
 
 
 MODELS = {

@@ -22,30 +22,31 @@ inlined = numba.njit(fastmath=True, error_model="numpy", inline="always")
 
 def simulator(name: str, rtol: float, atol: float) -> Callable[[Array], Array]:
     model = MODELS[name]
-    rates, start = inlined(model.equations(math.exp)), np.array(model.start)
+    rhs, start = inlined(model.equations(math.exp)), np.array(model.start)
     n, intervals, is_linear = len(start), model.intervals, model.is_linear
 
     @inlined
     def stage(s: int, k: Array, y: Array, z: Array, h: float, u1: float, u2: float) -> None:
         for i in range(n):
-            slope = 0.0
+            increment = 0.0
             for j in range(s):
-                slope += A[s, j] * k[j * n + i]
-            z[i] = y[i] + h * slope
-        derivative = rates(z, u1, u2)
+                increment += A[s, j] * k[j * n + i]
+            z[i] = y[i] + h * increment
+        derivative = rhs(z, u1, u2)
         for i in range(n):
             k[s * n + i] = derivative[i]
 
     @compiled
     def integrate(final_times: Array, firsts: Array, slopes: Array) -> Array:
-        ends, k, y, z = np.empty((len(final_times), n)), np.empty(7 * n), np.empty(n), np.empty(n)
+        final_states = np.empty((len(final_times), n))
+        k, y, z = np.empty(7 * n), np.empty(n), np.empty(n)
         for row, final_time in enumerate(final_times):
             y[:] = start
             span, wanted = final_time / intervals, 0.01 * final_time
-            for piece in range(intervals):
-                u1, u2 = firsts[row, piece, 0], firsts[row, piece, 1]
-                s1, s2 = slopes[row, piece, 0], slopes[row, piece, 1]
-                if piece == 0 or not is_linear:
+            for interval in range(intervals):
+                u1, u2 = firsts[row, interval, 0], firsts[row, interval, 1]
+                s1, s2 = slopes[row, interval, 0], slopes[row, interval, 1]
+                if interval == 0 or not is_linear:
                     stage(0, k, y, z, 0.0, u1, u2)
                 t = 0.0
                 while t < span:
@@ -69,11 +70,11 @@ def simulator(name: str, rtol: float, atol: float) -> Callable[[Array], Array]:
                         t = span if steps == 1 else t + h
                         for i in range(n):
                             y[i], k[i] = z[i], k[6 * n + i]
-            ends[row] = y
-        return ends
+            final_states[row] = y
+        return final_states
 
     def simulate(X: Array) -> Array:
-        final_times, firsts, slopes = model.pieces(X)
+        final_times, firsts, slopes = model.profiles(X)
         return model.values(final_times, integrate(final_times, firsts, slopes))
 
     return simulate

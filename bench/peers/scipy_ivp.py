@@ -15,19 +15,19 @@ def simulator(
     model = MODELS[name]
     equations = model.equations(math.exp)
 
-    def rates(t: float, y: Array, u1: float, u2: float, s1: float, s2: float) -> tuple[float, ...]:
+    def rhs(t: float, y: Array, u1: float, u2: float, s1: float, s2: float) -> tuple[float, ...]:
         t = float(t)
         return equations(y.tolist(), u1 + s1 * t, u2 + s2 * t)
 
-    def final_state(final_time: float, pieces: list[list[float]]) -> Array:
+    def final_state(final_time: float, profiles: list[list[float]]) -> Array:
         y, span = model.start, (0, final_time / model.intervals)
-        for piece in pieces:
-            y = solve_ivp(rates, span, y, method, args=piece, rtol=rtol, atol=atol).y[:, -1]
+        for interval in profiles:
+            y = solve_ivp(rhs, span, y, method, args=interval, rtol=rtol, atol=atol).y[:, -1]
         return y
 
     def simulate(X: Array) -> Array:
-        final_times, *controls = model.pieces(X)
-        ends = map(final_state, final_times.tolist(), np.dstack(controls).tolist())
-        return model.values(final_times, np.array(list(ends)))
+        final_times, *controls = model.profiles(X)
+        final_states = map(final_state, final_times.tolist(), np.dstack(controls).tolist())
+        return model.values(final_times, np.array(list(final_states)))
 
     return simulate

@@ -1,4 +1,4 @@
-"""The same sweep by SciPy's SLSQP, with differences from frontwise's own simulator."""
+"""The same sweep by SciPy's SLSQP, with finite differences of frontwise's own simulator."""
 
 import functools
 
@@ -8,7 +8,9 @@ from scipy.optimize import minimize
 
 from peers.models import Array
 
-PROBE = 1e-7
+DIFFERENCE_STEP = 1e-7  # As a fraction of a variable's range.
+MARGIN = 1e-6  # Keeps the solutions strictly feasible.
+FAR = 1e3  # A reference point this far out in one objective leaves only the other to minimise.
 
 
 def sweep(problem: fw.ControlProblem, points: int = 100) -> Array:
@@ -16,41 +18,41 @@ def sweep(problem: fw.ControlProblem, points: int = 100) -> Array:
     size, span = problem.n_var, problem.upper - problem.lower
     signs = np.where(problem.maximize, -1, 1)
 
-    def values(shares: Array) -> Array:
-        found = problem.evaluate(problem.lower + shares.clip(0, 1) * span, threads=1)
-        return np.hstack([found.F * signs, found.G + 1e-6])
+    def values(fractions: Array) -> Array:
+        found = problem.evaluate(problem.lower + fractions.clip(0, 1) * span, threads=1)
+        return np.hstack([found.F * signs, found.G + MARGIN])
 
     @functools.lru_cache(1)
     def value(key: bytes) -> Array:
         return values(np.frombuffer(key))[0]
 
-    def solve(start: Array, target: Array, weights: Array) -> Array:
-        """The unknowns are shares of the ranges, and the lag behind the target."""
+    def solve(start: Array, reference: Array, weights: Array) -> Array:
+        """Pascoletti-Serafini: min t with weights * f - reference <= t, over scaled x and t."""
         others = len(value(start.tobytes())) - 2
         scale, is_cost = np.r_[weights, np.ones(others)], np.r_[1, 1, np.zeros(others)]
-        target = np.r_[target, np.zeros(others)]
+        reference = np.r_[reference, np.zeros(others)]
 
-        def room(z: Array) -> Array:
-            return target + is_cost * z[-1] - scale * value(z[:-1].tobytes())
+        def slack(z: Array) -> Array:
+            return reference + is_cost * z[-1] - scale * value(z[:-1].tobytes())
 
-        def slopes(z: Array) -> Array:
-            shifts = np.where(z[:-1] > 0.5, -PROBE, PROBE)
-            changes = values(z[:-1] + np.diag(shifts)) - value(z[:-1].tobytes())
-            return np.c_[-(changes * scale).T / shifts, is_cost]
+        def jacobian(z: Array) -> Array:
+            steps = np.where(z[:-1] > 0.5, -DIFFERENCE_STEP, DIFFERENCE_STEP)
+            changes = values(z[:-1] + np.diag(steps)) - value(z[:-1].tobytes())
+            return np.c_[-(changes * scale).T / steps, is_cost]
 
         return minimize(
             lambda z: (z[-1], np.r_[np.zeros(size), 1]),
-            np.r_[start, -room(np.r_[start, 0])[:2].min()],
+            np.r_[start, -slack(np.r_[start, 0])[:2].min()],
             jac=True,
             method="SLSQP",
             bounds=[(0, 1)] * size + [(None, None)],
-            constraints={"type": "ineq", "fun": room, "jac": slopes},
+            constraints={"type": "ineq", "fun": slack, "jac": jacobian},
             options={"ftol": 1e-7, "maxiter": 500},
         ).x[:-1]
 
-    ends = [solve(np.full(size, 0.25), 1e3 * (1 - w), w) for w in np.eye(2)]
-    corners = values(np.array(ends))[:, :2]
-    scale, found = 1 / np.ptp(corners, axis=0), ends[:1]
-    for place in np.linspace(*corners, points)[1:]:
-        found.append(solve(found[-1], place * scale, scale))
+    anchors = [solve(np.full(size, 0.25), FAR * (1 - w), w) for w in np.eye(2)]
+    payoff = values(np.array(anchors))[:, :2]
+    scale, found = 1 / np.ptp(payoff, axis=0), anchors[:1]
+    for point in np.linspace(*payoff, points)[1:]:
+        found.append(solve(found[-1], point * scale, scale))
     return problem.lower + np.clip(found, 0, 1) * span

@@ -14,9 +14,9 @@ DIVISIONS, INFLATION, LEADER_PRESSURE, DELETION_PRESSURE = 10, 0.1, 4, 2
 
 @dataclass
 class Boundary:
-    """How far an offspring may fall from its agent, as a share of each range."""
+    """How far an offspring may fall from its agent, as a fraction of each range."""
 
-    share: float = 0.5
+    fraction: float = 0.5
     is_narrow: bool = False
     is_past_half: bool = False
     full_for: int = 0
@@ -33,7 +33,7 @@ class Boundary:
             if 2 * self.full_for >= size:
                 self.is_narrow, self.wide_left, self.full_for = False, SATURATION, 0
         floor = rng.random() * (0.1 if self.is_narrow else 1.0)
-        self.share = self.share * SHRINK if self.share * SHRINK >= floor else floor / 2
+        self.fraction = self.fraction * SHRINK if self.fraction * SHRINK >= floor else floor / 2
 
 
 def boundary_mopso(problem: Problem, population: int, evaluations: int, seed: int) -> Array:
@@ -57,7 +57,7 @@ def boundary_mopso(problem: Problem, population: int, evaluations: int, seed: in
     agents = evaluated((lower + problem.sample(population, rng)) / 2)  # In the lower half.
     archive, boundary, stalls = admit(agents[:0], agents), Boundary(), np.zeros(population)
     while spent < evaluations:
-        offspring = _draw_near(agents[:, :n], boundary.share, lower, upper, rng)
+        offspring = _draw_near(agents[:, :n], boundary.fraction, lower, upper, rng)
         margins = SNAP * (upper - lower) * rng.random(offspring.shape)
         offspring = np.where(offspring - lower < margins, lower, offspring)
         archive = admit(archive, evaluated(np.where(upper - offspring < margins, upper, offspring)))
@@ -93,10 +93,10 @@ def _least_crowded_front(F: Array, size: int) -> Array:
 
 
 def _draw_near(
-    X: Array, share: float, lower: Array, upper: Array, rng: np.random.Generator
+    X: Array, fraction: float, lower: Array, upper: Array, rng: np.random.Generator
 ) -> Array:
-    reach = share * (upper - lower)
-    low, high = np.maximum(X - reach, lower), np.minimum(X + reach, upper)
+    radius = fraction * (upper - lower)
+    low, high = np.maximum(X - radius, lower), np.minimum(X + radius, upper)
     return low + (high - low) * rng.random(X.shape)
 
 

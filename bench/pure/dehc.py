@@ -76,7 +76,7 @@ def _decompose(gaps: Array, weights: Array, near: Indices) -> Indices:
 
 
 def _clone(F: Array, size: int) -> Indices:
-    """Copies of the front's least crowded points, in proportion to their room."""
+    """Copies of the front's least crowded points, in proportion to their crowding distance."""
     front = pareto.non_dominated(F)
     if len(front) > size:
         front = front[np.argsort(-pareto.crowding_distance(F[front]))[:size]]

@@ -6,7 +6,7 @@ from pure import pareto
 from pure.pareto import Array, Indices
 from pure.problems import Problem
 
-LEAST_SEEDS, MOST_SEEDS, ACCELERATION = 1, 3, 2.0
+MIN_SEEDS, MAX_SEEDS, ACCELERATION = 1, 3, 2.0
 WIDEST, NARROWEST, FIRST_INERTIA, LAST_INERTIA = 0.1, 0.01, 0.9, 0.4
 
 
@@ -14,7 +14,7 @@ def iwo_pso(problem: Problem, population: int, evaluations: int, seed: int) -> A
     rng = np.random.default_rng(seed)
     X = problem.sample(population, rng)
     F, violation = problem.evaluate(X)
-    # Each weed also has a velocity, and the best of its line.
+    # Each weed also has a velocity, and a personal best that it inherits.
     colony, spent = [X, F, violation, np.zeros_like(X), X, F, violation], population
     while True:
         survivors, weakness = _compete(colony[1], colony[2], population, rng)
@@ -57,7 +57,7 @@ def _choose_parents(weakness: Array, rng: np.random.Generator) -> Indices:
     a, b = rng.integers(len(weakness), size=(2, len(weakness)))
     winners = np.where(weakness[a] <= weakness[b], a, b)
     strength = 1 - pareto.scaled(weakness[winners])
-    return winners.repeat(LEAST_SEEDS + ((MOST_SEEDS - LEAST_SEEDS) * strength).astype(int))
+    return winners.repeat(MIN_SEEDS + ((MAX_SEEDS - MIN_SEEDS) * strength).astype(int))
 
 
 def _wins_or_is_lucky(change: Array, new: Array, old: Array, rng: np.random.Generator) -> Array:

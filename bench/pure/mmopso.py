@@ -48,8 +48,8 @@ def mmopso(problem: Problem, population: int, evaluations: int, seed: int) -> Ar
         best = _best_for_each_weight(archive.F - ideal, weights)
         anyone = rng.integers(len(archive.X), size=population)
         leaders = archive.X[np.where(rng.random(population) < DELTA, best, anyone)]
-        pull = rng.uniform(1.5, 2.0, X.shape) * rng.random(X.shape)
-        V = rng.uniform(0.1, 0.5, X.shape) * V + pull * (leaders - X)
+        acceleration = rng.uniform(1.5, 2.0, X.shape) * rng.random(X.shape)
+        V = rng.uniform(0.1, 0.5, X.shape) * V + acceleration * (leaders - X)
         unbounded = X + V
         X = unbounded.clip(problem.lower, problem.upper)
         V[unbounded != X] *= REBOUND

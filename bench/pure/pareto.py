@@ -1,4 +1,4 @@
-"""Sorting, crowding and thinning, on matrices with a row per point."""
+"""Sorting, crowding and truncation, on matrices with a row per point."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -42,9 +42,11 @@ def _cf1(X: Array) -> tuple[Array, Array]:
 
 def _park_ramirez(X: Array) -> tuple[Array, Array]:
     model = MODELS["park_ramirez"]
-    pieces = model.pieces(X)
-    ends = integrate(model.equations(np.exp), model.start, pieces, rtol=1e-6, atol=1e-9)
-    return model.values(pieces[0], ends) * [-1, -1, 1], np.maximum(ends[:, 4] - 10, 0)
+    profiles = model.profiles(X)
+    final_states = integrate(model.equations(np.exp), model.start, profiles, rtol=1e-6, atol=1e-9)
+    return model.values(profiles[0], final_states) * [-1, -1, 1], np.maximum(
+        final_states[:, 4] - 10, 0
+    )
 
 
 PROBLEMS = {

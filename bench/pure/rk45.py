@@ -13,44 +13,44 @@ C, E = np.append(RK45.C, 1.0), RK45.E
 
 @np.errstate(all="ignore")  # A step that overflows is rejected.
 def integrate(
-    rates: Callable[..., tuple[Array, ...]],
+    rhs: Callable[..., tuple[Array, ...]],
     start: tuple[float, ...],
-    pieces: tuple[Array, Array, Array],
+    profiles: tuple[Array, Array, Array],
     rtol: float,
     atol: float,
 ) -> Array:
-    """The final states of `rates(y, *u)`, a row for each candidate.
+    """The final states of `rhs(y, *u)`, a row for each candidate.
 
-    `pieces` are the final times, and the first values and slopes of the controls, indexed by
+    `profiles` are the final times, and the first values and slopes of the controls, indexed by
     candidate, interval and control. A step never crosses the end of an interval.
     """
-    final_times, firsts, slopes = pieces
+    final_times, firsts, slopes = profiles
     count, intervals = firsts.shape[:2]
-    ends, live = np.empty((count, len(start))), np.arange(count)
-    y, piece = np.tile(np.array(start)[:, None], count), np.zeros(count, int)
+    final_states, live = np.empty((count, len(start))), np.arange(count)
+    y, interval = np.tile(np.array(start)[:, None], count), np.zeros(count, int)
     t, span, wanted = np.zeros(count), final_times / intervals, 0.01 * final_times
     while len(live):
         steps = np.maximum(np.ceil((span - t) / wanted - 0.01), 1)
         h = (span - t) / steps
-        first, slope = firsts[live, piece].T, slopes[live, piece].T
+        first, slope = firsts[live, interval].T, slopes[live, interval].T
         k = np.empty((7, y.size))
         for s in range(7):
             z = y + h * (A[s, :s] @ k[:s]).reshape(y.shape)
-            np.concatenate(rates(z, *(first + slope * (t + C[s] * h))), out=k[s])
+            np.concatenate(rhs(z, *(first + slope * (t + C[s] * h))), out=k[s])
         error = h * (E @ k).reshape(y.shape) / (atol + rtol * np.maximum(np.abs(y), np.abs(z)))
         square = (error * error).mean(axis=0)
         # fmax, so that a NaN shortens the step.
         wanted = h * np.minimum(np.fmax(0.9 * (square + 1e-30) ** -0.1, 0.2), 10)
         accepted = square <= 1
         arrived = accepted & (steps == 1)
-        y, t, piece = (
+        y, t, interval = (
             np.where(accepted, z, y),
             np.where(arrived, 0, t + accepted * h),
-            piece + arrived,
+            interval + arrived,
         )
-        if (is_done := piece == intervals).any():
-            ends[live[is_done]] = y[:, is_done].T
-            live, y, t, piece, span, wanted = (
-                part[..., ~is_done] for part in (live, y, t, piece, span, wanted)
+        if (is_done := interval == intervals).any():
+            final_states[live[is_done]] = y[:, is_done].T
+            live, y, t, interval, span, wanted = (
+                part[..., ~is_done] for part in (live, y, t, interval, span, wanted)
             )
-    return ends
+    return final_states

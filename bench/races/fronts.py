@@ -23,7 +23,7 @@ def _sweep(module: str, name: str) -> Run:
 
 
 def _by_hypervolume(name: str, ours: Sequence[Array], theirs: Sequence[Array]) -> Verdict:
-    """The least of any round, of the points that are feasible when simulated."""
+    """The minimum over the rounds, of the points that are feasible when simulated."""
     problem = fw.get_problem(name)
     signs = np.where(problem.maximize, -1, 1)
     known = problem.pareto_front() * signs
@@ -33,11 +33,11 @@ def _by_hypervolume(name: str, ours: Sequence[Array], theirs: Sequence[Array]) -
             (costs - known.min(axis=0)) / np.ptp(known, axis=0), [1.1, 1.1]
         )
 
-    def share(X: Array) -> float:
+    def percentage(X: Array) -> float:
         values = problem.evaluate(X)
         return 100 * volume(values.F[values.CV == 0] * signs) / volume(known)
 
-    a, b = min(map(share, ours)), min(map(share, theirs))
+    a, b = min(map(percentage, ours)), min(map(percentage, theirs))
     return Verdict(f"Hypervolume {a:.2f} %, {b:.2f} %", a >= 99.5)
 
 

@@ -23,7 +23,7 @@ def _variables(algorithm: str, factor: int) -> Run:
     return solver(fw.get_problem("zdt1", n_var=30 * factor), algorithm, evaluations=25_000)
 
 
-def _members(kind: type, usual: int, factor: int) -> Run:
+def _population(kind: type, usual: int, factor: int) -> Run:
     return solver("zdt1", kind(usual * factor), generations=100)
 
 
@@ -37,12 +37,12 @@ def _states(factor: int) -> Run:
     more cells do not also need shorter steps."""
     cells = 10 * factor
 
-    def rates(t: float, c: np.ndarray, u: np.ndarray) -> np.ndarray:
+    def rhs(t: float, c: np.ndarray, u: np.ndarray) -> np.ndarray:
         upstream = np.concatenate([[1.0], c[:-1]])
         return 2 * (upstream - c) - np.exp(u[0]) * c * c / (1 + c)
 
     problem = fw.ControlProblem(
-        rates,
+        rhs,
         states={f"c{i}": 0.5 for i in range(cells)},
         controls={"heat": fw.PiecewiseConstant(-1, 1, intervals=20)},
         final_time=10,
@@ -72,7 +72,7 @@ def _memory(make: Callable[[int], Run], allowed: float, *_: Sequence[object]) ->
 
 def tenfold() -> Iterator[Race]:
     # The last of each row is how many more megabytes it may take. A matrix of bytes for each pair
-    # of 20,000 members and children would take 400.
+    # of 20,000 parents and children would take 400.
     for work, usual, make, target, allowed in (
         ("NSGA-II, 250,000 evaluations", "25,000", partial(_evaluations, "nsga2"), None, 1),
         ("DEHC, 250,000 evaluations", "25,000", partial(_evaluations, "dehc"), None, 1),
@@ -80,10 +80,10 @@ def tenfold() -> Iterator[Race]:
         ("DEHC, 300 variables", "30", partial(_variables, "dehc"), None, 10),
         ("Simulating 250 intervals", "25", _intervals, None, 10),
         ("Simulating 100 states", "10", _states, None, 10),
-        ("NSGA-II, 1,000 members", "100", partial(_members, fw.NSGA2, 100), 15, 10),
-        ("DEHC, 1,000 members", "100", partial(_members, fw.DEHC, 100), 15, 10),
-        ("NSGA-II, 10,000 members", "1,000", partial(_members, fw.NSGA2, 1000), 15, 60),
-        ("DEHC, 10,000 members", "1,000", partial(_members, fw.DEHC, 1000), 15, 60),
+        ("NSGA-II, 1,000 members", "100", partial(_population, fw.NSGA2, 100), 15, 10),
+        ("DEHC, 1,000 members", "100", partial(_population, fw.DEHC, 100), 15, 10),
+        ("NSGA-II, 10,000 members", "1,000", partial(_population, fw.NSGA2, 1000), 15, 60),
+        ("DEHC, 10,000 members", "1,000", partial(_population, fw.DEHC, 1000), 15, 60),
     ):
         judge = partial(_memory, make, allowed)
         yield Race(work, usual, partial(make, 10), partial(make, 1), judge, target)

@@ -35,7 +35,7 @@ class Race:
 @dataclass(frozen=True)
 class Section:
     races: Callable[[], Iterable[Race]]
-    is_cost: bool = False  # The ratio is our time over theirs, and the target is the most.
+    is_cost: bool = False  # The ratio is our time over theirs, and the target is a maximum.
     mean: float | None = None  # The target for the geometric mean of the ratios.
 
 

@@ -16,7 +16,7 @@ from races.quality import by_igd
 from races.race import Race, Run, always, equal_to, identical
 from races.searches import solver
 
-# Each on a problem of its paper, with that paper's population and budget.
+# Each on a problem of its paper, with that paper's population size and budget.
 PAPERS = (
     ("DEHC", fw.DEHC.paper(100), dehc, "zdt1", 25_000),
     ("MMOPSO", fw.MMOPSO.paper(200), mmopso, "zdt1", 60_000),

@@ -73,9 +73,9 @@ def _numpy(name: str) -> Run:
     model = MODELS[name]
 
     def simulate(X: Array) -> Array:
-        pieces = model.pieces(X)
-        ends = integrate(model.equations(np.exp), model.start, pieces, RTOL, ATOL)
-        return model.values(pieces[0], ends)
+        profiles = model.profiles(X)
+        final_states = integrate(model.equations(np.exp), model.start, profiles, RTOL, ATOL)
+        return model.values(profiles[0], final_states)
 
     return always(simulate, _case(name)[0])
 
@@ -85,7 +85,7 @@ def beside_peers() -> Iterator[Race]:
         work, ours, judge = f"`{name}`", partial(_ours, name), _by_error(name)
         numba, scipy = (partial(_peer, m, name, RTOL, ATOL) for m in ("numba_rk45", "scipy_ivp"))
         yield Race(work, "Numba", ours, numba, judge, target=5)
-        # Its error falls in jumps, so it ends up well below ours.
+        # Its error falls in jumps, so it finishes well below ours.
         yield Race(work, "heyoka", ours, partial(_heyoka, name), _by_error(name, slack=10))
         yield Race(work, "NumPy", ours, partial(_numpy, name), judge)
         # Its restarts shorten its steps.

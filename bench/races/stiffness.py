@@ -49,7 +49,7 @@ def _heating_by_radau(powers: Array, **tolerances: float) -> float:
     """The discomfort."""
     water, room = 997 * 4185.1 * 1.28, 260.0 * 240
 
-    def rates(t: float, y: Array, power: float) -> list[float]:
+    def rhs(t: float, y: Array, power: float) -> list[float]:
         heating, outside = 1160 * (y[0] - y[1]), 2.5 - 7.5 * math.cos(2 * math.pi * t / 86_400)
         return [
             (power - heating) / water,
@@ -67,7 +67,7 @@ def _heating_by_radau(powers: Array, **tolerances: float) -> float:
     y = [19.5, 19.5, 0]
     for hour, power in enumerate(powers.tolist()):
         span = (3600 * hour, 3600 * (hour + 1))
-        y = solve_ivp(rates, span, y, "Radau", jac=jacobian, args=[power], **tolerances).y[:, -1]
+        y = solve_ivp(rhs, span, y, "Radau", jac=jacobian, args=[power], **tolerances).y[:, -1]
     return y[2]
 
 

@@ -4,7 +4,7 @@
 are in the objectives' own units, so scale both first if those differ much. No function filters out
 dominated points.
 
-An `F` without rows scores infinity where less is better, and 0 where more is.
+An `F` without rows scores infinity where lower is better, and 0 where higher is.
 """
 
 import math
@@ -35,7 +35,7 @@ __all__ = [
 def igd(F: ArrayLike, reference: ArrayLike) -> float:
     """The inverted generational distance: the mean distance from a reference point to `F`.
 
-    Less is better. It sees both convergence and coverage.
+    Lower is better. It sees both convergence and coverage.
 
     >>> igd([[0, 1]], [[0, 1], [0, 3]])
     1.0
@@ -48,7 +48,7 @@ def igd(F: ArrayLike, reference: ArrayLike) -> float:
 def igd_plus(F: ArrayLike, reference: ArrayLike, *, maximize: ArrayLike = False) -> float:
     """IGD+ (Ishibuchi et al. 2015): IGD over only the objectives in which a point is the worse.
 
-    Less is better. Unlike IGD, it never prefers a dominated front. `maximize` is a mask over the
+    Lower is better. Unlike IGD, it never prefers a dominated front. `maximize` is a mask over the
     objectives, or one truth value for all.
     """
     points, targets = _front_and_reference(F, reference, maximize)
@@ -58,7 +58,7 @@ def igd_plus(F: ArrayLike, reference: ArrayLike, *, maximize: ArrayLike = False)
 def igd_zain(F: ArrayLike, reference: ArrayLike) -> float:
     """IGD as Mohd Zain et al. 2018 print it (Eq. 22): the distances' 2-norm over their count.
 
-    Less is better. That paper's own table holds `igd`, not this.
+    Lower is better. That paper's own table holds `igd`, not this.
     """
     points, targets = _front_and_reference(F, reference)
     return _norm_over_count(_distances(targets, points))
@@ -67,7 +67,7 @@ def igd_zain(F: ArrayLike, reference: ArrayLike) -> float:
 def gd(F: ArrayLike, reference: ArrayLike) -> float:
     """The generational distance: the mean distance from a point to the reference.
 
-    Less is better. It sees convergence only.
+    Lower is better. It sees convergence only.
     """
     distances = _distances(*_front_and_reference(F, reference))
     return float(distances.mean()) if len(distances) else math.inf
@@ -76,15 +76,15 @@ def gd(F: ArrayLike, reference: ArrayLike) -> float:
 def gamma(F: ArrayLike, reference: ArrayLike) -> float:
     """The convergence of Askarirobati et al. 2019 (Eq. 14): GD in the form of `igd_zain`.
 
-    Less is better. It falls with the root of the number of points, so compare equal sizes.
+    Lower is better. It falls with the root of the number of points, so compare equal sizes.
     """
     return _norm_over_count(_distances(*_front_and_reference(F, reference)))
 
 
 def delta(F: ArrayLike, reference: ArrayLike) -> float:
-    """Deb's spread, for two objectives: uneven gaps, plus missed ends, over the total length.
+    """Deb's spread, for two objectives: uneven gaps and missed anchor points, over their sum.
 
-    Less is better; evenly spaced points that reach both ends score 0.
+    Lower is better; evenly spaced points that reach both anchor points score 0.
 
     >>> delta([[0, 2], [1, 1], [2, 0]], [[0, 2], [2, 0]])
     0.0
@@ -95,35 +95,35 @@ def delta(F: ArrayLike, reference: ArrayLike) -> float:
     if len(points) == 0:
         return math.inf
     points, targets = (each[np.lexsort((-each[:, 1], each[:, 0]))] for each in (points, targets))
-    ends = np.linalg.norm(points[[0, -1]] - targets[[0, -1]], axis=1)
-    return _unevenness(np.linalg.norm(np.diff(points, axis=0), axis=1), ends)
+    to_extremes = np.linalg.norm(points[[0, -1]] - targets[[0, -1]], axis=1)
+    return _spread(np.linalg.norm(np.diff(points, axis=0), axis=1), to_extremes)
 
 
 @checks.suggests_keywords
 def spread_is(F: ArrayLike, reference: ArrayLike, *, maximize: ArrayLike = False) -> float:
     """The spread IS of Xu et al. 2018 (Eq. 13): `delta` for any number M of objectives.
 
-    Less is better. The gaps are those to each point's M - 1 nearest neighbours, and the ends are
-    the reference's worst points in each objective. `maximize` is as in `igd_plus`.
+    Lower is better. The gaps are those to each point's M - 1 nearest neighbours, and the extreme
+    points are the reference's worst in each objective. `maximize` is as in `igd_plus`.
     """
     points, targets = _front_and_reference(F, reference, maximize)
     if len(points) == 0:
         return math.inf
     gaps = _core.neighbour_distances(points, points.shape[1] - 1, Metric.euclidean)
-    return _unevenness(gaps.ravel(), _distances(targets[targets.argmax(axis=0)], points))
+    return _spread(gaps.ravel(), _distances(targets[targets.argmax(axis=0)], points))
 
 
 def spacing(F: ArrayLike) -> float:
-    """Schott's spacing: the deviation of the Manhattan distances to the nearest other point.
+    """Schott's spacing: the standard deviation of the Manhattan distances to the nearest neighbour.
 
-    Less is better. With fewer than two points there is no distance, and it is infinite.
+    Lower is better. With fewer than two points there is no distance, and it is infinite.
     """
     gaps = _core.neighbour_distances(checks.finite_points("F", F), 1, Metric.manhattan)
     return float(gaps.std(ddof=1)) if gaps.size else math.inf
 
 
 def maximum_spread(F: ArrayLike) -> float:
-    """Zitzler's maximum spread: the diagonal of the box around the points. More is better.
+    """Zitzler's maximum spread: the diagonal of the points' bounding box. Higher is better.
 
     >>> maximum_spread([[0, 4], [3, 0]])
     5.0
@@ -134,14 +134,14 @@ def maximum_spread(F: ArrayLike) -> float:
 def maximum_spread_zain(F: ArrayLike) -> float:
     """The MS of Mohd Zain et al. 2018 (Eq. 46): the root of the summed, unsquared ranges.
 
-    More is better.
+    Higher is better.
     """
     return math.sqrt(_ranges(F).sum())
 
 
 @checks.suggests_keywords
 def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) -> float:
-    """The volume that the points dominate, up to the point `ref`. More is better.
+    """The volume that the points dominate, up to the point `ref`. Higher is better.
 
     `ref` is one number or one for each objective; points beyond it add nothing. `maximize` is as in
     `igd_plus`. The value is exact, from moocore, and takes very long beyond about 7 objectives.
@@ -151,15 +151,19 @@ def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) ->
     """
     import moocore
 
-    points, corner = checks.finite_points("F", F), checks.floats("ref", ref)
+    points, reference_point = checks.finite_points("F", F), checks.floats("ref", ref)
     objectives = points.shape[1]
-    if corner.shape not in ((), (objectives,)) or not np.isfinite(corner).all():
+    if reference_point.shape not in ((), (objectives,)) or not np.isfinite(reference_point).all():
         raise ValueError(
             f"ref must be one finite number, or {objectives}, one per objective; "
             f"got {checks.show(ref)}."
         )
     signs = _signs(maximize, objectives)
-    return float(moocore.hypervolume(points * signs, ref=corner * signs)) if len(points) else 0.0
+    return (
+        float(moocore.hypervolume(points * signs, ref=reference_point * signs))
+        if len(points)
+        else 0.0
+    )
 
 
 def _front_and_reference(
@@ -193,10 +197,11 @@ def _norm_over_count(distances: Array) -> float:
     return float(np.linalg.norm(distances)) / len(distances) if len(distances) else math.inf
 
 
-def _unevenness(gaps: Array, ends: Array) -> float:
-    total = ends.sum() + gaps.sum()
-    uneven = np.abs(gaps - gaps.mean()).sum() if len(gaps) else 0.0
-    return float((ends.sum() + uneven) / total) if total else 0.0
+def _spread(gaps: Array, to_extremes: Array) -> float:
+    """(sum e + sum |d - mean d|) / (sum e + sum d), for gaps d and distances e to the extremes."""
+    total = to_extremes.sum() + gaps.sum()
+    deviation = np.abs(gaps - gaps.mean()).sum() if len(gaps) else 0.0
+    return float((to_extremes.sum() + deviation) / total) if total else 0.0
 
 
 def _ranges(F: ArrayLike) -> Array:

@@ -1,4 +1,4 @@
-"""Sorting and thinning of points by their objectives.
+"""Non-dominated sorting, crowding distance and truncation.
 
 Each function takes a matrix with a row per point, and minimises every column.
 """
@@ -27,10 +27,10 @@ def rank(F: ArrayLike) -> NDArray[np.intp]:
 
 
 def crowding_distance(F: ArrayLike) -> NDArray[np.float64]:
-    """How much room each point of one front has (Deb et al. 2002).
+    """The crowding distance of each point of one front (Deb et al. 2002).
 
-    It is the sum, over the objectives, of the gap between the point's two neighbours as a share of
-    the range. The ends get infinity, and a constant objective adds nothing.
+    It is the sum, over the objectives, of the gap between the point's two neighbours as a
+    fraction of the range. Extreme points get infinity, and a constant objective adds nothing.
 
     >>> crowding_distance([[0, 4], [1, 1], [4, 0]]).tolist()
     [inf, 2.0, inf]
@@ -45,13 +45,13 @@ def truncate(
     """The ascending indices of at most `size` points that cover `F` evenly.
 
     "cce" is cyclic crowding estimation (Xu et al. 2018): of the closest pair, remove the point that
-    is nearer to a third one, and repeat. It keeps the two ends of a two-objective front. Distances
-    are in the units of `F`; with `scale=True`, in units of each objective's range.
+    is nearer to a third one, and repeat. It keeps both anchor points of a two-objective front.
+    Distances are in the units of `F`; with `scale=True`, in units of each objective's range.
 
     Its rivals in that paper always measure in units of the range, and of equals keep the first:
 
     - "crowding" keeps the largest crowding distances (Deb et al. 2002).
-    - "iterated-crowding" removes the least one, updates the rest and repeats (Kukkonen and Deb
+    - "iterated-crowding" removes the smallest, updates the rest and repeats (Kukkonen and Deb
       2006).
     - "entropy" keeps the largest crowding entropies (Wang et al. 2010).
     - "harmonic" keeps the largest harmonic means of the distances to as many nearest points as

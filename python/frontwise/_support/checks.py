@@ -119,7 +119,7 @@ def positive(label: str, value: Any) -> float:
 
 
 def count(label: str, value: Any, minimum: int = 1, maximum: int = 2**62) -> int:
-    """A whole number, which may be written as 1e5."""
+    """An integer, which may be written as 1e5."""
     if not number(label, value, minimum, maximum).is_integer():
         raise ValueError(f"{label} must be a whole number; got {show(value)}.")
     return int(value)

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_TOKEN_BYTES = 4  # Random, so that two writers of one file have different drafts.
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
@@ -20,7 +22,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = target.resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {target.name}: there is no folder {target.parent}.")
-    draft = target.with_name(_draft_name(target, os.urandom(4).hex()))
+    draft = target.with_name(_draft_name(target, os.urandom(_TOKEN_BYTES).hex()))
     try:
         yield draft
         draft.replace(target)
@@ -32,13 +34,14 @@ def remove_drafts(target: Path) -> None:
     """Those that a process left when it was killed while writing."""
     real = target.resolve()
     before, _, after = _draft_name(real, "/").partition("/")
-    for draft in real.parent.glob(glob.escape(before) + "?" * 8 + glob.escape(after)):
+    any_token = "??" * _TOKEN_BYTES  # In hexadecimal.
+    for draft in real.parent.glob(glob.escape(before) + any_token + glob.escape(after)):
         draft.unlink(missing_ok=True)
 
 
-def _draft_name(target: Path, mark: str) -> str:
+def _draft_name(target: Path, token: str) -> str:
     # Some writers take the format from the suffix.
-    return f".draft-{zlib.crc32(os.fsencode(target.name)):08x}-{mark}{target.suffix}"
+    return f".draft-{zlib.crc32(os.fsencode(target.name)):08x}-{token}{target.suffix}"
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

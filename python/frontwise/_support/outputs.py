@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from frontwise._core import OutputError
 from frontwise._support.checks import Array, show
 
-_FAILURE = " To mark a failure, give NaN for each value."
+_FAILURE_HINT = " To mark a failure, give NaN for each value."
 
 
 class Given(str):
@@ -25,7 +25,7 @@ def read_vector(label: str, output: Any, size: int | None) -> Array:
 def as_vector(label: str, values: NDArray[Any], size: int | None) -> NDArray[Any]:
     if values.ndim > 1 or size not in (None, values.size):
         hint = " Return a flat list." if values.ndim > 1 else ""
-        hint = _FAILURE if values.shape == () and str(values) == "nan" else hint
+        hint = _FAILURE_HINT if values.shape == () and str(values) == "nan" else hint
         raise _refusal(label, f"shape {values.shape}", _vector_shape(size), hint)
     return values.reshape(-1)
 
@@ -62,7 +62,7 @@ def _vector_shape(size: int | None) -> str:
 
 def _real_array(label: str, output: Any, expected: Callable[[], str]) -> Array:
     if output is None:
-        raise _refusal(label, "None", expected(), f" Is a return statement missing?{_FAILURE}")
+        raise _refusal(label, "None", expected(), f" Is a return statement missing?{_FAILURE_HINT}")
     try:
         values = np.asarray(output)
     except ValueError:
@@ -77,7 +77,7 @@ def _real_array(label: str, output: Any, expected: Callable[[], str]) -> Array:
     if values.dtype.kind not in "biuf" and not all(
         isinstance(item, numbers.Real) for item in values.flat
     ):
-        hint = _FAILURE if any(item is None for item in values.flat) else ""
+        hint = _FAILURE_HINT if any(item is None for item in values.flat) else ""
         raise _refusal(label, f"{show(output)}, which is not all numbers", expected(), hint)
     return values.astype(np.float64)
 

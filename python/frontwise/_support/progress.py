@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-_QUIET_SECONDS = 1.0
+_DELAY_SECONDS = 1.0  # A shorter run needs no bar.
 
 
 class Progress:
@@ -13,8 +13,8 @@ class Progress:
     def __init__(self, wanted: bool | None, total: int | None, unit: str) -> None:
         is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         self._enabled = is_watched if wanted is None else wanted
-        self._show_at = time.monotonic() + (0.0 if wanted else _QUIET_SECONDS)
-        self._keep = bool(wanted)
+        self._show_at = time.monotonic() + (0.0 if wanted else _DELAY_SECONDS)
+        self._leaves_bar = bool(wanted)
         self._total, self._unit = total, unit
         self._bar: Any = None
 
@@ -27,7 +27,7 @@ class Progress:
                 initial=done,
                 unit=f" {self._unit}",
                 unit_scale=self._unit == "evaluations",
-                leave=self._keep,
+                leave=self._leaves_bar,
             )
         if self._bar is not None:
             self._bar.update(done - self._bar.n)

@@ -11,11 +11,11 @@ Factory = Callable[..., Benchmark]
 
 
 def _family(factory: Factory, summaries: dict[int, str]) -> dict[str, Factory]:
-    members: dict[str, Factory] = {}
+    factories: dict[str, Factory] = {}
     for number, summary in summaries.items():
-        member = members[f"{factory.__name__}{number}"] = functools.partial(factory, number)
-        member.__doc__ = f"{summary}\n\n{inspect.getdoc(factory)}"
-    return members
+        numbered = factories[f"{factory.__name__}{number}"] = functools.partial(factory, number)
+        numbered.__doc__ = f"{summary}\n\n{inspect.getdoc(factory)}"
+    return factories
 
 
 BENCHMARKS: dict[str, Factory] = {

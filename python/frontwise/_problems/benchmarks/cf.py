@@ -12,10 +12,10 @@ SUMMARIES = {
     1: "Constrained; a front of 21 points.",
     2: "Constrained; a point and two convex arcs.",
     3: "Constrained; a point and two concave arcs, behind many local fronts.",
-    4: "Constrained; three straight pieces.",
-    5: "Constrained; three straight pieces, behind many local fronts.",
-    6: "Two constraints; a front of three pieces.",
-    7: "Two constraints; a front of three pieces, behind many local ones.",
+    4: "Constrained; three straight segments.",
+    5: "Constrained; three straight segments, behind many local fronts.",
+    6: "Two constraints; a front of three segments.",
+    7: "Two constraints; a front of three segments, behind many local ones.",
     8: "Constrained; five curves on a sphere.",
     9: "Constrained; a curve and two patches on a sphere.",
     10: "Constrained; a curve and two patches on a sphere, behind many local fronts.",
@@ -39,13 +39,14 @@ def cf(number: int, n_var: int = 10) -> Benchmark:
 
 
 def _curve(number: int) -> Array:
+    """Here and in `_sphere`, the numbers of points are those of the competition's fronts."""
     if number == 1:
         f1 = shapes.line(points=21)
         return np.column_stack([f1, 1 - f1])
     if number <= 3:
         power = 0.5 if number == 2 else 2
-        ends = np.array([(0, 0), (0.25, 0.5), (0.75, 1)]) ** (1 / power)
-        f1 = np.concatenate([shapes.line(first, last, 333) for first, last in ends])
+        arcs = np.array([(0, 0), (0.25, 0.5), (0.75, 1)]) ** (1 / power)
+        f1 = np.concatenate([shapes.line(first, last, 333) for first, last in arcs])
         return np.column_stack([f1, 1 - f1**power])
     a, b, c = shapes.line(0, 0.5, 500), shapes.line(0.5, 0.75, 250), shapes.line(0.75, 1, 250)
     if number <= 5:
@@ -65,7 +66,7 @@ def _sphere(number: int) -> Array:
 
 
 def _meridians(fractions: Array, points: int) -> Array:
-    """On each, f1^2 is a fixed share of 1 - f3^2."""
+    """On each, f1^2 is a fixed fraction of 1 - f3^2."""
     fraction, f3 = (grid.ravel() for grid in np.meshgrid(fractions, shapes.line(points=points)))
     return np.column_stack(
         [np.sqrt(fraction * (1 - f3**2)), np.sqrt((1 - fraction) * (1 - f3**2)), f3]

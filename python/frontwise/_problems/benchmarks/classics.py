@@ -11,6 +11,11 @@ from frontwise._problems.benchmarks import shapes
 from frontwise._support import checks
 from frontwise._support.checks import Array
 
+# The search for Kursawe's front.
+_FIRST_GRID_STEP = 0.25
+_GRID_LEVELS = 14  # The last step is 3e-5.
+_KEPT_POINTS = 3 * shapes.CURVE_POINTS  # At each level, so that the last truncation has a choice.
+
 
 def schaffer(bound: float = 1e5) -> Benchmark:
     """Two parabolas in one variable, on a very wide range.
@@ -55,13 +60,13 @@ def _kursawe_front() -> Array:
 @functools.cache
 def _search_kursawe() -> Array:
     """A grid over the whole box, halved again and again around its non-dominated points."""
-    problem, step = kursawe(), 0.25
+    problem, step = kursawe(), _FIRST_GRID_STEP
     X = np.array(list(itertools.product(np.arange(-5, 5 + step, step), repeat=3)))
     around = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
-    for _ in range(14):
+    for _ in range(_GRID_LEVELS):
         F = problem.evaluate(X).F
         best = _core.distinct_non_dominated(F)
-        best = best[pareto.truncate(F[best], 3 * shapes.CURVE_POINTS, "iterated-crowding")]
+        best = best[pareto.truncate(F[best], _KEPT_POINTS, "iterated-crowding")]
         step /= 2
         X = (X[best, None] + step * around).reshape(-1, 3)
     return np.asarray(F[best][pareto.truncate(F[best], shapes.CURVE_POINTS)])

@@ -16,9 +16,10 @@ SUMMARIES = {
     4: "A sphere, reached mostly near its edges.",
     5: "A curve.",
     6: "A curve that is hard to approach.",
-    7: "A front of separate patches.",
+    7: "A disconnected front.",
 }
-_MAX_PATCH_POINTS = 10_000
+_GRID_POINTS = 201  # On each axis of DTLZ7 with three objectives; 9,409 points are non-dominated.
+_MAX_PATCH_POINTS = 10_000  # A larger grid is sampled.
 
 
 def dtlz(number: int, n_var: int | None = None, n_obj: int = 3) -> Benchmark:
@@ -46,8 +47,8 @@ def _front(number: int, n_obj: int) -> Array:
 
 def _patches(n_obj: int) -> Array:
     """The last objective is a sum over the others, so each has the same non-dominated values."""
-    values = shapes.line(points=201 if n_obj == 3 else shapes.CURVE_POINTS)
-    values = values[shapes.is_record_low(-_dip(values))]
+    values = shapes.line(points=_GRID_POINTS if n_obj == 3 else shapes.CURVE_POINTS)
+    values = values[shapes.is_running_minimum(-_dip(values))]
     if len(values) ** (n_obj - 1) <= _MAX_PATCH_POINTS:
         positions = np.array(list(itertools.product(values, repeat=n_obj - 1)))
     else:

@@ -33,7 +33,7 @@ def sphere(n_obj: int) -> Array:
     return np.asarray(lattice / np.linalg.norm(lattice, axis=1, keepdims=True))
 
 
-def is_record_low(values: Array) -> Mask:
+def is_running_minimum(values: Array) -> Mask:
     """Along a curve on which the other objectives rise, these are the non-dominated points."""
     return values < np.concatenate([[np.inf], np.minimum.accumulate(values)[:-1]])
 

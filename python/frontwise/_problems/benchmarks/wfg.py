@@ -11,7 +11,7 @@ from frontwise._support.checks import Array
 
 SUMMARIES = {
     1: "A partly convex front, with flat regions and a strong bias.",
-    2: "A convex front of several pieces; variables interact.",
+    2: "A convex, disconnected front; variables interact.",
     3: "A line; variables interact.",
     4: "A concave front behind many local ones.",
     5: "A concave front; deceptive.",
@@ -20,6 +20,7 @@ SUMMARIES = {
     8: "A concave front; distances depend on positions.",
     9: "A concave front; deceptive, with local fronts and dependent variables.",
 }
+_LOOKUP_POINTS = 20_001  # On the curves in which a surface's points are looked up by angle.
 
 
 def wfg(number: int, n_var: int | None = None, n_obj: int = 2, k: int | None = None) -> Benchmark:
@@ -48,13 +49,13 @@ def _front(number: int, n_obj: int) -> Array:
         positions[:, 0] = shapes.line()
         shape = shapes.nested(positions, 1 - positions)
     elif n_obj == 2:
-        shape = _outline(number, shapes.CURVE_POINTS)
+        shape = _curve(number, shapes.CURVE_POINTS)
     else:
         shape = shapes.sphere(n_obj) if number > 3 else _convex_surface(number, n_obj)
     return shape * 2.0 * np.arange(1, n_obj + 1)
 
 
-def _outline(number: int, points: int) -> Array:
+def _curve(number: int, points: int) -> Array:
     """The front for two objectives. Number 0 stands for the plain convex arc."""
     t = shapes.line(points=points)
     sine, cosine = np.sin(np.pi / 2 * t), np.cos(np.pi / 2 * t)
@@ -62,16 +63,16 @@ def _outline(number: int, points: int) -> Array:
         return np.column_stack([sine, cosine])
     mixed = 1 - t + np.sin(10 * np.pi * t) / (10 * np.pi)
     last = (1 - sine, mixed, 1 - t * np.cos(5 * np.pi * t) ** 2)[number].clip(0)
-    return np.column_stack([1 - cosine, last])[shapes.is_record_low(last)]
+    return np.column_stack([1 - cosine, last])[shapes.is_running_minimum(last)]
 
 
 def _convex_surface(number: int, n_obj: int) -> Array:
     """The points in a lattice's directions, built up one objective at a time."""
-    directions, arc = shapes.simplex(n_obj), _outline(0, 20_001)
+    directions, arc = shapes.simplex(n_obj), _curve(0, _LOOKUP_POINTS)
     points = np.ones((len(directions), 1))
     for m in range(1, n_obj):
-        outline = arc if m < n_obj - 1 else _outline(number, 20_001)
+        curve = arc if m < n_obj - 1 else _curve(number, _LOOKUP_POINTS)
         wanted = np.arctan2(directions[:, :m].sum(axis=1) / points.sum(axis=1), directions[:, m])
-        found = np.searchsorted(np.arctan2(*outline.T), wanted).clip(max=len(outline) - 1)
-        points = np.hstack([points * outline[found, :1], outline[found, 1:]])
+        found = np.searchsorted(np.arctan2(*curve.T), wanted).clip(max=len(curve) - 1)
+        points = np.hstack([points * curve[found, :1], curve[found, 1:]])
     return np.unique(points, axis=0)

@@ -11,11 +11,11 @@ from frontwise._support.checks import Array
 SUMMARIES = {
     1: "A convex front.",
     2: "A concave front.",
-    3: "A front of five pieces.",
+    3: "A disconnected front of five parts.",
     4: "A convex front behind many local ones.",
     6: "A concave front, reached unevenly.",
 }
-_MIN_F1_OF_ZDT6 = 0.2807753191
+_MIN_F1_OF_ZDT6 = 0.2807753191  # The minimum of 1 - exp(-4 x) sin(6 pi x)^6 on [0, 1].
 
 
 def zdt(number: int, n_var: int | None = None) -> Benchmark:
@@ -35,4 +35,4 @@ def _front(number: int) -> Array:
     f2 = 1 - (f1**2 if number in (2, 6) else np.sqrt(f1))
     if number == 3:
         f2 -= f1 * np.sin(10 * np.pi * f1)
-    return np.column_stack([f1, f2])[shapes.is_record_low(f2)]
+    return np.column_stack([f1, f2])[shapes.is_running_minimum(f2)]

@@ -17,7 +17,7 @@ def protein_tholudur(*, intervals: int = 25, **options: Any) -> "fw.ControlProbl
 
     Corrections to the paper:
     - The volume grows by u1 + u2, not u1 - u2, as its own dilution terms require.
-    - Basal expression is 0.0005 g/L, not 0.005. With both, the most protein is the 6.15 g of the
+    - Basal expression is 0.0005 g/L, not 0.005. With both, the maximum protein is the 6.15 g of the
       literature.
     """
     feed = fw.PiecewiseLinear(0, 1, intervals)

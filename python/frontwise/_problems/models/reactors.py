@@ -14,7 +14,7 @@ def catalyst_mixing(
 
     States: the fractions x1 of A and x2 of B. Time is the position along the reactor, up to
     `final_time`. Nothing has a unit.
-    Control: mix, the share of catalyst A, 0 to 1, piecewise constant.
+    Control: mix, the fraction of catalyst A, 0 to 1, piecewise constant.
     Objectives: maximise conversion; minimise catalyst_a.
 
     Correction to the paper: the reactor's length is 1, not 12. The published control gives the

@@ -10,21 +10,24 @@ from typing import NamedTuple
 from frontwise._support import size_limits
 from frontwise._support.tables.numbers import is_number, is_value
 
-_MARKED = {  # The longer marks first, since UTF-32's begins like UTF-16's.
+_BYTE_ORDER_MARKS = {  # The longer marks first, since UTF-32's begins like UTF-16's.
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
 _CODE_PAGES = [
     f"cp{number}" for number in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)
 ]
-_NOT_TEXT = {
+_BINARY_SIGNATURES = {
     b"PK\x03\x04": "a workbook, a saved result or another zip file",
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"\x93NUMPY": "a NumPy file",
 }
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", SPACES)  # Of two that fit equally well, the earlier one is meant.
-_SAMPLE_LINES = 50
+# Samples, so that guessing the format takes no longer for a large file.
+_SAMPLE_LINES = 50  # For the delimiter.
+_SAMPLE_BYTES = 2_000  # For UTF-16 without a byte-order mark.
+_HEADER_BYTES = 100_000  # For the code page.
 
 
 class Row(NamedTuple):
@@ -49,7 +52,7 @@ def read_rows(path: Path, names: Iterable[str], decimal: str | None) -> tuple[li
 
 
 def _decoded(path: Path, content: bytes, names: Iterable[str]) -> str:
-    for start, kind in _NOT_TEXT.items():
+    for start, kind in _BINARY_SIGNATURES.items():
         if content.startswith(start):
             raise ValueError(f"{path} is {kind}, not text. Export the table as CSV.")
     text = content.decode(_encoding(content, names), errors="replace")
@@ -59,11 +62,12 @@ def _decoded(path: Path, content: bytes, names: Iterable[str]) -> str:
 
 
 def _encoding(content: bytes, names: Iterable[str]) -> str:
-    for marks, encoding in _MARKED.items():
+    for marks, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(marks):
             return encoding
-    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
-    if 4 * max(even, odd) > min(len(content), 2000):  # Digits in UTF-16 have a zero byte.
+    sample = content[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if 4 * max(even, odd) > len(sample):  # Digits in UTF-16 have a zero byte.
         return "utf-16-be" if even > odd else "utf-16-le"
     with contextlib.suppress(UnicodeDecodeError):
         content.decode("utf-8")
@@ -72,7 +76,7 @@ def _encoding(content: bytes, names: Iterable[str]) -> str:
     wanted = [name.casefold() for name in names if not name.isascii()]
 
     def names_found(code_page: str) -> int:
-        head = content[:100_000].decode(code_page, errors="replace").casefold()
+        head = content[:_HEADER_BYTES].decode(code_page, errors="replace").casefold()
         return sum(name in head for name in wanted)
 
     return max(_CODE_PAGES, key=names_found)
@@ -87,9 +91,9 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         rows = [row.cells for line in sample for row in _split([line], delimiter)]
         rows = [[cell for cell in cells if cell] for cells in rows if len(cells) > 1]
         values = [sum(map(is_value, cells)) for cells in rows]
-        whole = sum(1 < count == len(cells) for count, cells in zip(values, rows, strict=True))
+        numeric = sum(1 < count == len(cells) for count, cells in zip(values, rows, strict=True))
         # Spaces would also split the numbers out of labels and titles.
-        return whole, min(sum(values), 0.5) if delimiter == SPACES else sum(values)
+        return numeric, min(sum(values), 0.5) if delimiter == SPACES else sum(values)
 
     is_one_column = decimal == "," and all(map(is_number, sample[1:]))
     return ";" if is_one_column and len(sample) > 1 else max(_DELIMITERS, key=fit)

@@ -4,7 +4,8 @@ import html
 from collections.abc import Sequence
 
 Rows = Sequence[Sequence[str | float]]
-_MAX_ROWS = 60
+_MAX_ROWS = 60  # About one screen.
+_EDGE_ROWS = 10  # Shown at the top and at the bottom of a longer table.
 
 
 def as_text(header: Sequence[str], rows: Rows) -> str:
@@ -31,5 +32,5 @@ def as_html(header: Sequence[str], rows: Rows, caption: str = "") -> str:
 
 def _cells(rows: Rows) -> list[list[str]]:
     if len(rows) > _MAX_ROWS:
-        rows = [*rows[:10], ["..."] * len(rows[0]), *rows[-10:]]
+        rows = [*rows[:_EDGE_ROWS], ["..."] * len(rows[0]), *rows[-_EDGE_ROWS:]]
     return [[cell if isinstance(cell, str) else f"{cell:.6g}" for cell in row] for row in rows]

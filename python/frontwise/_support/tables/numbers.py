@@ -5,34 +5,37 @@ import re
 from collections.abc import Iterable
 
 _OTHER_MARK = {".": ",", ",": "."}
-_SPACERS = " '\u00a0\u2009\u2019\u202f"  # They separate thousands in some countries.
-_PLAIN = str.maketrans({"\u2212": "-", "d": "e", "D": "e"} | dict.fromkeys(_SPACERS))
+_GROUP_SEPARATORS = " '\u00a0\u2009\u2019\u202f"  # They separate thousands in some countries.
+_PLAIN = str.maketrans({"\u2212": "-", "d": "e", "D": "e"} | dict.fromkeys(_GROUP_SEPARATORS))
+_QUOTED_CHARACTERS = 40  # Of a cell in an error message.
 _EXPONENT = r"(?:[eEdD][-+\u2212]?[0-9]+)?"
 # What stands where a number should: from programs, and a spreadsheet's errors in any language.
-_STAND_IN = re.compile(
+_PLACEHOLDER = re.compile(
     r"[-+]?(nan|inf|infinity|∞)|n/?a|null|none|#+|#\S*[!?]|#n/?\w", re.IGNORECASE
 )
 
 
-def _form(mark: str) -> re.Pattern[str]:
+def _number_pattern(mark: str) -> re.Pattern[str]:
     # One kind of separator throughout, or "12 345,678" could be twelve million.
-    groups = "|".join(f"(?:[{each}][0-9]{{3}})+" for each in _OTHER_MARK[mark] + _SPACERS)
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{groups})"
-    digits = rf"(?:{whole})(?:,[0-9]+)?" if mark == "," else rf"(?:{whole})(?:\.[0-9]*)?|\.[0-9]+"
+    groups = "|".join(f"(?:[{each}][0-9]{{3}})+" for each in _OTHER_MARK[mark] + _GROUP_SEPARATORS)
+    integer = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{groups})"
+    digits = (
+        rf"(?:{integer})(?:,[0-9]+)?" if mark == "," else rf"(?:{integer})(?:\.[0-9]*)?|\.[0-9]+"
+    )
     return re.compile(rf"[-+\u2212]?(?:{digits}){_EXPONENT}")
 
 
-_FORMS = {mark: _form(mark) for mark in _OTHER_MARK}
+_PATTERNS = {mark: _number_pattern(mark) for mark in _OTHER_MARK}
 _AMBIGUOUS = re.compile(r"[-+\u2212]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def is_number(cell: str) -> bool:
-    return bool(_FORMS["."].fullmatch(cell) or _FORMS[","].fullmatch(cell))
+    return bool(_PATTERNS["."].fullmatch(cell) or _PATTERNS[","].fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
     """Whether the cell shows that its row is one of data."""
-    return is_number(cell) or bool(_STAND_IN.fullmatch(cell))
+    return is_number(cell) or bool(_PLACEHOLDER.fullmatch(cell))
 
 
 class Notation:
@@ -50,13 +53,14 @@ class Notation:
         if not self._is_stated and (match := _AMBIGUOUS.fullmatch(cell)):
             mark = self._decide(cell, match[1])
         else:
-            mark = next((mark for mark in self._marks if _FORMS[mark].fullmatch(cell)), "")
+            mark = next((mark for mark in self._marks if _PATTERNS[mark].fullmatch(cell)), "")
         if not mark:
             stated = f" with the decimal mark {self._marks[0]!r}" if self._is_stated else ""
-            raise ValueError(f"is {cell[:40]!r}; expected a number{stated}" if cell else "is empty")
+            quoted = repr(cell[:_QUOTED_CHARACTERS])
+            raise ValueError(f"is {quoted}; expected a number{stated}" if cell else "is empty")
         value = float(cell.replace(_OTHER_MARK[mark], "").replace(mark, ".").translate(_PLAIN))
         if not math.isfinite(value):
-            raise ValueError(f"is {cell[:40]!r}, which is too large")
+            raise ValueError(f"is {cell[:_QUOTED_CHARACTERS]!r}, which is too large")
         return value
 
     def _decide(self, cell: str, mark: str) -> str:
@@ -74,7 +78,7 @@ class Notation:
         """The decimal marks that are beyond doubt, and whether the other one groups thousands."""
         marks, has_groups = set(), False
         for cell in self._cells:
-            fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
             if len(fitting) == 1:
                 marks.add(fitting[0])
                 has_groups = has_groups or _OTHER_MARK[fitting[0]] in cell

@@ -26,7 +26,7 @@ def read_front(
     Parameters
     ----------
     columns
-        Names from the header, in any letter case, or places counted from 0. By default, all but
+        Names from the header, in any letter case, or positions counted from 0. By default, all but
         those that hold only words.
     decimal
         "." or ",", for a file that leaves open whether "1,234" is a thousand.
@@ -59,22 +59,22 @@ def column(sheet: Sheet, wanted: str | int) -> int:
 
 
 def columns_for(sheet: Sheet, names: Sequence[str], things: str, advice: str) -> list[int]:
-    """By name if the header has them all; else by place, unless a name speaks against that."""
+    """By name if the header has them all; else by position, unless a name speaks against that."""
     found = [sheet.find(name) for name in names]
     unbracketed = [sheet.find(re.sub(r"\[(\d+)\]$", r"\1", name)) for name in names]
-    for places in (found, unbracketed):
-        named = [place for place in places if place is not None]
+    for positions in (found, unbracketed):
+        named = [position for position in positions if position is not None]
         if len(set(named)) == len(names):
             return named
     columns = sheet.data_columns
     if len(columns) == len(names) and all(
-        place in (None, usual) for place, usual in zip(found, columns, strict=True)
+        position in (None, usual) for position, usual in zip(found, columns, strict=True)
     ):
         if sheet.names:
             theirs, ours = checks.show([sheet.names[j] for j in columns]), checks.show([*names])
             warn(f"The columns {theirs} of {sheet.path} are taken for {ours}.", UserWarning)
         return columns
-    missing = [name for name, place in zip(names, found, strict=True) if place is None]
+    missing = [name for name, position in zip(names, found, strict=True) if position is None]
     lack = f"none named {checks.show(missing or list(names))[1:-1]}" if sheet.names else "no header"
     raise ValueError(
         f"{sheet.path} has {len(columns)} columns and {lack}; expected the {len(names)} "

@@ -13,18 +13,18 @@ from frontwise._support.tables.cells import SPACES, Row, read_rows
 from frontwise._support.tables.numbers import Notation, is_value
 from frontwise._support.warnings import warn
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 200  # From each end of a long table, to tell what a row of data looks like.
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\D.*\])$")
 _SUMMARY = re.compile(r"((grand |sub)?total|sum|average|mean):?", re.IGNORECASE)
 
 
 class Sheet:
-    """Columns are given by their place in the file's rows, from 0."""
+    """Columns are given by their position in the file's rows, from 0."""
 
     def __init__(self, path: Path, names: Iterable[str] = (), decimal: str | None = None) -> None:
         self.path, self._decimal = path, decimal
         rows, self._delimiter = read_rows(path, names, decimal)
-        above, self._rows = _divided(rows)
+        above, self._rows = _split_off_data(rows)
         if not self._rows:
             raise ValueError(f"{path} {'has no row of numbers' if rows else 'is empty'}.")
         self._width = Counter(len(row.cells) for row in self._rows).most_common(1)[0][0]
@@ -32,7 +32,7 @@ class Sheet:
         self._is_numbered = self._width > 2 and _are_row_numbers(self._rows)
         self._headers = [cells for row in above if (cells := self._as_header(row, used))]
         self.names = self._headers[0] if self._headers else None
-        """A name for each place, or None without a header. A row of units may follow it."""
+        """A name for each position, or None without a header. A row of units may follow it."""
         self.columns = [
             j for j in range(self._width) if (self.names[j] if self.names else j in used)
         ]
@@ -40,18 +40,22 @@ class Sheet:
         self.data_columns = [j for j in self.columns if not self._holds_words(j)]
         self._require_rectangle(max(set(used) & set(self.data_columns), default=0))
         if self._headers:
-            self._doubt_skipped(above, used)
+            self._warn_of_skipped_rows(above, used)
         else:
-            self._doubt_headerless(above)
+            self._check_headerless(above)
         if len(self._rows) > 1 and _SUMMARY.fullmatch(self._rows[-1].cells[0]):
-            self._skipping(self._rows.pop(), "a summary")
+            self._warn_skipped(self._rows.pop(), "a summary")
 
     def find(self, name: str) -> int | None:
         """The column with this name; failing that, with other case or spaces, or with a unit."""
-        exact, loose = _unguarded(name), _loose(name)
-        for form, wanted in ((_unguarded, exact), (_loose, loose), (_without_unit, loose)):
+        exact, normalised = _unescaped(name), _normalised(name)
+        for transform, wanted in (
+            (_unescaped, exact),
+            (_normalised, normalised),
+            (_without_unit, normalised),
+        ):
             for header in reversed(self._headers):
-                found = [j for j, cell in enumerate(header) if form(cell) == wanted]
+                found = [j for j, cell in enumerate(header) if transform(cell) == wanted]
                 if len(found) > 1:
                     raise ValueError(f"{self.path} has {len(found)} columns named {name!r}.")
                 if found:
@@ -67,7 +71,7 @@ class Sheet:
                 try:
                     table[i, k] = notation.read(_cell(row, j))
                 except ValueError as error:
-                    raise ValueError(f"{self._place(row, j)} {error}.{self._hint(j)}") from None
+                    raise ValueError(f"{self._location(row, j)} {error}.{self._hint(j)}") from None
         return table
 
     def _holds_words(self, column: int) -> bool:
@@ -76,7 +80,7 @@ class Sheet:
         is_word = (not is_value(cell) and not any(map(str.isdigit, cell)) for cell in cells)
         return self.names is not None and next(is_word, False) and all(is_word)
 
-    def _place(self, row: Row, column: int) -> str:
+    def _location(self, row: Row, column: int) -> str:
         name = self.names[column] if self.names and column < self._width else ""
         return f"In {self.path}, row {row.number}, column {column + 1}" + (
             f" ({name})" if name else ""
@@ -106,16 +110,16 @@ class Sheet:
             if any(row.cells[self._width :]):
                 comma = " Is it a decimal comma?" if self._delimiter == "," else ""
                 raise ValueError(
-                    f"{self._place(row, self._width)} lies beyond the {self._width} columns of the "
-                    f"other rows.{comma}"
+                    f"{self._location(row, self._width)} lies beyond the {self._width} columns of "
+                    f"the other rows.{comma}"
                 )
             if len(row.cells) <= last_used:
                 raise ValueError(
-                    f"{self._place(row, len(row.cells))} is missing; the other rows have "
+                    f"{self._location(row, len(row.cells))} is missing; the other rows have "
                     f"{last_used + 1} cells."
                 )
 
-    def _doubt_skipped(self, above: list[Row], used: list[int]) -> None:
+    def _warn_of_skipped_rows(self, above: list[Row], used: list[int]) -> None:
         """Between the header and the data, a point whose cells are all mistyped may lie."""
         header = next(row for row in above if self._as_header(row, used))
         for row in above[above.index(header) + 1 :]:
@@ -125,13 +129,13 @@ class Sheet:
             is_second = is_second and not _is_comment(header)
             is_units = all(_UNIT.fullmatch(cell) for cell in row.cells if cell)
             if not _is_comment(row) and (is_number_like or (is_second and not is_units)):
-                self._skipping(row, "units")
+                self._warn_skipped(row, "units")
 
-    def _skipping(self, row: Row, kind: str) -> None:
+    def _warn_skipped(self, row: Row, kind: str) -> None:
         cells = checks.show(row.cells)
         warn(f"Row {row.number} of {self.path}, {cells}, is skipped as {kind}.", UserWarning)
 
-    def _doubt_headerless(self, above: list[Row]) -> None:
+    def _check_headerless(self, above: list[Row]) -> None:
         if self._delimiter != ",":
             return
         first, *others = self._rows
@@ -149,7 +153,7 @@ class Sheet:
             )
 
 
-def _divided(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+def _split_off_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """The rows above the data, and the data. A damaged first row must not pass for a title."""
     plain = [row for row in rows if not _is_comment(row)]
     if not any(is_value(row.cells[0]) for row in plain):  # A label may begin like a comment.
@@ -203,14 +207,14 @@ def _cell(row: Row, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""
 
 
-def _unguarded(name: str) -> str:
+def _unescaped(name: str) -> str:
     """Without the apostrophe that keeps a name from being a formula."""
     return name.removeprefix("'").strip()
 
 
-def _loose(name: str) -> str:
-    return "".join(_unguarded(name).replace("_", " ").split()).casefold()
+def _normalised(name: str) -> str:
+    return "".join(_unescaped(name).replace("_", " ").split()).casefold()
 
 
 def _without_unit(name: str) -> str:
-    return _loose(_UNIT.sub("", name))
+    return _normalised(_UNIT.sub("", name))
