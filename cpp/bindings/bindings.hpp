@@ -22,6 +22,7 @@ void register_tape(py::module_& module);
 void register_problems(py::module_& module);
 void register_search(py::module_& module);
 void register_operators(py::module_& module);
+void register_nlp(py::module_& module);
 
 using DimensionTuple = std::tuple<size_t, size_t, size_t>;
 

@@ -40,4 +40,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::register_problems(module);
   bindings::register_search(module);
   bindings::register_operators(module);
+  bindings::register_nlp(module);
 }

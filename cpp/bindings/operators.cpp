@@ -12,7 +12,7 @@ Array changed(const Array& x, const Array& bounds, std::uint64_t seed, Change ch
   Matrix rows(view_of(x));
   const MatrixView ends = view_of(bounds, rows.cols());
   if (ends.rows != 2) throw std::invalid_argument("expected lower and upper bounds");
-  const Box box{{ends[0], ends[1]}, {ends[1], ends[2]}, {}};
+  const Box box{{{ends[0], ends[1]}, {ends[1], ends[2]}}, {}};
   Random random(seed);
   change(rows, SearchContext{box, random, 0.0});
   return to_array(rows.view());

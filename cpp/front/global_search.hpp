@@ -1,7 +1,7 @@
-// The global search that a refinement takes turns with.
+// The population algorithm that alternates with local refinement.
 //
-// The least violation can be a dead end, far from all that is feasible. So if the violation stops
-// falling, the search starts anew, and for one spell follows the objectives alone.
+// The violation can have a local minimum far from all that is feasible. So if it stops falling, the
+// search restarts, and for one phase minimises the objectives without the constraints.
 #pragma once
 
 #include "search/operators/selection.hpp"
@@ -9,20 +9,19 @@
 
 namespace frontwise {
 
-class Explorer {
+class GlobalSearch {
  public:
-  explicit Explorer(HeldAlgorithm search) : search_(std::move(search)) {}
+  explicit GlobalSearch(HeldAlgorithm search) : search_(std::move(search)) {}
 
-  // The candidate of the least violation so far.
-  const Population& closest() const { return closest_; }
+  const Population& least_infeasible() const { return least_infeasible_; }
 
   void start(const Population& members, const SearchContext& context) {
     search_->start(members, context);
-    closest_ = members.select(survive(members, 1).members);
+    least_infeasible_ = members.select(survive(members, 1).members);
   }
   void ask(Matrix& genes, const SearchContext& context) {
     search_->ask(genes, context);
-    if (!(has_changed_course_ && ignores_constraints_)) return;
+    if (!(is_restart_due_ && ignores_constraints_)) return;
     for (size_t i = 0; i < genes.rows(); ++i) sample_uniformly(genes[i], context);
   }
   void adopt(const Population& points) { search_->adopt(points); }
@@ -33,45 +32,47 @@ class Explorer {
     for (size_t i = 0; i < seen.size(); ++i) {
       if (seen.violation(i) == kInfinity) continue;
       has_any = true;
-      if (seen.violation(i) < closest_.violation(0)) closest_.replace(0, seen, i);
-      least_violation_ = std::min(least_violation_, seen.violation(i));
+      if (seen.violation(i) < least_infeasible_.violation(0)) least_infeasible_.replace(0, seen, i);
+      min_violation_ = std::min(min_violation_, seen.violation(i));
       if (ignores_constraints_) seen.penalise(i, 0.0);
     }
-    if (has_any && std::exchange(has_changed_course_, false)) {
+    if (has_any && std::exchange(is_restart_due_, false)) {
       search_->start(seen, context);
     } else {
       search_->tell(seen, context);
     }
   }
 
-  // Between spells.
-  void change_course(bool knows_feasible) {
-    const bool is_stuck = least_violation_ > 0.98 * std::exchange(least_before_, least_violation_);
+  // Between phases. After one without the constraints, it restarts with them.
+  void restart_if_stuck(bool knows_feasible) {
+    const bool is_stuck =
+        min_violation_ > kStuckRatio * std::exchange(previous_min_violation_, min_violation_);
     const bool ignores = !knows_feasible && !ignores_constraints_ && is_stuck;
     if (ignores == ignores_constraints_) return;
     ignores_constraints_ = ignores;
-    has_changed_course_ = true;
-    least_violation_ = least_before_ = kUnknown;
+    is_restart_due_ = true;
+    min_violation_ = previous_min_violation_ = kUnknown;
   }
 
   void serialise(StateArchive state) {
     search_->serialise(state.part("search"));
-    state.serialise("closest", closest_);
-    state.serialise("least_violation", least_violation_);
-    state.serialise("least_before", least_before_);
+    least_infeasible_.serialise(state, "closest");
+    state.serialise("least_violation", min_violation_);
+    state.serialise("least_before", previous_min_violation_);
     state.serialise("ignores_constraints", ignores_constraints_);
-    state.serialise("has_changed_course", has_changed_course_);
+    state.serialise("has_changed_course", is_restart_due_);
   }
 
  private:
+  static constexpr double kStuckRatio = 0.98;  // A phase must lower the violation by 2 %.
   static constexpr double kUnknown = std::numeric_limits<double>::max();
 
   HeldAlgorithm search_;
-  Population closest_;
-  double least_violation_ = kUnknown;  // On this course: now, and before this spell.
-  double least_before_ = kUnknown;
+  Population least_infeasible_;
+  double min_violation_ = kUnknown;  // Since the restart: now, and before this phase.
+  double previous_min_violation_ = kUnknown;
   bool ignores_constraints_ = false;
-  bool has_changed_course_ = false;
+  bool is_restart_due_ = false;
 };
 
 }  // namespace frontwise

@@ -1,61 +1,66 @@
-// Shares the generations between global search and refinement, and tells when both are done. It
-// goes by how far each has advanced the front, never by the budget: a longer run begins like a
-// shorter one.
+// Divides the generations between global search and local refinement, and tells when both have
+// stalled. It goes by each one's gain, which is how far it has moved the front (pareto/gaps.hpp),
+// and never by the budget: a longer run begins like a shorter one. The rules are heuristic.
 //
-// A cycle is a spell of global search and then one of refinement, which the former may interrupt.
+// A cycle is a global phase and then a local one, which further global phases may interrupt.
 #pragma once
 
-#include "search/core/state_archive.hpp"
+#include "common/state_archive.hpp"
 
 namespace frontwise {
 
-class Pace {
-  static constexpr size_t kSpell = 30;  // In generations, like the next two.
-  static constexpr size_t kSlice = 8;
-  static constexpr size_t kMinWait = 150;
-  static constexpr size_t kLongestPause = 16;  // In spells.
+class PhaseScheduler {
+  // In generations: long enough for the gain to be more than chance.
+  static constexpr size_t kGlobalPhase = 30;
+  static constexpr size_t kLocalReviewPeriod = 8;
+  // One cycle without a gain may be bad luck.
+  static constexpr size_t kStalledCyclesToStop = 2;
 
  public:
-  explicit Pace(bool explores) : explores_(explores) {}
+  explicit PhaseScheduler(bool has_global_search) : has_global_search_(has_global_search) {}
 
-  bool explores() const { return explores_; }
-  bool is_exploring() const { return left_to_explore_ > 0; }
+  bool has_global_search() const { return has_global_search_; }
+  bool is_global_phase() const { return left_in_phase_ > 0; }
   size_t cycles() const { return cycles_; }
-  bool has_stalled() const { return quiet_cycles_ >= 2 && (!explores_ || left_to_wait() == 0); }
+  bool has_stalled() const {
+    return stalled_cycles_ >= kStalledCyclesToStop && (!has_global_search_ || patience_left() == 0);
+  }
 
-  // Each counts a generation, and tells whether a review is due.
-  bool count_exploring();
-  bool count_refining() { return ++refined_for_ % kSlice == 0 && explores_; }
+  // Each tells whether a review is due.
+  bool count_global_generation();
+  bool count_local_generation() {
+    return ++local_generations_ % kLocalReviewPeriod == 0 && has_global_search_;
+  }
 
-  // A gain of no more than `least` is no advance. Nor is one that `is_foreseen`: the refinement
-  // would have made it anyway.
-  void review_exploring(double gain, double least, bool is_foreseen);
-  // A refinement that `is_trusted` need not show its gains at once.
-  void review_refining(double gain, bool is_trusted);
-  // A front that `is_unrivalled` needs no second look.
-  void end_cycle(double gain, double least, bool knows_feasible, bool is_unrivalled);
-  void skip_exploring() { left_to_explore_ = 0; }
+  // A gain of no more than `min_gain` is no improvement. Nor is one that `is_redundant`: the local
+  // solves would have made it anyway.
+  void review_global_phase(double gain, double min_gain, bool is_redundant);
+  // A local phase that `is_trusted` need not show its gains at once.
+  void review_local_phase(double gain, bool is_trusted);
+  // If all multistarts have returned to this front, one stalled cycle is enough to stop.
+  void end_cycle(double gain, double min_gain, bool knows_feasible, bool multistarts_agree);
+  void skip_global_phase() { left_in_phase_ = 0; }
 
   void serialise(StateArchive state);
 
  private:
-  void explore_for(size_t generations) { left_to_explore_ = spell_ = generations; }
-  size_t left_to_wait() const;
+  void begin_global_phase(size_t generations) { left_in_phase_ = phase_length_ = generations; }
+  size_t patience_left() const;
 
-  bool explores_;
-  size_t spell_ = kSpell;  // The length of the last one, and what is left of it.
-  size_t left_to_explore_ = kSpell;
-  size_t spells_owed_ = 0;
-  size_t pause_ = 1;
-  size_t explored_ = 0;  // Generations in all, and up to their last advance.
-  size_t explored_at_advance_ = 0;
-  size_t refined_for_ = 0;  // Generations in this cycle.
+  bool has_global_search_;
+  size_t phase_length_ = kGlobalPhase;  // Of the last global phase, like the next.
+  size_t left_in_phase_ = kGlobalPhase;
+  size_t phases_owed_ = 0;         // To the global search, in this interruption,
+  size_t next_interruption_ = 1;   // and in the next.
+  size_t global_generations_ = 0;  // In all,
+  size_t last_improvement_ = 0;    // and up to their last improvement.
+  size_t local_generations_ = 0;   // In this cycle.
   size_t cycles_ = 0;
-  size_t quiet_cycles_ = 0;
-  double exploring_rate_ = 0.0;  // The last gain for each generation, like the next.
-  double refining_rate_ = 0.0;
-  double exploring_gain_ = 0.0;  // In this cycle, like the next.
-  double refining_gain_ = 0.0;
+  size_t stalled_cycles_ = 0;
+  double global_rate_ = 0.0;  // The last gain for each generation, like the next.
+  double local_rate_ = 0.0;
+  double global_gain_ = 0.0;  // In this cycle, like the next.
+  double local_gain_ = 0.0;
 };
 
 }  // namespace frontwise

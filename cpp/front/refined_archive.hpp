@@ -1,4 +1,5 @@
-// An archive that knows which of its members are local optima, and prefers those.
+// An archive that knows which of its members are local optima, and prefers those. It drops members
+// by epsilon-dominance, and beyond its capacity by CCE (pareto/cce.hpp).
 #pragma once
 
 #include <cstdint>
@@ -7,51 +8,56 @@
 
 namespace frontwise {
 
-enum Grade : std::uint8_t {
-  rough,      // As a search has found it.
-  tried,      // The same, but a descent from it has been made.
-  refined,    // A local optimum.
-  promising,  // The same, and perhaps of a better kind than its neighbours, which are to try it.
+// Checkpoints hold the numbers.
+enum class PointStatus : std::uint8_t {
+  unrefined,  // As the global search has found it.
+  attempted,  // A local solve has started from it, or has failed to converge at it.
+  converged,  // A local optimum.
+  improved,   // The same, and perhaps on a better branch, so continuation is to start from it.
 };
 
-class GradedFront {
+class RefinedArchive {
  public:
-  GradedFront() = default;
-  GradedFront(size_t capacity, const Population& first);
+  RefinedArchive() = default;
+  // Empty. The first sample gives the objectives a scale until the front has one.
+  RefinedArchive(size_t capacity, const Population& first_sample);
 
-  // Feasible, distinct and, but for a hair, non-dominated.
+  // Feasible, distinct and, up to epsilon, non-dominated.
   const Population& members() const { return members_; }
   size_t size() const { return members_.size(); }
   size_t capacity() const { return capacity_; }
-  Grade grade(size_t member) const { return static_cast<Grade>(grades_[member]); }
-  void regrade(size_t member, Grade grade) { grades_[member] = grade; }
-  Indices refined_members() const;
-  // Those, and the rough ones that lie level with them.
-  Indices level_members(const ProblemInfo& problem) const;
+  PointStatus status(size_t member) const { return static_cast<PointStatus>(statuses_[member]); }
+  void set_status(size_t member, PointStatus status) {
+    statuses_[member] = static_cast<size_t>(status);
+  }
+  Indices local_optima() const;
+  // Those, and the unrefined members that lie near the tangent plane of the nearest one.
+  Indices near_tangent_plane(const ProblemInfo& problem) const;
 
   // Each objective's range on the front; or its spread in the first sample, where that range is
   // nil.
-  std::vector<double> units(double least_share_of_spread = 0.0) const;
+  std::vector<double> scales(double min_fraction_of_spread = 0.0) const;
   size_t best_in(size_t objective) const;
 
   // A local optimum comes with the normal of the front there.
-  void add(const Population& candidates, Grade grade, const std::vector<double>& normal = {});
+  void add(const Population& candidates, PointStatus status,
+           const std::vector<double>& normal = {});
   // Must follow `add`, before anything else.
-  void tidy(const ProblemInfo& problem);
+  void prune(const ProblemInfo& problem);
 
   void serialise(StateArchive state);
 
  private:
-  Matrix with_hairs(const ProblemInfo& problem) const;
+  bool is_local_optimum(size_t member) const { return status(member) >= PointStatus::converged; }
+  bool is_tight(size_t member, const ProblemInfo& problem) const;
+  Matrix epsilon_shifted(const ProblemInfo& problem) const;
   void retain(const Indices& members);
 
   size_t capacity_ = 0;
   Population members_;
-  Indices grades_;
+  Indices statuses_;
   Matrix normals_;
   std::vector<double> spreads_;
 };
-
-Matrix in_units(MatrixView objectives, const std::vector<double>& units);
 
 }  // namespace frontwise

@@ -1,5 +1,7 @@
+// The constants are heuristic. Distances are fractions of the front's ranges.
 #include "front/refinement.hpp"
 
+#include <functional>
 #include <string>
 
 #include "front/refinement_limits.hpp"
@@ -8,142 +10,197 @@
 namespace frontwise {
 namespace {
 
-// More would fill larger batches, but each would learn less from its last descent.
-constexpr size_t kDescents = 4;
-constexpr double kWorthPassingOn = 2e-4;  // Leads, as shares of the ranges.
-constexpr double kSameOptimum = 2e-3;
-constexpr double kNewGround = 0.03;
+// More would fill larger batches, but each would get a poorer warm start from its last solve.
+constexpr size_t kSolvers = 4;
 
-// A start from afar or from a neighbour, which tries to beat a member that is already there.
-bool is_challenge(Errand errand) { return errand == Errand::restart || errand == Errand::pass_on; }
+constexpr double kMinLeadForContinuation = 2e-4;  // A smaller one may be the solver's own error.
+constexpr double kSameOptimum = 2e-3;
+constexpr double kMinLeadOfNewRegion = 0.03;
+
+// The anchor points set the scale for all else, so they are solved more precisely.
+constexpr double kTolerance = 1e-5;
+constexpr double kAnchorTolerance = 1e-6;
+constexpr double kThoroughAnchorTolerance = 1e-7;
+constexpr double kMultistartRelativeTolerance = 0.003;  // One that stays behind can stop early.
+// Until the anchor points are known, the front's range may be far too small a scale.
+constexpr double kMinAnchorScale = 0.01;  // Of the first sample's spread.
+
+// Local solves count as reliable with this many successes for each failure. A phase is given the
+// benefit of the doubt at first, and is abandoned if failures clearly outnumber successes.
+constexpr size_t kSuccessesPerFailure = 4;
+constexpr size_t kFailuresForgiven = 2;
+constexpr size_t kMaxExcessFailures = 8;
+// So that a phase ends even if each solve opens a new gap.
+constexpr size_t kBaseSolves = 100;
+constexpr size_t kSolvesPerPoint = 10;
+constexpr size_t kPolishingRounds = 8;  // To get through a whole archive of unrefined points.
+
+// Whether it tries to beat a member that is already there, from another start.
+bool is_multistart(SubproblemKind kind) {
+  return kind == SubproblemKind::restart || kind == SubproblemKind::continuation;
+}
+
+NlpProblem nlp_problem(const SearchContext& context) {
+  const auto& [dimensions, grid, equality_tolerance] = context.problem;
+  return {{context.box.lower, context.box.upper},
+          context.box.is_integer,
+          dimensions.objectives,
+          dimensions.inequalities,
+          dimensions.equalities,
+          grid.constraints,
+          grid.each,
+          equality_tolerance};
+}
+
+BatchSlice batch_slice(const Population& candidates, size_t first, size_t count,
+                       const SearchContext& context) {
+  return {candidates.all_genes().slice(first, count), candidates.all_values().slice(first, count),
+          candidates.violations().slice(first, count),
+          context.grid_constraints.slice(first, count)};
+}
+
+void append_best(Population& points, const SqpSolver& solver) {
+  if (!solver.best().exists()) return;
+  points.resize(points.size() + 1);
+  points.set(points.size() - 1, solver.best().x(), solver.best().values(), 0.0);
+}
 
 }  // namespace
 
-Refinement::Refinement(const GradedFront& front, const SearchContext& context)
-    : agenda_(context.problem.dimensions.objectives, context.box.size()) {
-  if (!refinement_refusal(context.box, front.capacity(), context.problem.dimensions))
-    descents_.resize(kDescents, Descent(front.members().select({}), context));
-  errands_.resize(descents_.size());
+Refinement::Refinement(const RefinedArchive& front, const SearchContext& context)
+    : queue_(context.problem.dimensions.objectives, context.box.size()) {
+  if (!refinement_refusal(context.box, front.capacity(), context.problem.dimensions)) {
+    solvers_.resize(kSolvers, SqpSolver(nlp_problem(context)));
+  }
+  kinds_.resize(solvers_.size());
 }
 
-void Refinement::begin(GradedFront& front, const double* fallback, bool restarts, bool is_thorough,
-                       const SearchContext& context) {
-  restarts_ = restarts;
-  has_rivals_ = false;
+void Refinement::begin(RefinedArchive& front, const double* fallback, bool multistarts,
+                       bool is_thorough, const SearchContext& context) {
+  has_multistarts_ = multistarts;
+  has_multistart_differed_ = false;
   is_thorough_ = is_thorough;
-  was_reliable_ = successes_ > 0 && 4 * failures_ <= successes_;
-  waves_ = successes_ = failures_ = 0;
-  agenda_.clear();
-  agenda_.add_ends(front, fallback);
-  hand_out(front, context);
+  was_reliable_ = successes_ > 0 && kSuccessesPerFailure * failures_ <= successes_;
+  rounds_ = successes_ = failures_ = 0;
+  queue_.clear();
+  queue_.add_anchors(front, fallback);
+  start_idle_solvers(front, context);
 }
 
 void Refinement::cut_short() {
   is_thorough_ = false;
-  agenda_.clear();
+  queue_.clear();
 }
 
 bool Refinement::is_under_way() const {
-  return !std::all_of(descents_.begin(), descents_.end(), std::mem_fn(&Descent::is_idle));
+  return !std::all_of(solvers_.begin(), solvers_.end(), std::mem_fn(&SqpSolver::is_idle));
+}
+
+bool Refinement::is_sweeping() const {
+  return is_under_way() && is_thorough_ && was_reliable_ &&
+         failures_ <= kFailuresForgiven + successes_ / kSuccessesPerFailure;
 }
 
 void Refinement::ask(Matrix& genes) const {
   genes.resize(0, genes.cols());
-  for (const Descent& descent : descents_) genes.append(descent.asked()[0], descent.asked().rows());
+  for (const SqpSolver& solver : solvers_) genes.append(solver.asked()[0], solver.asked().rows());
 }
 
-void Refinement::tell(GradedFront& front, const Population& candidates,
+void Refinement::tell(RefinedArchive& front, const Population& candidates,
                       const SearchContext& context) {
-  bool has_news = false;
-  for (size_t slot = 0, first = 0; slot < descents_.size(); ++slot) {
-    Descent& descent = descents_[slot];
-    if (descent.is_idle()) continue;
-    descent.tell(candidates, std::exchange(first, first + descent.asked().rows()), context);
-    if (!descent.is_idle()) continue;
+  bool has_any_ended = false;
+  for (size_t slot = 0, first = 0; slot < solvers_.size(); ++slot) {
+    SqpSolver& solver = solvers_[slot];
+    if (solver.is_idle()) continue;
+    const size_t count = solver.asked().rows();
+    solver.tell(batch_slice(candidates, first, count, context));
+    first += count;
+    if (!solver.is_idle()) continue;
     conclude(slot, front);
-    has_news = true;
+    has_any_ended = true;
   }
-  if (!has_news) return;
-  front.tidy(context.problem);
-  const bool is_in_vain = failures_ > 8 + successes_;
-  if (is_in_vain || successes_ > 100 + 10 * front.capacity()) cut_short();
-  hand_out(front, context);
+  if (!has_any_ended) return;
+  front.prune(context.problem);
+  const bool is_in_vain = failures_ > kMaxExcessFailures + successes_;
+  if (is_in_vain || successes_ > kBaseSolves + kSolvesPerPoint * front.capacity()) cut_short();
+  start_idle_solvers(front, context);
 }
 
-void Refinement::conclude(size_t slot, GradedFront& front) {
-  const Descent& descent = descents_[slot];
-  const auto errand = static_cast<Errand>(errands_[slot]);
-  if (descent.has_converged()) {
-    ++successes_;
-  } else if (!is_challenge(errand)) {  // A lost challenge says nothing against the method.
-    ++failures_;
+void Refinement::conclude(size_t slot, RefinedArchive& front) {
+  const SqpSolver& solver = solvers_[slot];
+  const auto kind = static_cast<SubproblemKind>(kinds_[slot]);
+  Population solution = front.members().select({});
+  append_best(solution, solver);
+  if (!solver.has_converged()) {
+    if (!is_multistart(kind)) ++failures_;  // A poor start says nothing against the method.
+    has_multistart_differed_ |= kind == SubproblemKind::restart;
+    return front.add(solution, PointStatus::attempted);
   }
-  if (errand == Errand::restart && !has_rivals_) {
-    has_rivals_ = !descent.has_converged() ||
-                  std::abs(descent.aim().lag(descent.best().values(0))) > kSameOptimum;
+  ++successes_;
+  double lead = -solver.objective().max_deviation(solution.values(0));
+  has_multistart_differed_ |= kind == SubproblemKind::restart && std::abs(lead) > kSameOptimum;
+  if (lead <= 0.0 && is_multistart(kind)) {
+    // It is no better than its reference point, but may lie where the front has no member yet.
+    const std::vector<double> scales = front.scales();
+    lead = lead_over(scaled(front.members().objectives(), scales).view(),
+                     scaled(solution.objectives(), scales)[0]);
+    if (lead < kMinLeadOfNewRegion) return;
   }
-  if (!descent.has_converged()) return front.add(descent.best(), tried);
-  double lead = -descent.aim().lag(descent.best().values(0));
-  if (lead <= 0.0 && is_challenge(errand)) {
-    // It is no better than the member that it aimed at, but may have found new ground.
-    const std::vector<double> units = front.units();
-    lead = lead_over(in_units(front.members().objectives(), units).view(),
-                     in_units(descent.best().objectives(), units)[0]);
-    if (lead < kNewGround) return;
-  }
-  const bool is_news = errand != Errand::fill && lead > kWorthPassingOn;
-  front.add(descent.best(), is_news ? promising : refined, descent.trade_off());
+  const bool has_improved = kind != SubproblemKind::gap_fill && lead > kMinLeadForContinuation;
+  front.add(solution, has_improved ? PointStatus::improved : PointStatus::converged,
+            solver.objective_multipliers());
 }
 
-void Refinement::plan_ahead(GradedFront& front, const SearchContext& context) {
-  if (waves_++ == 0) {
-    agenda_.add_polishing(front, kDescents);
-    if (restarts_) agenda_.add_restarts(front, context);
+void Refinement::enqueue_next_round(RefinedArchive& front, const SearchContext& context) {
+  if (rounds_++ == 0) {
+    queue_.add_polishing(front, kSolvers);
+    if (has_multistarts_) queue_.add_restarts(front, context);
   }
   if (!is_thorough_) return;
-  if (agenda_.is_empty()) agenda_.add_passing_on(front);
-  if (agenda_.is_empty()) agenda_.add_filling(front, context.problem);
-  if (agenda_.is_empty())
-    agenda_.add_polishing(front, std::max(2 * kDescents, front.capacity() / 8));
-}
-
-void Refinement::hand_out(GradedFront& front, const SearchContext& context) {
-  if (agenda_.is_empty() && !is_under_way()) plan_ahead(front, context);
-  for (size_t slot = 0; slot < descents_.size() && !agenda_.is_empty(); ++slot) {
-    Descent& descent = descents_[slot];
-    if (!descent.is_idle()) continue;
-    Job job = agenda_.take(descent.aim().target, front.units(), context.box);
-    errands_[slot] = static_cast<size_t>(job.errand);
-    // The ends set the scale for all else. Before they are known, the front may be a mere speck.
-    const bool is_to_an_end =
-        !all_finite(job.target.data(), job.target.size()) || job.target.size() == 1;
-    const bool is_nearby = !is_to_an_end && job.errand != Errand::restart;
-    const double tolerance = job.errand != Errand::end ? 1e-5 : is_thorough_ ? 1e-7 : 1e-6;
-    descent.begin({std::move(job.target), front.units(is_to_an_end ? 0.01 : 0.0)},
-                  std::move(job.starts), {tolerance, is_challenge(job.errand) ? 0.003 : 0.0},
-                  is_nearby);
+  if (queue_.is_empty()) queue_.add_continuations(front);
+  if (queue_.is_empty()) queue_.add_gap_fills(front, context.problem);
+  if (queue_.is_empty()) {
+    queue_.add_polishing(front, std::max(2 * kSolvers, front.capacity() / kPolishingRounds));
   }
 }
 
-void Refinement::add_findings(Population& points) const {
-  for (const Descent& descent : descents_) {
-    if (!descent.is_idle()) points.append(descent.best());
+void Refinement::start_idle_solvers(RefinedArchive& front, const SearchContext& context) {
+  if (queue_.is_empty() && !is_under_way()) enqueue_next_round(front, context);
+  for (size_t slot = 0; slot < solvers_.size() && !queue_.is_empty(); ++slot) {
+    SqpSolver& solver = solvers_[slot];
+    if (!solver.is_idle()) continue;
+    auto [kind, reference_point, starts] =
+        queue_.take_nearest({solver.objective().reference_point, front.scales()}, context.box);
+    kinds_[slot] = static_cast<size_t>(kind);
+    const bool seeks_anchor = is_anchor_reference_point(reference_point);
+    const double anchor_tolerance = is_thorough_ ? kThoroughAnchorTolerance : kAnchorTolerance;
+    const SqpTolerance tolerance{kind == SubproblemKind::anchor ? anchor_tolerance : kTolerance,
+                                 is_multistart(kind) ? kMultistartRelativeTolerance : 0.0};
+    solver.begin({std::move(reference_point), front.scales(seeks_anchor ? kMinAnchorScale : 0.0)},
+                 std::move(starts), tolerance,
+                 /*warm_starts=*/!seeks_anchor && kind != SubproblemKind::restart);
+  }
+}
+
+void Refinement::add_incumbents(Population& points) const {
+  for (const SqpSolver& solver : solvers_) {
+    if (!solver.is_idle()) append_best(points, solver);
   }
 }
 
 void Refinement::serialise(StateArchive state) {
   size_t asked = 0;
-  for (size_t slot = 0; slot < descents_.size(); ++slot) {
-    descents_[slot].serialise(state.part(std::to_string(slot).c_str()));
-    asked += descents_[slot].asked().rows();
+  for (size_t slot = 0; slot < solvers_.size(); ++slot) {
+    solvers_[slot].serialise(state.part(std::to_string(slot).c_str()));
+    asked += solvers_[slot].asked().rows();
   }
   if (asked > 0) state.expect_batch(asked);
-  state.serialise("errands", errands_, static_cast<size_t>(Errand::fill));
-  agenda_.serialise(state.part("agenda"));
-  state.serialise("waves", waves_);
-  state.serialise("restarts", restarts_);
+  state.serialise("errands", kinds_, static_cast<size_t>(SubproblemKind::gap_fill));
+  queue_.serialise(state.part("agenda"));
+  state.serialise("waves", rounds_);
+  state.serialise("restarts", has_multistarts_);
   state.serialise("is_thorough", is_thorough_);
-  state.serialise("has_rivals", has_rivals_);
+  state.serialise("has_rivals", has_multistart_differed_);
   state.serialise("was_reliable", was_reliable_);
   state.serialise("successes", successes_);
   state.serialise("failures", failures_);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "problems/evaluator.hpp"
 #include "search/core/box.hpp"

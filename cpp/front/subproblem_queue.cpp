@@ -1,5 +1,7 @@
+// The constants are heuristic. Widths are in objectives scaled to the front's ranges.
 #include "front/subproblem_queue.hpp"
 
+#include <array>
 #include <tuple>
 
 #include "pareto/gaps.hpp"
@@ -10,25 +12,52 @@
 namespace frontwise {
 namespace {
 
-std::vector<double> end_target(const GradedFront& front, size_t objective, size_t objectives) {
-  std::vector<double> target(objectives, kInfinity);
-  target[objective] =
-      front.size() > 0 ? front.members().values(front.best_in(objective))[objective] : 0.0;
-  return target;
+// A gap counts as tried if a reference point has been this near, in fractions of its width, to its
+// middle; and its edges do if one has been that near to its corner.
+constexpr double kTriedMiddle = 0.2;
+constexpr double kTriedCorner = 0.3;
+// A narrower disconnection, in multiples of 1 / capacity, would not show among the points.
+constexpr double kMinDisconnection = 3.0;
+
+// Wide gaps go first, as their points make good starts. A round takes those at least half as wide
+// as the one a sixteenth down the list, so that a few cannot hold up all others; and it replaces at
+// most a quarter of the archive.
+constexpr size_t kWideGapQuantile = 16;
+constexpr size_t kMinRoundsToFill = 4;
+constexpr double kMinGapWidth = 1e-6;
+// In a full archive, a new point pushes out another and so merges two gaps. The gap that it splits
+// must be over twice as wide as those, or the points would be moved back and forth.
+constexpr double kMinWidthRatio = 2.1;
+// Fewer points may look like a curve by chance.
+constexpr size_t kMinPointsOfCurve = 6;
+
+constexpr size_t kInteriorRestarts = 3;
+// A better optimum is often close to an anchor point, where a uniform start would rarely lead.
+constexpr std::array<double, 2> kRestartDeviations{0.04, 0.12};  // Of each gene's range.
+
+std::vector<double> anchor_reference_of(const RefinedArchive& front, size_t objective) {
+  const Population& members = front.members();
+  const double best = front.size() > 0 ? members.values(front.best_in(objective))[objective] : 0.0;
+  return anchor_reference_point(objective, best, members.objective_count());
 }
 
-std::vector<double> blend(const double* a, const double* b, double share, size_t count) {
+std::vector<double> blend(const double* a, const double* b, double fraction, size_t count) {
   std::vector<double> between(count);
-  for (size_t k = 0; k < count; ++k) between[k] = a[k] + share * (b[k] - a[k]);
+  for (size_t k = 0; k < count; ++k) between[k] = a[k] + fraction * (b[k] - a[k]);
   return between;
 }
 
-struct Gap {
-  double width;
-  size_t a, b;
-};
+bool is_visited(const Matrix& points, const std::vector<double>& point, double radius) {
+  for (size_t i = 0; i < points.rows(); ++i) {
+    if (std::abs(points[i][0] - point[0]) >= radius) continue;
+    if (squared_distance(points[i], point.data(), point.size()) < radius * radius) return true;
+  }
+  return false;
+}
 
-std::vector<Gap> gaps_in(MatrixView points) {
+}  // namespace
+
+std::vector<SubproblemQueue::Gap> SubproblemQueue::gaps_widest_first(MatrixView points) {
   std::vector<Gap> gaps;
   for (const auto& [a, b] : neighbouring_pairs(points)) {
     gaps.push_back({std::sqrt(squared_distance(points[a], points[b], points.cols)), a, b});
@@ -39,188 +68,184 @@ std::vector<Gap> gaps_in(MatrixView points) {
   return gaps;
 }
 
-bool is_visited(const Matrix& points, const std::vector<double>& place, double radius) {
-  for (size_t i = 0; i < points.rows(); ++i) {
-    if (std::abs(points[i][0] - place[0]) >= radius) continue;
-    if (squared_distance(points[i], place.data(), place.size()) < radius * radius) return true;
-  }
-  return false;
+void SubproblemQueue::add(SubproblemKind kind, const double* reference_point, const double* start,
+                          const double* other_start, double fraction) {
+  double* row = entries_.add_row();
+  row[kKindColumn] = static_cast<double>(kind);
+  row[kFractionColumn] = fraction;
+  row = std::copy_n(reference_point, objectives(), row + kReferenceColumn);
+  std::copy_n(other_start != nullptr ? other_start : start, genes(),
+              std::copy_n(start, genes(), row));
 }
 
-}  // namespace
-
-void Agenda::add(Errand errand, const double* target, const double* from, const double* other,
-                 double share) {
-  double* row = jobs_.add_row();
-  row[0] = static_cast<double>(errand);
-  row[1] = share;
-  row = std::copy_n(target, objectives(), row + 2);
-  std::copy_n(other != nullptr ? other : from, genes(), std::copy_n(from, genes(), row));
-}
-
-Job Agenda::take(const std::vector<double>& place, const std::vector<double>& units,
-                 const Box& box) {
-  const Aim aim{place, units};
+Subproblem SubproblemQueue::take_nearest(const Scalarisation& previous, const Box& box) {
+  const auto distance = [&](size_t i) {
+    return std::abs(previous.max_deviation(entries_[i] + kReferenceColumn));
+  };
   size_t chosen = 0;
-  for (size_t i = 1; i < jobs_.rows(); ++i) {
-    if (std::abs(aim.lag(jobs_[i] + 2)) < std::abs(aim.lag(jobs_[chosen] + 2))) chosen = i;
+  for (size_t i = 1; i < entries_.rows(); ++i) {
+    if (distance(i) < distance(chosen)) chosen = i;
   }
-  const double* row = jobs_[chosen];
-  const double *from = row + 2 + objectives(), *other = from + genes();
-  Job job{static_cast<Errand>(row[0]), {row + 2, from}, Matrix(0, genes())};
-  if (row[1] > 0.0) {
-    // On a smooth stretch the point between is far the best start, but not across a jump.
-    job.starts.append(blend(from, other, row[1], genes()).data());
-    job.starts.append(other);
+  const double* row = entries_[chosen];
+  const double *start = row + kReferenceColumn + objectives(), *other_start = start + genes();
+  Subproblem subproblem{static_cast<SubproblemKind>(row[kKindColumn]),
+                        {row + kReferenceColumn, start},
+                        Matrix(0, genes())};
+  if (row[kFractionColumn] > 0.0) {
+    // On a smooth branch the interpolated point is by far the best start, but not across a jump.
+    subproblem.starts.append(blend(start, other_start, row[kFractionColumn], genes()).data());
+    subproblem.starts.append(other_start);
   }
-  job.starts.append(from);
-  for (size_t i = 0; i < job.starts.rows(); ++i) {
-    for (size_t j = 0; j < genes(); ++j) job.starts[i][j] = box.clip(j, job.starts[i][j]);
+  subproblem.starts.append(start);
+  for (size_t i = 0; i < subproblem.starts.rows(); ++i) {
+    for (size_t j = 0; j < genes(); ++j)
+      subproblem.starts[i][j] = box.clip(j, subproblem.starts[i][j]);
   }
-  jobs_.remove_row_by_swap(chosen);
-  return job;
+  entries_.remove_row_by_swap(chosen);
+  return subproblem;
 }
 
-void Agenda::clear() {
-  jobs_.resize(0, jobs_.cols());
+void SubproblemQueue::clear() {
+  entries_.resize(0, entries_.cols());
   visited_.resize(0, objectives());
-  most_level_ = 0;
+  max_on_front_ = 0;
 }
 
-void Agenda::add_ends(const GradedFront& front, const double* fallback) {
+void SubproblemQueue::add_anchors(const RefinedArchive& front, const double* fallback) {
   for (size_t m = 0; m < objectives(); ++m) {
-    add(Errand::end, end_target(front, m, objectives()).data(),
+    add(SubproblemKind::anchor, anchor_reference_of(front, m).data(),
         front.size() > 0 ? front.members().genes(front.best_in(m)) : fallback);
   }
 }
 
-void Agenda::add_restarts(const GradedFront& front, const SearchContext& context) {
-  constexpr size_t kInner = 3;
+void SubproblemQueue::add_restarts(const RefinedArchive& front, const SearchContext& context) {
   std::vector<double> start(genes());
   for (size_t m = 0; m < objectives(); ++m) {
-    const std::vector<double> target = end_target(front, m, objectives());
+    const std::vector<double> reference_point = anchor_reference_of(front, m);
     sample_uniformly(start.data(), context);
-    add(Errand::restart, target.data(), start.data());
+    add(SubproblemKind::restart, reference_point.data(), start.data());
     if (front.size() == 0) continue;
-    // A better optimum is often close by, where a start from afar would rarely lead.
-    for (const double deviation : {0.04, 0.12}) {
-      const double* end = front.members().genes(front.best_in(m));
+    for (const double deviation : kRestartDeviations) {
+      const double* anchor = front.members().genes(front.best_in(m));
       for (size_t j = 0; j < genes(); ++j) {
         // Reflected, so that a gene on its bound moves too.
         const double shift = deviation * context.box.range(j) * context.random.normal();
-        start[j] =
-            end[j] + (context.box.clip(j, end[j] + shift) == end[j] + shift ? shift : -shift);
+        start[j] = anchor[j] + (context.box.contains(j, anchor[j] + shift) ? shift : -shift);
       }
-      add(Errand::restart, target.data(), start.data());
+      add(SubproblemKind::restart, reference_point.data(), start.data());
     }
   }
-  for (size_t k = 0; k < kInner && front.size() > 0; ++k) {
+  for (size_t k = 0; k < kInteriorRestarts && front.size() > 0; ++k) {
     sample_uniformly(start.data(), context);
-    add(Errand::restart, front.members().values(context.random.below(front.size())), start.data());
+    add(SubproblemKind::restart, front.members().values(context.random.below(front.size())),
+        start.data());
   }
 }
 
-void Agenda::add_polishing(GradedFront& front, size_t most) {
-  const Matrix points = in_units(front.members().objectives(), front.units());
-  std::vector<double> remoteness = nearest_distances(
-      points.view(), Matrix(points.view(), front.refined_members()).view(), Metric::euclidean);
-  for (; most > 0; --most) {
+void SubproblemQueue::add_polishing(RefinedArchive& front, size_t max_count) {
+  const Matrix points = scaled(front.members().objectives(), front.scales());
+  std::vector<double> distance_to_refined = nearest_distances(
+      points.view(), Matrix(points.view(), front.local_optima()).view(), Metric::euclidean);
+  for (; max_count > 0; --max_count) {
     size_t chosen = kNone;
     for (size_t i = 0; i < front.size(); ++i) {
-      if (front.grade(i) == rough && (chosen == kNone || remoteness[i] > remoteness[chosen]))
+      if (front.status(i) == PointStatus::unrefined &&
+          (chosen == kNone || distance_to_refined[i] > distance_to_refined[chosen]))
         chosen = i;
     }
     if (chosen == kNone) return;
-    front.regrade(chosen, tried);
-    add(Errand::polish, front.members().values(chosen), front.members().genes(chosen));
+    front.set_status(chosen, PointStatus::attempted);
+    add(SubproblemKind::polish, front.members().values(chosen), front.members().genes(chosen));
     for (size_t i = 0; i < front.size(); ++i) {
       const double distance = std::sqrt(squared_distance(points[i], points[chosen], objectives()));
-      remoteness[i] = std::min(remoteness[i], distance);
+      distance_to_refined[i] = std::min(distance_to_refined[i], distance);
     }
   }
 }
 
-void Agenda::add_passing_on(GradedFront& front) {
-  const Indices places = front.refined_members();
-  const auto leads = [&](size_t member) { return front.grade(member) == promising; };
-  if (std::none_of(places.begin(), places.end(), leads)) return;
-  const Population optima = front.members().select(places);
+void SubproblemQueue::add_continuations(RefinedArchive& front) {
+  const Indices members = front.local_optima();
+  const auto has_improved = [&](size_t member) {
+    return front.status(member) == PointStatus::improved;
+  };
+  if (std::none_of(members.begin(), members.end(), has_improved)) return;
+  const Population optima = front.members().select(members);
   for (const auto& [a, b] :
-       neighbouring_pairs(in_units(optima.objectives(), front.units()).view())) {
-    if (leads(places[a])) add(Errand::pass_on, optima.values(b), optima.genes(a));
-    if (leads(places[b])) add(Errand::pass_on, optima.values(a), optima.genes(b));
+       neighbouring_pairs(scaled(optima.objectives(), front.scales()).view())) {
+    if (has_improved(members[a]))
+      add(SubproblemKind::continuation, optima.values(b), optima.genes(a));
+    if (has_improved(members[b]))
+      add(SubproblemKind::continuation, optima.values(a), optima.genes(b));
   }
-  for (const size_t member : places) front.regrade(member, refined);
+  for (const size_t member : members) front.set_status(member, PointStatus::converged);
 }
 
-// A break in a curve is closed in on from both sides, by aiming at the worse of each objective.
-void Agenda::add_edges(const Population& sides) {
+// Where a curve is disconnected, its two edges are found with their nadir as the reference point.
+void SubproblemQueue::add_edges(const Population& sides) {
   visited_.append(Extent(sides.objectives()).high.data());
   for (size_t i = 0; i < sides.size(); ++i)
-    add(Errand::fill, visited_[visited_.rows() - 1], sides.genes(i));
+    add(SubproblemKind::gap_fill, visited_[visited_.rows() - 1], sides.genes(i));
 }
 
-void Agenda::add_filling(const GradedFront& front, const ProblemInfo& problem) {
-  const std::vector<double> units = front.units();
-  const Population level = front.members().select(front.level_members(problem));
-  const Matrix points = in_units(level.objectives(), units);
-  const Matrix visited = in_units(visited_.view(), units);
+void SubproblemQueue::add_gap_fills(const RefinedArchive& front, const ProblemInfo& problem) {
+  const std::vector<double> scales = front.scales();
+  const Population on_front = front.members().select(front.near_tangent_plane(problem));
+  const Matrix points = scaled(on_front.objectives(), scales);
+  const Matrix visited = scaled(visited_.view(), scales);
 
-  std::vector<Gap> gaps = gaps_in(points.view());  // The widest first.
-  const size_t pairs = gaps.size();
-  gaps.erase(
-      std::remove_if(gaps.begin(), gaps.end(),
-                     [&](const Gap& gap) {
-                       const double *a = points[gap.a], *b = points[gap.b];
-                       if (!is_visited(visited, blend(a, b, 0.5, objectives()), 0.2 * gap.width))
-                         return false;
-                       // It has stayed open, so it is a break in the front.
-                       if (objectives() == 2 &&
-                           gap.width > 3.0 / static_cast<double>(front.capacity()) &&
-                           !is_visited(visited, {std::max(a[0], b[0]), std::max(a[1], b[1])},
-                                       0.3 * gap.width)) {
-                         add_edges(level.select({gap.a, gap.b}));
-                       }
-                       return true;
-                     }),
-      gaps.end());
+  const std::vector<Gap> all_gaps = gaps_widest_first(points.view());
+  std::vector<Gap> gaps;  // Those not tried yet. At any other, the front is disconnected.
+  for (const Gap& gap : all_gaps) {
+    const double *a = points[gap.a], *b = points[gap.b];
+    if (!is_visited(visited, blend(a, b, 0.5, objectives()), kTriedMiddle * gap.width)) {
+      gaps.push_back(gap);
+    } else if (objectives() == 2 &&
+               gap.width > kMinDisconnection / static_cast<double>(front.capacity()) &&
+               !is_visited(visited, {std::max(a[0], b[0]), std::max(a[1], b[1])},
+                           kTriedCorner * gap.width)) {
+      add_edges(on_front.select({gap.a, gap.b}));
+    }
+  }
   if (gaps.empty()) return;
 
   // Along a curve, the final spacing is known. Splitting at a multiple of it leaves equal gaps.
-  const bool is_curve = objectives() == 2 || (level.size() > 5 && pairs < level.size());
-  // Members that are not level give way to new ones, unless they stand far from all others.
-  const bool has_grown = level.size() > most_level_;
-  most_level_ = std::max(most_level_, level.size());
-  const size_t room = front.capacity() - (has_grown ? level.size() : front.size());
+  const bool is_curve = objectives() == 2 ||
+                        (on_front.size() >= kMinPointsOfCurve && all_gaps.size() < on_front.size());
+  // The other members give way to new ones, unless they stand far from all others.
+  const bool has_grown = on_front.size() > max_on_front_;
+  max_on_front_ = std::max(max_on_front_, on_front.size());
+  const size_t vacancies = front.capacity() - (has_grown ? on_front.size() : front.size());
   double spacing = 0.0;
-  for (const Gap& gap : gaps) spacing += gap.width / static_cast<double>(gaps.size() + room);
+  for (const Gap& gap : gaps) spacing += gap.width / static_cast<double>(gaps.size() + vacancies);
 
-  // Wide gaps go first, as their points make good starts. But a few must not hold up all others.
-  const double least_width = std::max(gaps[gaps.size() / 16].width / 2, 1e-6);
+  const double min_width = std::max(gaps[gaps.size() / kWideGapQuantile].width / 2, kMinGapWidth);
   Matrix planned(0, objectives());
   for (const auto& [width, a, b] : gaps) {
-    if (width < least_width || planned.rows() > front.capacity() / 4) break;
-    if (planned.rows() >= room) {  // A point has to go for it, and leaves a gap of its own.
-      const double narrow = gaps[gaps.size() - 1 - (planned.rows() - room)].width;
-      if (width < 2.1 * std::sqrt(narrow * gaps[gaps.size() / 2].width)) break;
+    if (width < min_width || planned.rows() > front.capacity() / kMinRoundsToFill) break;
+    if (planned.rows() >= vacancies) {
+      const double narrow = gaps[gaps.size() - 1 - (planned.rows() - vacancies)].width;
+      if (width < kMinWidthRatio * std::sqrt(narrow * gaps[gaps.size() / 2].width)) break;
     }
     const double parts = is_curve ? std::max(std::round(width / spacing), 2.0) : 2.0;
-    const double share = std::floor(parts / 2) / parts;
-    const std::vector<double> place = blend(points[a], points[b], share, objectives());
-    if (!is_curve && is_visited(planned, place, width / 2)) continue;
-    planned.append(place.data());
-    visited_.append(blend(level.values(a), level.values(b), share, objectives()).data());
-    add(Errand::fill, visited_[visited_.rows() - 1], level.genes(a), level.genes(b), share);
+    const double fraction = std::floor(parts / 2) / parts;
+    const std::vector<double> point = blend(points[a], points[b], fraction, objectives());
+    if (!is_curve && is_visited(planned, point, width / 2)) continue;
+    planned.append(point.data());
+    visited_.append(blend(on_front.values(a), on_front.values(b), fraction, objectives()).data());
+    add(SubproblemKind::gap_fill, visited_[visited_.rows() - 1], on_front.genes(a),
+        on_front.genes(b), fraction);
   }
 }
 
-void Agenda::serialise(StateArchive state) {
-  state.serialise("jobs", jobs_, RowRange{0, kNone});
-  for (size_t i = 0; i < jobs_.rows(); ++i) {
-    state.require(jobs_[i][0] >= 0.0 && jobs_[i][0] <= static_cast<double>(Errand::fill), "jobs");
+void SubproblemQueue::serialise(StateArchive state) {
+  state.serialise("jobs", entries_, RowRange{0, kNone});
+  for (size_t i = 0; i < entries_.rows(); ++i) {
+    state.require(entries_[i][kKindColumn] >= 0.0 &&
+                      entries_[i][kKindColumn] <= static_cast<double>(SubproblemKind::gap_fill),
+                  "jobs");
   }
   state.serialise("visited", visited_, RowRange{0, kNone});
-  state.serialise("most_level", most_level_);
+  state.serialise("most_level", max_on_front_);
 }
 
 }  // namespace frontwise

@@ -1,56 +1,69 @@
-// Decides where the descents go: to the ends of a front, into its gaps, and from its rough points.
+// Chooses the reference points and the starts of a front's scalarised subproblems.
 #pragma once
 
 #include "front/refined_archive.hpp"
-#include "nlp/sqp_model.hpp"
+#include "front/scalarisation.hpp"
 
 namespace frontwise {
 
-enum class Errand : std::uint8_t {
-  end,      // From the best member in one objective, to that end of the front.
-  restart,  // From afar, in the hope of a better local optimum.
-  polish,   // From a rough member straight onto the front.
-  pass_on,  // From a promising member, to the place of its neighbour.
-  fill,     // From two neighbours into the gap between them.
+// Checkpoints hold the numbers.
+enum class SubproblemKind : std::uint8_t {
+  anchor,        // From the best member in one objective, to that objective's minimum.
+  restart,       // From a random point, in the hope of a better local optimum.
+  polish,        // From an unrefined member straight onto the front.
+  continuation,  // From an improved member, with its neighbour as the reference point.
+  gap_fill,      // From two neighbours into the gap between them.
 };
 
-struct Job {
-  Errand errand;
-  std::vector<double> target;
+struct Subproblem {
+  SubproblemKind kind;
+  std::vector<double> reference_point;
   Matrix starts;
 };
 
-class Agenda {
+class SubproblemQueue {
  public:
-  Agenda() = default;
-  Agenda(size_t objectives, size_t genes)
-      : jobs_(0, 2 + objectives + 2 * genes), visited_(0, objectives) {}
+  SubproblemQueue() = default;
+  SubproblemQueue(size_t objectives, size_t genes)
+      : entries_(0, kReferenceColumn + objectives + 2 * genes), visited_(0, objectives) {}
 
-  bool is_empty() const { return jobs_.rows() == 0; }
-  // The one whose target is nearest to `place`.
-  Job take(const std::vector<double>& place, const std::vector<double>& units, const Box& box);
+  bool is_empty() const { return entries_.rows() == 0; }
+  // The one whose reference point is nearest to that of `previous`, for a good warm start.
+  Subproblem take_nearest(const Scalarisation& previous, const Box& box);
   void clear();
 
   // `fallback` serves while nothing is feasible.
-  void add_ends(const GradedFront& front, const double* fallback);
-  void add_restarts(const GradedFront& front, const SearchContext& context);
-  // The rough members that are furthest from the refined ones.
-  void add_polishing(GradedFront& front, size_t most);
-  void add_passing_on(GradedFront& front);
-  void add_filling(const GradedFront& front, const ProblemInfo& problem);
+  void add_anchors(const RefinedArchive& front, const double* fallback);
+  void add_restarts(const RefinedArchive& front, const SearchContext& context);
+  // The unrefined members that are furthest from the local optima.
+  void add_polishing(RefinedArchive& front, size_t max_count);
+  void add_continuations(RefinedArchive& front);
+  void add_gap_fills(const RefinedArchive& front, const ProblemInfo& problem);
 
   void serialise(StateArchive state);
 
  private:
-  void add(Errand errand, const double* target, const double* from, const double* other = nullptr,
-           double share = 0.0);
+  struct Gap {
+    double width;
+    size_t a, b;
+  };
+
+  // An entry is a row: its kind, how far from one start to the other a third one lies, its
+  // reference point, and the two starts.
+  static constexpr size_t kKindColumn = 0, kFractionColumn = 1, kReferenceColumn = 2;
+
+  static std::vector<Gap> gaps_widest_first(MatrixView points);
+
+  void add(SubproblemKind kind, const double* reference_point, const double* start,
+           const double* other_start = nullptr, double fraction = 0.0);
   void add_edges(const Population& sides);
   size_t objectives() const { return visited_.cols(); }
-  size_t genes() const { return (jobs_.cols() - 2 - objectives()) / 2; }
+  size_t genes() const { return (entries_.cols() - kReferenceColumn - objectives()) / 2; }
 
-  Matrix jobs_;     // The errand, the share of the way between the starts, the target, the starts.
-  Matrix visited_;  // The targets in gaps so far. A gap that has stayed open is part of the front.
-  size_t most_level_ = 0;  // The most members that have been level with the optima at once.
+  Matrix entries_;
+  Matrix visited_;  // The reference points in gaps so far. If a gap stays open, the front is
+                    // disconnected.
+  size_t max_on_front_ = 0;  // The most members that have been near a tangent plane at once.
 };
 
 }  // namespace frontwise

@@ -7,8 +7,18 @@ namespace {
 
 using Vector = std::vector<double>;
 
+// These allow for rounding in rows of about unit length.
+constexpr double kPrimalTolerance = 1e-10;
+constexpr double kDualTolerance = 1e-9;
+constexpr double kMinSquaredSine = 1e-20;  // Between an independent normal and the active ones.
+// Gram-Schmidt is repeated if less of the squared norm is left, as rounding then matters.
+constexpr double kReorthogonaliseBelow = 1e-4;
+// Only cycling through rounding errors should reach this limit.
+constexpr size_t kBaseIterationLimit = 10;
+constexpr size_t kIterationsPerConstraint = 5;
+
 // Four sums side by side, which need not wait for each other.
-double inner(const double* a, const double* b, size_t count) {
+double unrolled_dot(const double* a, const double* b, size_t count) {
   std::array<double, 4> sums{};
   size_t i = 0;
   for (; i + 4 <= count; i += 4) {
@@ -22,18 +32,18 @@ void add_multiple(double* target, double factor, const double* source, size_t co
   for (size_t i = 0; i < count; ++i) target[i] += factor * source[i];
 }
 
-// A lower triangle L.
-struct Triangle {
+struct LowerTriangle {
   Matrix entries;
 
-  // L L' = the given rows and columns of `matrix`. False if that is not positive definite.
+  // Cholesky: L L' = the given rows and columns of `matrix`. False if that is not positive
+  // definite.
   bool factor(const Matrix& matrix, const Indices& chosen) {
     entries.resize(chosen.size(), chosen.size());
     for (size_t i = 0; i < chosen.size(); ++i) {
       double* row = entries[i];
       for (size_t j = 0; j <= i; ++j) row[j] = matrix[chosen[i]][chosen[j]];
       solve(row, i);
-      const double square = row[i] - inner(row, row, i);
+      const double square = row[i] - unrolled_dot(row, row, i);
       if (!(square > 0.0 && square < kInfinity)) return false;
       row[i] = std::sqrt(square);
     }
@@ -44,7 +54,7 @@ struct Triangle {
     const auto first = static_cast<size_t>(
         std::find_if(x, x + count, [](double value) { return value != 0.0; }) - x);
     for (size_t i = first; i < count; ++i) {
-      x[i] = (x[i] - inner(entries[i] + first, x + first, i - first)) / entries[i][i];
+      x[i] = (x[i] - unrolled_dot(entries[i] + first, x + first, i - first)) / entries[i][i];
     }
   }
   void solve_transposed(double* x, size_t count) const {
@@ -55,33 +65,34 @@ struct Triangle {
   }
 };
 
-// Starts from the unconstrained minimum and takes in the most violated constraint, until there is
-// none. It works in z = L' d, where the objective is a plain distance.
-class DualMethod {
+// Starts from the unconstrained minimum and adds the most violated constraint, until there is
+// none. It works in z = L' d, where the objective is a Euclidean distance.
+class DualActiveSet {
  public:
-  DualMethod(const Quadratic& programme, const Indices& free, const Triangle& hessian)
-      : programme_(programme),
+  DualActiveSet(const DenseQp& qp, const Indices& free, const LowerTriangle& hessian)
+      : qp_(qp),
         free_(free),
         hessian_(hessian),
         size_(free.size()),
-        rows_(programme.rows.rows(), size_),
+        rows_(qp.rows.rows(), size_),
         step_(size_),
         basis_(0, size_),
         coordinates_{Matrix(size_, size_)},
         is_active_(rows_.rows() + size_) {
     for (size_t j = 0; j < size_; ++j) {
-      step_[j] = -programme.gradient[free[j]];
-      for (size_t i = 0; i < rows_.rows(); ++i) rows_[i][j] = programme.rows[i][free[j]];
+      step_[j] = -qp.gradient[free[j]];
+      for (size_t i = 0; i < rows_.rows(); ++i) rows_[i][j] = qp.rows[i][free[j]];
     }
     hessian.solve(step_.data(), size_);
     hessian.solve_transposed(step_.data(), size_);
   }
 
-  std::optional<QuadraticSolution> run() {
-    for (size_t turns = 5 * is_active_.size() + 10; turns > 0; --turns) {
+  std::optional<QpSolution> run() {
+    for (size_t iterations = kIterationsPerConstraint * is_active_.size() + kBaseIterationLimit;
+         iterations > 0; --iterations) {
       Constraint worst = most_violated();
-      if (worst.number == kNone) return solution();
-      if (!take_in(std::move(worst))) break;
+      if (worst.index == kNone) return solution();
+      if (!add_to_active_set(std::move(worst))) break;
     }
     return std::nullopt;
   }
@@ -89,71 +100,73 @@ class DualMethod {
  private:
   // A row, or after those a variable's bound.
   struct Constraint {
-    size_t number = kNone;
+    size_t index = kNone;
     double sign = 1.0;  // -1 for a lower bound, or an equality that is approached from below.
-    double violation = 1e-10;
+    double violation = kPrimalTolerance;
     double multiplier = 0.0;
     Vector normal;
   };
 
   Constraint most_violated() const {
     Constraint worst;
-    const auto consider = [&](size_t number, double sign, double violation) {
-      if (violation > worst.violation && !is_active_[number])
-        worst = {number, sign, violation, 0.0, {}};
+    const auto consider = [&](size_t index, double sign, double violation) {
+      if (violation > worst.violation && !is_active_[index])
+        worst = {index, sign, violation, 0.0, {}};
     };
     for (size_t i = 0; i < rows_.rows(); ++i) {
-      const double value = programme_.constants[i] + inner(rows_[i], step_.data(), size_);
+      const double value = qp_.constants[i] + unrolled_dot(rows_[i], step_.data(), size_);
       consider(i, 1.0, value);
-      if (i < programme_.equalities) consider(i, -1.0, -value);
+      if (i < qp_.equalities) consider(i, -1.0, -value);
     }
     for (size_t j = 0; j < size_; ++j) {
-      consider(rows_.rows() + j, 1.0, step_[j] - programme_.upper[free_[j]]);
-      consider(rows_.rows() + j, -1.0, programme_.lower[free_[j]] - step_[j]);
+      consider(rows_.rows() + j, 1.0, step_[j] - qp_.upper[free_[j]]);
+      consider(rows_.rows() + j, -1.0, qp_.lower[free_[j]] - step_[j]);
     }
     return worst;
   }
 
   // Raises its multiplier until it holds. Any other whose multiplier falls to 0 on the way leaves.
-  bool take_in(Constraint entering) {
+  bool add_to_active_set(Constraint entering) {
     Vector& normal = entering.normal;
     normal.assign(size_, 0.0);
-    if (entering.number < rows_.rows()) {
-      add_multiple(normal.data(), entering.sign, rows_[entering.number], size_);
+    if (entering.index < rows_.rows()) {
+      add_multiple(normal.data(), entering.sign, rows_[entering.index], size_);
     } else {
-      normal[entering.number - rows_.rows()] = entering.sign;
+      normal[entering.index - rows_.rows()] = entering.sign;
     }
     hessian_.solve(normal.data(), size_);
-    const double whole = inner(normal.data(), normal.data(), size_);
+    const double squared_norm = unrolled_dot(normal.data(), normal.data(), size_);
 
     while (true) {
-      Vector rest = normal;
-      const Vector along = project_out(rest);
-      Vector falls = along;
-      coordinates_.solve_transposed(falls.data(), falls.size());
-      const double room = inner(rest.data(), rest.data(), size_);
-      const bool is_independent = room > 1e-20 * whole && active_.size() < size_;
+      Vector residual = normal;
+      const Vector coefficients = project_out(residual);
+      Vector dual_direction = coefficients;
+      coordinates_.solve_transposed(dual_direction.data(), dual_direction.size());
+      const double squared_residual = unrolled_dot(residual.data(), residual.data(), size_);
+      const bool is_independent =
+          squared_residual > kMinSquaredSine * squared_norm && active_.size() < size_;
 
-      double rise = is_independent ? entering.violation / room : kInfinity;
+      double step_length = is_independent ? entering.violation / squared_residual : kInfinity;
       size_t leaving = kNone;
       for (size_t k = 0; k < active_.size(); ++k) {
-        if (active_[k].number < programme_.equalities || !(falls[k] > 0.0)) continue;
-        if (active_[k].multiplier < rise * falls[k])
-          rise = active_[leaving = k].multiplier / falls[k];
+        if (active_[k].index < qp_.equalities || !(dual_direction[k] > 0.0)) continue;
+        if (active_[k].multiplier < step_length * dual_direction[k])
+          step_length = active_[leaving = k].multiplier / dual_direction[k];
       }
-      if (!(rise < kInfinity)) return false;
+      if (!(step_length < kInfinity)) return false;
 
-      for (size_t k = 0; k < active_.size(); ++k) active_[k].multiplier -= rise * falls[k];
-      entering.multiplier += rise;
+      for (size_t k = 0; k < active_.size(); ++k)
+        active_[k].multiplier -= step_length * dual_direction[k];
+      entering.multiplier += step_length;
       if (is_independent) {
-        Vector direction = rest;
+        Vector direction = residual;
         hessian_.solve_transposed(direction.data(), size_);
-        add_multiple(step_.data(), -rise, direction.data(), size_);
-        entering.violation -= rise * room;
+        add_multiple(step_.data(), -step_length, direction.data(), size_);
+        entering.violation -= step_length * squared_residual;
       }
       if (leaving == kNone) {
-        extend_basis(along, rest);
-        is_active_[entering.number] = true;
+        extend_basis(coefficients, residual);
+        is_active_[entering.index] = true;
         active_.push_back(std::move(entering));
         return true;
       }
@@ -161,78 +174,81 @@ class DualMethod {
     }
   }
 
-  // Leaves the part that is orthogonal to the basis, and gives the coordinates of the other.
+  // Gram-Schmidt: leaves the part that is orthogonal to the basis, and gives the coordinates of the
+  // other.
   Vector project_out(Vector& vector) const {
-    Vector along(basis_.rows());
-    const double before = inner(vector.data(), vector.data(), size_);
+    Vector coefficients(basis_.rows());
+    const double before = unrolled_dot(vector.data(), vector.data(), size_);
     for (int pass = 0; pass < 2; ++pass) {
-      for (size_t k = 0; k < along.size(); ++k) {
-        const double share = inner(basis_[k], vector.data(), size_);
-        add_multiple(vector.data(), -share, basis_[k], size_);
-        along[k] += share;
+      for (size_t k = 0; k < coefficients.size(); ++k) {
+        const double coefficient = unrolled_dot(basis_[k], vector.data(), size_);
+        add_multiple(vector.data(), -coefficient, basis_[k], size_);
+        coefficients[k] += coefficient;
       }
-      // Where most has cancelled, the rounding errors are no longer small.
-      if (inner(vector.data(), vector.data(), size_) > 1e-4 * before) break;
+      if (unrolled_dot(vector.data(), vector.data(), size_) > kReorthogonaliseBelow * before) break;
     }
-    return along;
+    return coefficients;
   }
 
-  void extend_basis(const Vector& along, const Vector& rest) {
-    const double length = std::sqrt(inner(rest.data(), rest.data(), size_));
-    *std::copy(along.begin(), along.end(), coordinates_.entries[along.size()]) = length;
-    add_multiple(basis_.add_row(), 1.0 / length, rest.data(), size_);
+  void extend_basis(const Vector& coefficients, const Vector& residual) {
+    const double length = std::sqrt(unrolled_dot(residual.data(), residual.data(), size_));
+    *std::copy(coefficients.begin(), coefficients.end(),
+               coordinates_.entries[coefficients.size()]) = length;
+    add_multiple(basis_.add_row(), 1.0 / length, residual.data(), size_);
   }
 
   void drop(size_t position) {
-    is_active_[active_[position].number] = false;
+    is_active_[active_[position].index] = false;
     active_.erase(active_.begin() + static_cast<std::ptrdiff_t>(position));
     basis_.resize(position, size_);
     for (size_t k = position; k < active_.size(); ++k) {
-      Vector rest = active_[k].normal;
-      const Vector along = project_out(rest);
-      extend_basis(along, rest);
+      Vector residual = active_[k].normal;
+      const Vector coefficients = project_out(residual);
+      extend_basis(coefficients, residual);
     }
   }
 
-  QuadraticSolution solution() const {
-    QuadraticSolution found{Vector(programme_.gradient.size()), Vector(rows_.rows())};
+  QpSolution solution() const {
+    QpSolution found{Vector(qp_.gradient.size()), Vector(rows_.rows())};
     for (size_t j = 0; j < size_; ++j) found.step[free_[j]] = step_[j];
     for (const Constraint& each : active_) {
-      if (each.number < rows_.rows()) {
-        found.multipliers[each.number] = each.sign * each.multiplier;
+      if (each.index < rows_.rows()) {
+        found.multipliers[each.index] = each.sign * each.multiplier;
       } else {  // Exactly, whatever the rounding.
-        const size_t j = free_[each.number - rows_.rows()];
-        found.step[j] = each.sign > 0.0 ? programme_.upper[j] : programme_.lower[j];
+        const size_t j = free_[each.index - rows_.rows()];
+        found.step[j] = each.sign > 0.0 ? qp_.upper[j] : qp_.lower[j];
       }
     }
     return found;
   }
 
-  const Quadratic& programme_;
+  const DenseQp& qp_;
   const Indices& free_;
-  const Triangle& hessian_;
+  const LowerTriangle& hessian_;
   size_t size_;
   Matrix rows_;  // Of the free variables only, like the step.
   Vector step_;
   std::vector<Constraint> active_;
-  Matrix basis_;          // Orthonormal; its first k rows span the first k active normals,
-  Triangle coordinates_;  // and row k of this gives the k-th from them.
+  Matrix basis_;               // Orthonormal; its first k rows span the first k active normals,
+  LowerTriangle coordinates_;  // and row k of this gives the k-th from them.
   std::vector<bool> is_active_;
 };
 
-// Whether there was any that pulls away from its bound.
-bool release(std::vector<bool>& held, const Quadratic& programme, const QuadraticSolution& found) {
-  Vector slopes = programme.gradient;
+// Frees the variables whose bound has a multiplier of the wrong sign. False if there is none.
+bool release_from_bounds(std::vector<bool>& fixed, const DenseQp& qp, const QpSolution& found) {
+  Vector gradient = qp.gradient;
   for (size_t i = 0; i < found.multipliers.size(); ++i) {
     if (found.multipliers[i] == 0.0) continue;
-    add_multiple(slopes.data(), found.multipliers[i], programme.rows[i], slopes.size());
+    add_multiple(gradient.data(), found.multipliers[i], qp.rows[i], gradient.size());
   }
   bool has_released = false;
-  for (size_t j = 0; j < held.size(); ++j) {
-    if (!held[j]) continue;
-    const double slope = slopes[j] + inner(programme.hessian[j], found.step.data(), held.size());
-    if ((slope < -1e-9 && programme.upper[j] > 0.0) || (slope > 1e-9 && programme.lower[j] < 0.0)) {
-      held[j] = false;
+  for (size_t j = 0; j < fixed.size(); ++j) {
+    if (!fixed[j]) continue;
+    const double derivative =
+        gradient[j] + unrolled_dot(qp.hessian[j], found.step.data(), fixed.size());
+    if ((derivative < -kDualTolerance && qp.upper[j] > 0.0) ||
+        (derivative > kDualTolerance && qp.lower[j] < 0.0)) {
+      fixed[j] = false;
       has_released = true;
     }
   }
@@ -241,17 +257,17 @@ bool release(std::vector<bool>& held, const Quadratic& programme, const Quadrati
 
 }  // namespace
 
-std::optional<QuadraticSolution> solve(const Quadratic& programme, std::vector<bool> held) {
+std::optional<QpSolution> solve(const DenseQp& qp, std::vector<bool> fixed) {
   while (true) {
     Indices free;
-    for (size_t j = 0; j < held.size(); ++j) {
-      if (!held[j]) free.push_back(j);
+    for (size_t j = 0; j < fixed.size(); ++j) {
+      if (!fixed[j]) free.push_back(j);
     }
-    Triangle hessian;
-    if (!hessian.factor(programme.hessian, free)) return std::nullopt;
-    std::optional<QuadraticSolution> found = DualMethod(programme, free, hessian).run();
+    LowerTriangle hessian;
+    if (!hessian.factor(qp.hessian, free)) return std::nullopt;
+    std::optional<QpSolution> found = DualActiveSet(qp, free, hessian).run();
     if (!found || !all_finite(found->step.data(), found->step.size())) return std::nullopt;
-    if (!release(held, programme, *found)) return found;
+    if (!release_from_bounds(fixed, qp, *found)) return found;
   }
 }
 

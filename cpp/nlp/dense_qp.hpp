@@ -1,4 +1,7 @@
-// A dense, strictly convex quadratic programme, by the dual method of Goldfarb and Idnani (1983).
+// A dense, strictly convex quadratic programme, by the dual active-set method of Goldfarb and
+// Idnani (1983):
+//   min_d  gradient' d + d' hessian d / 2   subject to  constants + rows d <= 0,  lower <= d <=
+//   upper.
 #pragma once
 
 #include <optional>
@@ -7,24 +10,25 @@
 
 namespace frontwise {
 
-// Minimise gradient . d + d' hessian d / 2, with lower <= d <= upper and constants + rows d <= 0.
 // The bounds admit d = 0. The rows should be about 1 long, as the tolerances are absolute.
-struct Quadratic {
+struct DenseQp {
   Matrix hessian;
   std::vector<double> gradient, lower, upper;
   Matrix rows;
   std::vector<double> constants;
-  size_t equalities = 0;  // So many leading rows must give exactly 0.
+  size_t equalities = 0;  // So many leading rows are equalities.
 };
 
-struct QuadraticSolution {
+struct QpSolution {
   std::vector<double> step;
   std::vector<double> multipliers;  // Of the rows.
 };
 
-// `held` are variables with a bound of 0 that are likely to stay on it. A good guess saves most of
-// the work; the constraints must be satisfiable without them.
+// `fixed` guesses the active bounds: variables with a bound of 0, which stay there until their
+// multiplier has the wrong sign. A good guess saves most of the work. The constraints must be
+// satisfiable with them at 0.
+//
 // Gives nothing if the Hessian is not positive definite, or the constraints contradict each other.
-std::optional<QuadraticSolution> solve(const Quadratic& programme, std::vector<bool> held);
+std::optional<QpSolution> solve(const DenseQp& qp, std::vector<bool> fixed);
 
 }  // namespace frontwise

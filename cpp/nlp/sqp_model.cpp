@@ -1,214 +1,203 @@
 #include "nlp/sqp_model.hpp"
 
-#include "pareto/geometry.hpp"
+#include "common/vector_math.hpp"
+#include "nlp/dense_qp.hpp"
 
 namespace frontwise {
 namespace {
 
-// The programme's variables are the genes' steps, the change in the lag, and the share of the
-// violations that is left. The last makes sure that there is a solution.
-class Programme {
+// Its variables are d, t and e, in that order. Each row is scaled to a length of about 1.
+class QpSubproblem {
+  // The dual method needs a strictly convex objective, in t and e too.
+  static constexpr double kRegularisation = 1e-7;
+  static constexpr double kDeviationCurvature = 1e-2;
+  static constexpr double kElasticCurvature = 1e4;  // Large, so that e is the last resort.
+  // An inequality whose linearised boundary is further away, in ranges, is left out.
+  static constexpr double kMaxConstraintDistance = 2.0;
+
  public:
-  Programme(const Matrix& slopes, const Matrix& curvature, const double* genes, const Box& box)
-      : slopes_(slopes), size_(box.size()) {
-    constexpr double kMinCurvature = 1e-7;
-    quadratic_.hessian = Matrix(size_ + 2, size_ + 2);
-    quadratic_.gradient.assign(size_ + 2, 0.0);
-    quadratic_.rows = Matrix(0, size_ + 2);
+  QpSubproblem(const Matrix& jacobian, const Matrix& hessian, const double* x, const Bounds& bounds)
+      : jacobian_(jacobian), size_(bounds.size()) {
+    qp_.hessian = Matrix(size_ + 2, size_ + 2);
+    qp_.gradient.assign(size_ + 2, 0.0);
+    qp_.rows = Matrix(0, size_ + 2);
     for (size_t j = 0; j < size_; ++j) {
-      std::copy_n(curvature[j], size_, quadratic_.hessian[j]);
-      quadratic_.hessian[j][j] += kMinCurvature;
-      const bool is_free = !std::isnan(slopes[0][j]);
+      std::copy_n(hessian[j], size_, qp_.hessian[j]);
+      qp_.hessian[j][j] += kRegularisation;
+      const bool is_free = !std::isnan(jacobian[0][j]);
       if (is_free) free_.push_back(j);
-      quadratic_.lower.push_back(is_free ? (box.lower[j] - genes[j]) / box.range(j) : 0.0);
-      quadratic_.upper.push_back(is_free ? (box.upper[j] - genes[j]) / box.range(j) : 0.0);
+      qp_.lower.push_back(is_free ? (bounds.lower[j] - x[j]) / bounds.range(j) : 0.0);
+      qp_.upper.push_back(is_free ? (bounds.upper[j] - x[j]) / bounds.range(j) : 0.0);
     }
-    quadratic_.lower.insert(quadratic_.lower.end(), {-kInfinity, 0.0});
-    quadratic_.upper.insert(quadratic_.upper.end(), {kInfinity, kInfinity});
-    quadratic_.hessian[size_][size_] = 1e-2;
-    quadratic_.hessian[size_ + 1][size_ + 1] = 1e4;
+    qp_.lower.insert(qp_.lower.end(), {-kInfinity, 0.0});
+    qp_.upper.insert(qp_.upper.end(), {kInfinity, kInfinity});
+    qp_.hessian[size_][size_] = kDeviationCurvature;
+    qp_.hessian[size_ + 1][size_ + 1] = kElasticCurvature;
   }
 
-  void add_constraint(size_t term, double value, double margin, bool is_equality) {
-    const double length = length_of(term);
-    // It is out of reach, does not exist here, or cannot be helped.
-    if (!(length > 0.0 && length < kInfinity && (is_equality || value > -2.0 * length))) return;
-    double constant = value / length;
+  // The equalities must come first.
+  void add_constraint(size_t function, double value, double margin, bool is_equality) {
+    const double norm = gradient_norm(function);
+    const bool can_change = norm > 0.0 && norm < kInfinity;  // Not if it is NaN.
+    if (!(can_change && (is_equality || value > -kMaxConstraintDistance * norm))) return;
+    double constant = value / norm;
     if (!is_equality) constant = value > 0.0 ? constant + margin : std::min(constant + margin, 0.0);
-    add_row(term, 1.0 / length, constant)[size_ + 1] = is_equality || value > 0.0 ? -constant : 0.0;
-    quadratic_.equalities += is_equality ? 1 : 0;
+    add_row(function, 1.0 / norm, constant)[size_ + 1] =
+        is_equality || value > 0.0 ? -constant : 0.0;
+    qp_.equalities += is_equality ? 1 : 0;
   }
 
-  void add_aim(const Aim& aim, const Terms& terms) {
-    const double lag = aim.lag(terms.data());
-    quadratic_.gradient[size_] = 1.0;
-    for (size_t m = 0; m < aim.units.size(); ++m) {
-      const double unit = aim.units[m];
-      for (const size_t j : free_) quadratic_.gradient[j] += Aim::kSumWeight * slopes_[m][j] / unit;
-      if (aim.target[m] == kInfinity) continue;
-      const double scale = 1.0 / std::max(length_of(m) / unit, 1.0);
-      add_row(m, scale / unit, scale * ((terms[m] - aim.target[m]) / unit - lag))[size_] = -scale;
+  void add_objective(const MinimaxObjective& objective, const double* f) {
+    const double max_deviation = objective.max_deviation(f);
+    qp_.gradient[size_] = 1.0;
+    for (size_t m = 0; m < objective.scales.size(); ++m) {
+      const double scale = objective.scales[m], reference = objective.reference_point[m];
+      for (const size_t j : free_) {
+        qp_.gradient[j] += MinimaxObjective::kAugmentation * jacobian_[m][j] / scale;
+      }
+      if (reference == kInfinity) continue;
+      const double factor = 1.0 / std::max(gradient_norm(m) / scale, 1.0);
+      add_row(m, factor / scale, factor * ((f[m] - reference) / scale - max_deviation))[size_] =
+          -factor;
     }
   }
 
-  std::optional<Plan> solved() const {
-    std::vector<bool> held(size_ + 2, false);
-    for (size_t j = 0; j < size_; ++j) {
-      held[j] = quadratic_.lower[j] == 0.0 || quadratic_.upper[j] == 0.0;
-    }
-    const std::optional<QuadraticSolution> found = solve(quadratic_, std::move(held));
+  std::optional<SqpStep> solved() const {
+    std::vector<bool> is_on_bound(size_ + 2, false);
+    for (size_t j = 0; j < size_; ++j) is_on_bound[j] = qp_.lower[j] == 0.0 || qp_.upper[j] == 0.0;
+    const std::optional<QpSolution> found = solve(qp_, std::move(is_on_bound));
     if (!found) return std::nullopt;
-    Plan plan{found->step, std::vector<double>(slopes_.rows()),
-              dot(quadratic_.gradient.data(), found->step.data(), size_ + 1), found->step.back()};
-    plan.step.resize(size_);
+    SqpStep step{found->step, std::vector<double>(jacobian_.rows()),
+                 dot(qp_.gradient.data(), found->step.data(), size_ + 1), found->step.back()};
+    step.direction.resize(size_);
     for (size_t i = 0; i < origins_.size(); ++i) {
-      plan.multipliers[origins_[i].first] = found->multipliers[i] * origins_[i].second;
+      step.multipliers[origins_[i].first] = found->multipliers[i] * origins_[i].second;
     }
-    return plan;
+    return step;
   }
 
  private:
-  double length_of(size_t term) const {
+  double gradient_norm(size_t function) const {
     double squares = 0.0;
-    for (const size_t j : free_) squares += slopes_[term][j] * slopes_[term][j];
+    for (const size_t j : free_) squares += jacobian_[function][j] * jacobian_[function][j];
     return std::sqrt(squares);
   }
 
-  double* add_row(size_t term, double factor, double constant) {
-    origins_.emplace_back(term, factor);
-    quadratic_.constants.push_back(constant);
-    double* row = quadratic_.rows.add_row();
-    for (const size_t j : free_) row[j] = factor * slopes_[term][j];
+  double* add_row(size_t function, double factor, double constant) {
+    origins_.emplace_back(function, factor);
+    qp_.constants.push_back(constant);
+    double* row = qp_.rows.add_row();
+    for (const size_t j : free_) row[j] = factor * jacobian_[function][j];
     return row;
   }
 
-  const Matrix& slopes_;
+  const Matrix& jacobian_;
   size_t size_;
   Indices free_;
-  Quadratic quadratic_;
-  std::vector<std::pair<size_t, double>> origins_;  // Of each row: its term, and the factor.
+  DenseQp qp_;
+  std::vector<std::pair<size_t, double>> origins_;  // Of each row: its function, and the factor.
 };
 
-bool has_grid_constraints(size_t inequality, const Terms& terms, const ProblemInfo& problem) {
-  if (inequality >= problem.grid_constraints.constraints) return false;
-  const double* first =
-      &terms[problem.dimensions.total() + inequality * problem.grid_constraints.each];
-  return std::any_of(first, first + problem.grid_constraints.each,
-                     [](double x) { return !std::isnan(x); });
+bool has_grid_constraints(size_t inequality, const std::vector<double>& functions,
+                          const NlpProblem& problem) {
+  if (inequality >= problem.gridded_inequalities) return false;
+  const double* first = &functions[problem.value_count() + inequality * problem.grid_size];
+  return std::any_of(first, first + problem.grid_size, [](double x) { return !std::isnan(x); });
 }
 
 }  // namespace
 
-double Aim::lag(const double* objectives) const {
-  double most = -kInfinity;
-  for (size_t m = 0; m < units.size(); ++m) {
-    most = std::max(most, (objectives[m] - target[m]) / units[m]);
-  }
-  return most;
-}
-
-double Aim::cost(const double* objectives) const {
-  double sum = 0.0;
-  for (size_t m = 0; m < units.size(); ++m) sum += objectives[m] / units[m];
-  return lag(objectives) + kSumWeight * sum;
-}
-
-Terms terms_of(const Population& candidates, size_t i, const SearchContext& context) {
-  Terms terms(candidates.values(i), candidates.values(i) + context.problem.dimensions.total());
-  if (context.grid_constraints.cols > 0)
-    terms.insert(terms.end(), context.grid_constraints[i],
-                 context.grid_constraints[i] + context.grid_constraints.cols);
-  return terms;
-}
-
-size_t owner_of(size_t term, const ProblemInfo& problem) {
-  const size_t values = problem.dimensions.total();
-  return term < values
-             ? term
-             : problem.dimensions.objectives + (term - values) / problem.grid_constraints.each;
-}
-
-bool LocalModel::forget_curvature(const Aim& aim, const Terms& terms, const ProblemInfo& problem) {
-  constexpr double kFirstStep = 0.3;
-  double squares = 0.0, of_constraints = 0.0;
-  for (size_t term = 0; term < problem.dimensions.total(); ++term) {
-    for (size_t j = 0; j < slopes_.cols(); ++j) {
-      const double slope = std::isfinite(slopes_[term][j]) ? slopes_[term][j] : 0.0;
-      if (term >= aim.units.size()) {
-        of_constraints += terms[term] != 0.0 ? std::abs(slope) : 0.0;
+bool SqpModel::reset_hessian(const MinimaxObjective& objective,
+                             const std::vector<double>& functions, const NlpProblem& problem) {
+  constexpr double kFirstStepLength = 0.3;  // In ranges: the line search can only shorten it.
+  double squares = 0.0, constraint_derivatives = 0.0;
+  for (size_t k = 0; k < problem.value_count(); ++k) {
+    for (size_t j = 0; j < jacobian_.cols(); ++j) {
+      const double derivative = std::isfinite(jacobian_[k][j]) ? jacobian_[k][j] : 0.0;
+      if (k >= problem.objectives) {
+        constraint_derivatives += functions[k] != 0.0 ? std::abs(derivative) : 0.0;
       } else {
-        const double weight = aim.target[term] < kInfinity ? 1.0 : Aim::kSumWeight;
-        squares += std::pow(weight * slope / aim.units[term], 2);
+        const double weight =
+            objective.reference_point[k] < kInfinity ? 1.0 : MinimaxObjective::kAugmentation;
+        squares += std::pow(weight * derivative / objective.scales[k], 2);
       }
     }
   }
-  curvature_.fill(0.0);
-  for (size_t j = 0; j < curvature_.rows(); ++j) curvature_[j][j] = std::sqrt(squares) / kFirstStep;
-  return squares + of_constraints > 0.0;
+  hessian_.fill(0.0);
+  for (size_t j = 0; j < hessian_.rows(); ++j)
+    hessian_[j][j] = std::sqrt(squares) / kFirstStepLength;
+  return squares + constraint_derivatives > 0.0;
 }
 
-std::vector<double> LocalModel::lagrangian_slopes(const Plan& plan) const {
-  std::vector<double> sum(slopes_.cols());
-  for (size_t term = 0; term < slopes_.rows(); ++term) {
-    if (plan.multipliers[term] == 0.0) continue;
-    for (size_t j = 0; j < sum.size(); ++j) sum[j] += plan.multipliers[term] * slopes_[term][j];
+std::vector<double> SqpModel::lagrangian_gradient(const SqpStep& step) const {
+  std::vector<double> sum(jacobian_.cols());
+  for (size_t k = 0; k < jacobian_.rows(); ++k) {
+    if (step.multipliers[k] == 0.0) continue;
+    for (size_t j = 0; j < sum.size(); ++j) sum[j] += step.multipliers[k] * jacobian_[k][j];
   }
   return sum;
 }
 
-void LocalModel::prepare_to_learn(const Plan& plan) { pull_ = lagrangian_slopes(plan); }
+void SqpModel::prepare_bfgs(const SqpStep& step) {
+  old_lagrangian_gradient_ = lagrangian_gradient(step);
+}
 
-// With Powell's (1978) damping, which keeps the matrix positive definite.
-void LocalModel::learn(const Plan& plan, const std::vector<double>& step) {
-  const size_t size = step.size();
-  std::vector<double> change = lagrangian_slopes(plan), expected(size);
+// B += y y' / (s'y) - B s s' B / (s'B s), for the displacement s and the change y of the
+// Lagrangian's gradient. Damping blends y with B s, so that B stays positive definite.
+void SqpModel::update_bfgs(const SqpStep& step, const std::vector<double>& displacement) {
+  constexpr double kDamping = 0.2;         // The minimum of s'y / s'B s (Powell 1978).
+  constexpr double kMinCurvature = 1e-30;  // Guards the division by s'B s.
+  const size_t size = displacement.size();
+  const double* s = displacement.data();
+  std::vector<double> y = lagrangian_gradient(step), bs(size);
   for (size_t j = 0; j < size; ++j) {
-    expected[j] = dot(curvature_[j], step.data(), size);
-    change[j] = std::isfinite(change[j] - pull_[j]) ? change[j] - pull_[j] : expected[j];
+    bs[j] = dot(hessian_[j], s, size);
+    const double change = y[j] - old_lagrangian_gradient_[j];
+    y[j] = std::isfinite(change) ? change : bs[j];
   }
-  const double modelled = dot(expected.data(), step.data(), size);
-  double seen = dot(change.data(), step.data(), size);
-  if (!(modelled > 1e-30 && std::isfinite(modelled + seen))) return;
-  if (seen < 0.2 * modelled) {
-    const double share = 0.8 * modelled / (modelled - seen);
-    for (size_t j = 0; j < size; ++j) change[j] = share * change[j] + (1.0 - share) * expected[j];
-    seen = 0.2 * modelled;
+  const double sbs = dot(bs.data(), s, size);
+  double sy = dot(y.data(), s, size);
+  if (!(sbs > kMinCurvature && std::isfinite(sbs + sy))) return;
+  if (sy < kDamping * sbs) {
+    const double theta = (1.0 - kDamping) * sbs / (sbs - sy);
+    for (size_t j = 0; j < size; ++j) y[j] = theta * y[j] + (1.0 - theta) * bs[j];
+    sy = kDamping * sbs;
   }
   for (size_t i = 0; i < size; ++i) {
-    const double gained = change[i] / seen, lost = expected[i] / modelled;
-    double* row = curvature_[i];
-    for (size_t j = 0; j < size; ++j) row[j] += gained * change[j] - lost * expected[j];
+    const double added = y[i] / sy, removed = bs[i] / sbs;
+    double* row = hessian_[i];
+    for (size_t j = 0; j < size; ++j) row[j] += added * y[j] - removed * bs[j];
   }
 }
 
-std::optional<Plan> LocalModel::plan(const Aim* aim, const double* genes, const Terms& terms,
-                                     double margin, const SearchContext& context) const {
-  const ProblemInfo& problem = context.problem;
-  const auto [objectives, inequalities, equalities] = problem.dimensions;
-  Programme programme(slopes_, curvature_, genes, context.box);
-  for (size_t term = objectives + inequalities; term < problem.dimensions.total(); ++term) {
-    programme.add_constraint(term, terms[term], 0.0, /*is_equality=*/true);
+std::optional<SqpStep> SqpModel::solve_subproblem(const MinimaxObjective* objective,
+                                                  const double* x,
+                                                  const std::vector<double>& functions,
+                                                  double margin, const NlpProblem& problem) const {
+  QpSubproblem subproblem(jacobian_, hessian_, x, problem.bounds);
+  for (size_t k = problem.first_equality(); k < problem.value_count(); ++k) {
+    subproblem.add_constraint(k, functions[k], 0.0, /*is_equality=*/true);
   }
-  for (size_t k = 0; k < inequalities; ++k) {
-    if (has_grid_constraints(k, terms, problem)) continue;
-    programme.add_constraint(objectives + k, terms[objectives + k], margin, /*is_equality=*/false);
+  for (size_t k = problem.objectives; k < problem.first_equality(); ++k) {
+    if (has_grid_constraints(k - problem.objectives, functions, problem)) continue;
+    subproblem.add_constraint(k, functions[k], margin, /*is_equality=*/false);
   }
-  for (size_t term = problem.dimensions.total(); term < terms.size(); ++term) {
-    programme.add_constraint(term, terms[term], margin, /*is_equality=*/false);
+  for (size_t k = problem.value_count(); k < functions.size(); ++k) {
+    subproblem.add_constraint(k, functions[k], margin, /*is_equality=*/false);
   }
-  if (aim != nullptr) programme.add_aim(*aim, terms);
+  if (objective != nullptr) subproblem.add_objective(*objective, functions.data());
 
-  std::optional<Plan> found = programme.solved();
-  for (size_t m = 0; found && aim != nullptr && m < objectives; ++m) {
-    found->multipliers[m] += Aim::kSumWeight / aim->units[m];
+  std::optional<SqpStep> step = subproblem.solved();
+  for (size_t m = 0; step && objective != nullptr && m < problem.objectives; ++m) {
+    step->multipliers[m] += MinimaxObjective::kAugmentation / objective->scales[m];
   }
-  return found;
+  return step;
 }
 
-void LocalModel::serialise(StateArchive state) {
-  state.serialise("slopes", slopes_);
-  state.serialise("curvature", curvature_);
-  state.serialise("pull", pull_);
+void SqpModel::serialise(StateArchive state) {
+  state.serialise("slopes", jacobian_);
+  state.serialise("curvature", hessian_);
+  state.serialise("pull", old_lagrangian_gradient_);
 }
 
 }  // namespace frontwise

@@ -1,70 +1,56 @@
-// What a local search is after, and its linear and quadratic model of the problem around one point.
-// Genes are measured in shares of their ranges throughout.
+// The Jacobian and the BFGS Hessian B at an iterate, and the QP subproblem that they give:
+//   min_{d,t,e}  t + rho * sum_m J_m d / s_m + d' B d / 2   (and small squares of t and e)
+//   subject to   (f_m + J_m d - z_m) / s_m <= max_deviation + t,   the bounds,   e >= 0,
+//                (1 - e) c + J d <= 0 for a violated inequality c, or = 0 for an equality,
+//                c + J d <= 0 for any other inequality.
+// The elastic variable e keeps it feasible (Powell 1978). Steps are in fractions of each range.
 #pragma once
 
-#include "nlp/dense_qp.hpp"
-#include "search/core/algorithm.hpp"
+#include <optional>
+
+#include "nlp/nlp_problem.hpp"
 
 namespace frontwise {
 
-// To come below a target in the objective that lags most (Pascoletti and Serafini 1984). Unlike a
-// weighted sum, this reaches every part of a front.
-struct Aim {
-  // The share of the sum of all objectives that counts too, so that none is left worse than need
-  // be.
-  static constexpr double kSumWeight = 1e-4;
-
-  std::vector<double> target;  // Infinite for the objectives that do not matter.
-  std::vector<double> units;
-
-  double lag(const double* objectives) const;
-  double cost(const double* objectives) const;
+struct SqpStep {
+  std::vector<double> direction;
+  std::vector<double> multipliers;  // By function.
+  double objective_change = 0.0;    // To first order.
+  double elastic = 0.0;             // The fraction of the linearised violations that is left.
 };
 
-// A candidate's values, and then the pieces of its path constraints.
-using Terms = std::vector<double>;
-
-Terms terms_of(const Population& candidates, size_t i, const SearchContext& context);
-
-struct Plan {
-  std::vector<double> step;
-  std::vector<double> multipliers;  // By term.
-  double cost_change = 0.0;
-  double violation_left = 0.0;  // A share: more than 0 if no step meets the linearised constraints.
-};
-
-class LocalModel {
+class SqpModel {
  public:
-  LocalModel() = default;
-  LocalModel(size_t genes, size_t terms)
-      : slopes_(terms, genes), curvature_(genes, genes), pull_(genes) {}
+  explicit SqpModel(const NlpProblem& problem)
+      : jacobian_(problem.function_count(), problem.bounds.size()),
+        hessian_(problem.bounds.size(), problem.bounds.size()),
+        old_lagrangian_gradient_(problem.bounds.size()) {}
 
-  // Of each term by each gene. A gene whose slopes are NaN stays where it is.
-  Matrix& slopes() { return slopes_; }
-  const Matrix& slopes() const { return slopes_; }
+  // A row for each function. A variable whose column is NaN does not move.
+  Matrix& jacobian() { return jacobian_; }
+  const Matrix& jacobian() const { return jacobian_; }
 
-  // So that the next step is a fair share of the box. False if nothing has a slope.
-  bool forget_curvature(const Aim& aim, const Terms& terms, const ProblemInfo& problem);
-  // Before a step, and after the new slopes have been taken.
-  void prepare_to_learn(const Plan& plan);
-  void learn(const Plan& plan, const std::vector<double>& step);
+  // To a multiple of the identity. False on a plateau, where all gradients that matter are zero.
+  bool reset_hessian(const MinimaxObjective& objective, const std::vector<double>& functions,
+                     const NlpProblem& problem);
+  // The first is called with the Jacobian before a step, and the second with the one after it.
+  void prepare_bfgs(const SqpStep& step);
+  void update_bfgs(const SqpStep& step, const std::vector<double>& displacement);
 
-  // The best step from `genes`; or without an aim, the shortest that meets the constraints. One
+  // Without an objective, the shortest step that meets the linearised constraints. An inequality
   // that is violated is to end up `margin` inside.
-  std::optional<Plan> plan(const Aim* aim, const double* genes, const Terms& terms, double margin,
-                           const SearchContext& context) const;
+  std::optional<SqpStep> solve_subproblem(const MinimaxObjective* objective, const double* x,
+                                          const std::vector<double>& functions, double margin,
+                                          const NlpProblem& problem) const;
 
   void serialise(StateArchive state);
 
  private:
-  std::vector<double> lagrangian_slopes(const Plan& plan) const;
+  std::vector<double> lagrangian_gradient(const SqpStep& step) const;
 
-  Matrix slopes_;
-  Matrix curvature_;          // Of the Lagrangian, by BFGS.
-  std::vector<double> pull_;  // The Lagrangian's slopes before the last step.
+  Matrix jacobian_;
+  Matrix hessian_;  // Of the Lagrangian.
+  std::vector<double> old_lagrangian_gradient_;
 };
-
-// The inequality or equality that a term is a piece of; else the term itself.
-size_t owner_of(size_t term, const ProblemInfo& problem);
 
 }  // namespace frontwise

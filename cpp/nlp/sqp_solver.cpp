@@ -1,314 +1,344 @@
+// Constants without a source are heuristic. Lengths are fractions of a variable's range, and
+// reductions are in scaled objectives.
 #include "nlp/sqp_solver.hpp"
 
-#include "pareto/geometry.hpp"
+#include <array>
+
+#include "common/vector_math.hpp"
 
 namespace frontwise {
 namespace {
 
-constexpr double kProbe = 1e-7;
-constexpr double kMargin = 1e-7;
-constexpr size_t kMaxSetbacks = 2;
-constexpr size_t kMaxRestorations = 8;
+// Near the square root of the rounding error, which balances that against the truncation error.
+constexpr double kDifferenceStep = 1e-7;
+constexpr double kMinRelativeDifference = 1e-11;  // Of |x|, so that rounding cannot swallow it.
+// A variable that rests on a bound mostly stays there, so it is differenced only this often.
+constexpr size_t kFullJacobianPeriod = 4;
 
-// The shares of the planned step that are tried together, in each of the three phases.
-const std::vector<double>& shares_at(size_t attempt) {
-  static const std::array<std::vector<double>, 3> kShares = {
-      {{1.0}, {1.0, 0.5, 0.2, 0.06}, {2e-2, 4e-3, 6e-4, 1e-4, 1e-5}}};
-  return kShares.at(attempt);
-}
+constexpr double kFeasibilityMargin = 1e-7;  // How far inside a violated inequality a step aims.
+constexpr double kBoundSnap = 1e-12;         // Rounding must not keep a variable off its bound.
+constexpr double kArmijoFraction = 0.05;     // Of the predicted reduction.
+// A weight above the multiplier makes the l1 penalty exact (Han 1977).
+constexpr double kPenaltyFactor = 1.5;
+constexpr size_t kMaxLineSearchFailures = 2;
+
+// Noise in the values, such as an integrator's error, can keep a solve from its tolerance.
+constexpr double kConvergedReduction = 3e-4;
+// As multiples of the tolerance: a step that is not worth trying, and one not worth trying again.
+constexpr double kNegligibleReduction = 1e-3;
+constexpr double kMinReductionToRetry = 10.0;
+constexpr double kMaxRelativeDeviation = 0.05;  // Caps the relative tolerance at a distant start.
+constexpr size_t kBaseIterations = 100;
+constexpr size_t kIterationsPerVariable = 5;  // BFGS learns one direction in each.
+
+constexpr size_t kMaxRestorations = 8;
+constexpr double kMarginGrowth = 3.0;           // With each restoration that has fallen short.
+constexpr double kMaxRestorationElastic = 0.5;  // Beyond it, feasibility is out of reach.
 
 }  // namespace
 
-bool is_tight(const Population& members, size_t i, const ProblemInfo& problem) {
-  const double* end = members.values(i) + problem.dimensions.total();
-  return members.is_feasible(i) &&
-         std::all_of(end - problem.dimensions.equalities, end,
-                     [&](double h) { return std::abs(h) <= 0.01 * problem.equality_tolerance; });
+// Those of one stage are evaluated together. Backtracking retries the full step, now corrected.
+const std::vector<double>& SqpSolver::step_lengths(size_t stage) {
+  static const std::array<std::vector<double>, 4> kLengths = {
+      {{1.0}, {1.0, 0.5, 0.2, 0.06}, {2e-2, 4e-3, 6e-4, 1e-4, 1e-5}, {1.0}}};
+  return kLengths.at(stage - full_step);
 }
 
-// This descent's part of a batch.
-struct Descent::Told {
-  const Population& candidates;
-  size_t first;
-  size_t count;
-  const SearchContext& context;
+SqpSolver::SqpSolver(NlpProblem problem)
+    : problem_(std::move(problem)),
+      objective_{std::vector<double>(problem_.objectives),
+                 std::vector<double>(problem_.objectives, 1.0)},
+      asked_(0, problem_.bounds.size()),
+      iterate_(problem_),
+      functions_(problem_.function_count()),
+      best_(problem_),
+      model_(problem_),
+      step_{std::vector<double>(problem_.bounds.size()), functions_},
+      second_order_correction_(problem_.bounds.size()),
+      penalty_weights_(problem_.value_count()),
+      displacement_(problem_.bounds.size()) {}
 
-  bool has_failed(size_t i) const { return candidates.violation(first + i) == kInfinity; }
-  const double* genes(size_t i) const { return candidates.genes(first + i); }
-  const double* values(size_t i) const { return candidates.values(first + i); }
-  Terms terms(size_t i) const { return terms_of(candidates, first + i, context); }
-};
-
-Descent::Descent(const Population& empty_population, const SearchContext& context)
-    : aim_{Terms(empty_population.objective_count()),
-           Terms(empty_population.objective_count(), 1.0)},
-      asked_(0, context.box.size()),
-      here_(empty_population),
-      terms_(context.problem.dimensions.total() + context.problem.grid_constraints.total()),
-      best_(empty_population),
-      model_(context.box.size(), terms_.size()),
-      plan_{Terms(context.box.size()), terms_},
-      bend_(context.box.size()),
-      weights_(context.problem.dimensions.total()),
-      moved_(context.box.size()) {}
-
-void Descent::begin(Aim aim, Matrix starts, Tolerance tolerance, bool keeps_curvature) {
-  aim_ = std::move(aim);
+void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance tolerance,
+                      bool warm_starts) {
+  objective_ = std::move(objective);
   asked_ = std::move(starts);
-  tolerance_ = tolerance.absolute;
-  share_of_lag_ = tolerance.share_of_lag;
-  knows_curvature_ = keeps_curvature && knows_curvature_ && has_converged();
-  phase_ = starting;
+  tolerance_ = tolerance;
+  has_hessian_ = warm_starts && has_hessian_ && has_converged();
+  stage_ = starting;
   best_.clear();
-  if (!knows_curvature_) std::fill(weights_.begin(), weights_.end(), 0.0);
-  std::fill(moved_.begin(), moved_.end(), 0.0);
-  promise_ = 1.0;
-  iterations_ = small_steps_ = setbacks_ = restorations_ = 0;
+  if (!has_hessian_) std::fill(penalty_weights_.begin(), penalty_weights_.end(), 0.0);
+  std::fill(displacement_.begin(), displacement_.end(), 0.0);
+  predicted_reduction_ = 1.0;
+  iterations_ = small_steps_ = line_search_failures_ = restorations_ = 0;
 }
 
-std::vector<double> Descent::trade_off() const {
-  return {plan_.multipliers.data(), plan_.multipliers.data() + aim_.units.size()};
+std::vector<double> SqpSolver::objective_multipliers() const {
+  return {step_.multipliers.data(), step_.multipliers.data() + problem_.objectives};
 }
 
-// The integrator's error is a floor under what can be gained, so not every descent ends in small
-// steps.
-bool Descent::has_converged() const { return best_.size() > 0 && promise_ < 3e-4; }
+bool SqpSolver::has_converged() const {
+  return best_.exists() && predicted_reduction_ < kConvergedReduction;
+}
 
-void Descent::tell(const Population& candidates, size_t first, const SearchContext& context) {
-  const Told told{candidates, first, asked_.rows(), context};
-  asked_.resize(0, context.box.size());
-  if (phase_ == starting) {
-    choose_start(told);
-  } else if (phase_ == probing) {
-    take_slopes(told);
-  } else if (phase_ != restoring) {
-    judge_steps(told);
-  } else if (!told.has_failed(0)) {
-    move_to(told, 0);
-    wind_up(context);
+void SqpSolver::tell(const BatchSlice& batch) {
+  asked_.resize(0, asked_.cols());
+  if (stage_ == starting) {
+    choose_start(batch);
+  } else if (stage_ == finite_difference) {
+    update_model(batch);
+  } else if (stage_ != restoration) {
+    line_search(batch);
+  } else if (!batch.has_failed(0)) {
+    accept(batch, 0);
+    restore_feasibility();
   }
 }
 
-void Descent::choose_start(const Told& told) {
-  const auto merit = [&](size_t i) {
-    if (told.has_failed(i)) return kInfinity;
-    return aim_.cost(told.values(i)) + penalty(told.values(i), told.context.problem.dimensions);
+void SqpSolver::choose_start(const BatchSlice& batch) {
+  const auto merit_of = [&](size_t i) {
+    return batch.has_failed(i) ? kInfinity : merit(batch.values[i]);
   };
   size_t chosen = 0;
-  for (size_t i = 1; i < told.count; ++i) chosen = merit(i) < merit(chosen) ? i : chosen;
-  if (told.has_failed(chosen)) return;
-  move_to(told, chosen);
-  ask_probes(told.context);
+  for (size_t i = 1; i < batch.size(); ++i) chosen = merit_of(i) < merit_of(chosen) ? i : chosen;
+  if (batch.has_failed(chosen)) return;
+  accept(batch, chosen);
+  ask_finite_differences();
 }
 
-// A gene that has stayed on its bound mostly goes on doing so, and is looked at less often.
-bool Descent::is_probed(size_t gene, const Box& box) const {
-  const double value = here_.genes(0)[gene];
-  const bool rests = moved_[gene] == 0.0 && (value == box.lower[gene] || value == box.upper[gene]);
-  return !box.is_integer[gene] && (!rests || is_full_probe());
+bool SqpSolver::is_differenced(size_t variable) const {
+  const double value = iterate_.x()[variable];
+  const bool is_on_bound =
+      value == problem_.bounds.lower[variable] || value == problem_.bounds.upper[variable];
+  const bool rests = is_on_bound && displacement_[variable] == 0.0;
+  return !problem_.is_frozen[variable] && (!rests || is_full_jacobian_due());
 }
 
-bool Descent::is_full_probe() const {
-  return iterations_ % 4 == 0 || !knows_curvature_ || (small_steps_ > 0 && iterations_ > 4);
+bool SqpSolver::is_full_jacobian_due() const {
+  return iterations_ % kFullJacobianPeriod == 0 || !has_hessian_ ||
+         (small_steps_ > 0 && iterations_ > kFullJacobianPeriod);
 }
 
-void Descent::ask_probes(const SearchContext& context) {
-  const Box& box = context.box;
-  const double* genes = here_.genes(0);
-  // After a setback they go the other way, in case a kink or a jump has spoilt them.
-  const double direction = setbacks_ % 2 == 0 ? 1.0 : -1.0;
-  for (size_t j = 0; j < box.size(); ++j) {
-    if (!is_probed(j, box)) continue;
-    const double shift = direction * std::max(kProbe * box.range(j), 1e-11 * std::abs(genes[j]));
-    const bool fits = box.clip(j, genes[j] + shift) == genes[j] + shift;
-    asked_.append(genes);
-    asked_[asked_.rows() - 1][j] = box.clip(j, genes[j] + (fits ? shift : -shift));
+void SqpSolver::ask_finite_differences() {
+  const Bounds& bounds = problem_.bounds;
+  const double* x = iterate_.x();
+  // Backward after a failed line search, in case a kink or a jump has spoilt the forward ones.
+  const double sign = line_search_failures_ % 2 == 0 ? 1.0 : -1.0;
+  for (size_t j = 0; j < bounds.size(); ++j) {
+    if (!is_differenced(j)) continue;
+    const double shift =
+        sign * std::max(kDifferenceStep * bounds.range(j), kMinRelativeDifference * std::abs(x[j]));
+    asked_.append(x);
+    asked_[asked_.rows() - 1][j] =
+        bounds.clip(j, x[j] + (bounds.contains(j, x[j] + shift) ? shift : -shift));
   }
-  phase_ = probing;
+  stage_ = finite_difference;
 }
 
-void Descent::take_slopes(const Told& told) {
-  const Box& box = told.context.box;
-  Matrix& slopes = model_.slopes();
-  slopes.fill(kNaN);
-  for (size_t j = 0, i = 0; j < box.size() && i < told.count; ++j) {
-    if (!is_probed(j, box)) continue;
-    const double per_shift = box.range(j) / (told.genes(i)[j] - here_.genes(0)[j]);
-    const Terms probed = told.terms(i++);
-    for (size_t term = 0; term < terms_.size(); ++term) {
-      slopes[term][j] = (probed[term] - terms_[term]) * per_shift;
+void SqpSolver::update_model(const BatchSlice& batch) {
+  const Bounds& bounds = problem_.bounds;
+  Matrix& jacobian = model_.jacobian();
+  jacobian.fill(kNaN);
+  for (size_t j = 0, i = 0; j < bounds.size() && i < batch.size(); ++j) {
+    if (!is_differenced(j)) continue;
+    const double per_shift = bounds.range(j) / (batch.x[i][j] - iterate_.x()[j]);
+    const std::vector<double> shifted = batch.functions(i++);
+    for (size_t k = 0; k < functions_.size(); ++k) {
+      jacobian[k][j] = (shifted[k] - functions_[k]) * per_shift;
     }
   }
-  if (knows_curvature_) {
-    model_.learn(plan_, moved_);
-  } else if (!model_.forget_curvature(aim_, terms_, told.context.problem)) {
-    return;  // On a plateau.
+  if (has_hessian_) {
+    model_.update_bfgs(step_, displacement_);
+  } else if (!model_.reset_hessian(objective_, functions_, problem_)) {
+    return;
   }
-  knows_curvature_ = true;
-  plan_step(told.context);
+  has_hessian_ = true;
+  compute_step();
 }
 
-void Descent::plan_step(const SearchContext& context) {
-  std::optional<Plan> plan = model_.plan(&aim_, here_.genes(0), terms_, kMargin, context);
-  if (!plan) return recover(context);
-  plan_ = std::move(*plan);
-  std::fill(bend_.begin(), bend_.end(), 0.0);
+void SqpSolver::compute_step() {
+  std::optional<SqpStep> step =
+      model_.solve_subproblem(&objective_, iterate_.x(), functions_, kFeasibilityMargin, problem_);
+  if (!step) return reset_after_failure();
+  step_ = std::move(*step);
+  std::fill(second_order_correction_.begin(), second_order_correction_.end(), 0.0);
+  update_penalty_weights();
+  constexpr double kHuge = 1e300;  // A checkpoint holds finite numbers only.
+  const double penalty_reduction = (1.0 - step_.elastic) * penalty(functions_.data());
+  predicted_reduction_ = std::clamp(penalty_reduction - step_.objective_change, 0.0, kHuge);
+  if (std::isnan(predicted_reduction_)) predicted_reduction_ = 0.0;
 
-  // A weight above the multiplier makes the optimum the least merit too (Han 1977, Powell 1978).
-  std::vector<double> needed(weights_.size());
-  for (size_t term = aim_.units.size(); term < terms_.size(); ++term) {
-    needed[owner_of(term, context.problem)] += 1.5 * std::abs(plan_.multipliers[term]);
+  // One small step proves little: the Hessian may be too large, and only a step can correct that.
+  const bool had_full_jacobian = is_full_jacobian_due();
+  const double deviation =
+      std::min(objective_.max_deviation(functions_.data()), kMaxRelativeDeviation);
+  const double tolerance = std::max(tolerance_.absolute, tolerance_.relative * deviation);
+  small_steps_ = predicted_reduction_ < tolerance ? small_steps_ + 1 : 0;
+  const bool is_negligible = predicted_reduction_ < kNegligibleReduction * tolerance_.absolute;
+  const bool is_done =
+      (is_negligible || small_steps_ >= 2) && (had_full_jacobian || iterations_ <= 2);
+  const size_t max_iterations = kBaseIterations + kIterationsPerVariable * problem_.bounds.size();
+  if (is_done || ++iterations_ > max_iterations) return restore_feasibility();
+  if (!is_negligible) return ask_trial_points(full_step);
+
+  // Only a variable that rests on its bound can help now.
+  while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
+  std::fill(displacement_.begin(), displacement_.end(), 0.0);
+  ask_finite_differences();
+}
+
+// A weight rises at once, and falls by halves (Powell 1978).
+void SqpSolver::update_penalty_weights() {
+  std::vector<double> needed(penalty_weights_.size());
+  for (size_t k = problem_.objectives; k < functions_.size(); ++k) {
+    needed[problem_.value_index(k)] += kPenaltyFactor * std::abs(step_.multipliers[k]);
   }
   for (size_t k = 0; k < needed.size(); ++k) {
-    weights_[k] = std::max(needed[k], (weights_[k] + needed[k]) / 2);
+    penalty_weights_[k] = std::max(needed[k], (penalty_weights_[k] + needed[k]) / 2);
   }
-  const double relief =
-      (1.0 - plan_.violation_left) * penalty(terms_.data(), context.problem.dimensions);
-  promise_ = std::clamp(relief - plan_.cost_change, 0.0, 1e300);
-  if (std::isnan(promise_)) promise_ = 0.0;
-
-  // One small step proves little: the curvature may be overrated, and only a step can correct that.
-  const bool was_full = is_full_probe();
-  const double enough =
-      std::max(tolerance_, share_of_lag_ * std::min(aim_.lag(terms_.data()), 0.05));
-  small_steps_ = promise_ < enough ? small_steps_ + 1 : 0;
-  const bool is_nil = promise_ < 1e-3 * tolerance_;
-  const bool is_done = (is_nil || small_steps_ >= 2) && (was_full || iterations_ <= 2);
-  if (is_done || ++iterations_ > 100 + 5 * bend_.size()) return wind_up(context);
-  if (!is_nil) return ask_steps(stepping, context);
-  iterations_ += (4 - iterations_ % 4) % 4;  // Only a resting gene can help now.
-  std::fill(moved_.begin(), moved_.end(), 0.0);
-  ask_probes(context);
 }
 
-void Descent::ask_steps(Phase phase, const SearchContext& context) {
-  const Box& box = context.box;
-  for (const double share : phase == restoring ? shares_at(0) : shares_at(phase - stepping)) {
-    double* genes = asked_.add_row();
-    for (size_t j = 0; j < box.size(); ++j) {
-      const double gene =
-          here_.genes(0)[j] + share * (plan_.step[j] + share * bend_[j]) * box.range(j);
-      const double near = 1e-12 * box.range(j);  // Rounding must not keep it off a bound.
-      genes[j] = gene < box.lower[j] + near   ? box.lower[j]
-                 : gene > box.upper[j] - near ? box.upper[j]
-                                              : box.clip(j, gene);
+void SqpSolver::ask_trial_points(Stage stage) {
+  const Bounds& bounds = problem_.bounds;
+  for (const double length : step_lengths(stage)) {
+    double* x = asked_.add_row();
+    for (size_t j = 0; j < bounds.size(); ++j) {
+      const double step = length * (step_.direction[j] + length * second_order_correction_[j]);
+      const double value = iterate_.x()[j] + step * bounds.range(j);
+      const double snap = kBoundSnap * bounds.range(j);
+      x[j] = value < bounds.lower[j] + snap   ? bounds.lower[j]
+             : value > bounds.upper[j] - snap ? bounds.upper[j]
+                                              : bounds.clip(j, value);
     }
   }
-  phase_ = phase;
+  stage_ = stage;
 }
 
-void Descent::judge_steps(const Told& told) {
-  const SearchContext& context = told.context;
-  const auto merit = [&](const double* values) {
-    return aim_.cost(values) + penalty(values, context.problem.dimensions);
-  };
-  const std::vector<double>& shares = shares_at(phase_ - stepping);
-  const double before = merit(terms_.data());
+// Takes the best trial point that meets the Armijo condition.
+void SqpSolver::line_search(const BatchSlice& batch) {
+  const std::vector<double>& lengths = step_lengths(stage_);
+  const double before = merit(functions_.data());
   size_t chosen = kNone;
-  double most = 0.0;
-  for (size_t i = 0; i < std::min(told.count, shares.size()); ++i) {
-    const double gain = told.has_failed(i) ? 0.0 : before - merit(told.values(i));
-    if (gain > most && gain > 0.05 * shares[i] * promise_) {
+  double best_reduction = 0.0;
+  for (size_t i = 0; i < std::min(batch.size(), lengths.size()); ++i) {
+    const double reduction = batch.has_failed(i) ? 0.0 : before - merit(batch.values[i]);
+    if (reduction > best_reduction &&
+        reduction > kArmijoFraction * lengths[i] * predicted_reduction_) {
       chosen = i;
-      most = gain;
+      best_reduction = reduction;
     }
   }
   if (chosen == kNone) {
-    if (phase_ == creeping || promise_ < tolerance_) return recover(context);
-    if (phase_ == stepping && !told.has_failed(0)) correct_for_curvature(told);
-    return ask_steps(phase_ == stepping ? shortening : creeping, context);
+    if (stage_ == short_steps || predicted_reduction_ < tolerance_.absolute) {
+      return reset_after_failure();
+    }
+    if (stage_ == full_step && !batch.has_failed(0)) correct_to_second_order(batch);
+    return ask_trial_points(stage_ == full_step ? backtracking : short_steps);
   }
-  for (size_t j = 0; j < moved_.size(); ++j) {
-    moved_[j] = (told.genes(chosen)[j] - here_.genes(0)[j]) / context.box.range(j);
+  for (size_t j = 0; j < displacement_.size(); ++j) {
+    displacement_[j] = (batch.x[chosen][j] - iterate_.x()[j]) / problem_.bounds.range(j);
   }
-  // Steps that gain next to nothing may go on for ever along a kink.
-  if (most > tolerance_) setbacks_ = 0;
-  if (most < tolerance_ && phase_ == creeping && ++setbacks_ > kMaxSetbacks)
-    return wind_up(context);
-  model_.prepare_to_learn(plan_);
-  move_to(told, chosen);
-  ask_probes(context);
+  // Short steps that gain next to nothing may go on for ever along a kink, so they count as
+  // failures.
+  if (best_reduction > tolerance_.absolute) line_search_failures_ = 0;
+  if (best_reduction < tolerance_.absolute && stage_ == short_steps &&
+      ++line_search_failures_ > kMaxLineSearchFailures) {
+    return restore_feasibility();
+  }
+  model_.prepare_bfgs(step_);
+  accept(batch, chosen);
+  ask_finite_differences();
 }
 
-// A good step can look bad, where it leaves a curved constraint or ridge by a little (the Maratos
-// effect). Planning again, with the errors that the step has revealed, bends the path back.
-void Descent::correct_for_curvature(const Told& told) {
-  Terms shifted = told.terms(0);
-  for (size_t term = 0; term < shifted.size(); ++term) {
-    for (size_t j = 0; j < bend_.size(); ++j) {
-      if (plan_.step[j] != 0.0) shifted[term] -= model_.slopes()[term][j] * plan_.step[j];
+// A good step can raise the merit function where it leaves a curved constraint (the Maratos
+// effect). So the QP is solved again with c(x + d) - J d in place of c(x).
+void SqpSolver::correct_to_second_order(const BatchSlice& batch) {
+  const std::vector<double>& d = step_.direction;
+  std::vector<double> shifted = batch.functions(0);
+  for (size_t k = 0; k < shifted.size(); ++k) {
+    for (size_t j = 0; j < d.size(); ++j) {
+      if (d[j] != 0.0) shifted[k] -= model_.jacobian()[k][j] * d[j];
     }
   }
-  const auto plan = model_.plan(&aim_, here_.genes(0), shifted, kMargin, told.context);
-  const size_t size = bend_.size();
-  if (!plan || squared_distance(plan->step.data(), plan_.step.data(), size) >
-                   dot(plan_.step.data(), plan_.step.data(), size)) {
+  const auto corrected =
+      model_.solve_subproblem(&objective_, iterate_.x(), shifted, kFeasibilityMargin, problem_);
+  // A correction that is longer than the step is not of second order.
+  if (!corrected || squared_distance(corrected->direction.data(), d.data(), d.size()) >
+                        dot(d.data(), d.data(), d.size())) {
     return;
   }
-  for (size_t j = 0; j < size; ++j) bend_[j] = plan->step[j] - plan_.step[j];
+  for (size_t j = 0; j < d.size(); ++j)
+    second_order_correction_[j] = corrected->direction[j] - d[j];
 }
 
-// The model has misled, so it is made anew.
-void Descent::recover(const SearchContext& context) {
-  if (promise_ < 10 * tolerance_ || ++setbacks_ >= kMaxSetbacks) return wind_up(context);
-  knows_curvature_ = false;
-  ask_probes(context);
+// The QP or the line search has failed: take a new Jacobian and reset the BFGS matrix, or give up.
+void SqpSolver::reset_after_failure() {
+  if (predicted_reduction_ < kMinReductionToRetry * tolerance_.absolute ||
+      ++line_search_failures_ >= kMaxLineSearchFailures) {
+    return restore_feasibility();
+  }
+  has_hessian_ = false;
+  ask_finite_differences();
 }
 
-// The steps approach a curved constraint from outside, so the last point may have to be moved in.
-void Descent::wind_up(const SearchContext& context) {
-  if (is_tight(here_, 0, context.problem) || restorations_ == kMaxRestorations) return;
-  const double margin = kMargin * std::pow(3.0, static_cast<double>(restorations_++));
-  std::optional<Plan> plan = model_.plan(nullptr, here_.genes(0), terms_, margin, context);
-  if (!plan || plan->violation_left > 0.5) return;
-  plan_.step = std::move(plan->step);
-  std::fill(bend_.begin(), bend_.end(), 0.0);
-  ask_steps(restoring, context);
+// Every solve ends here, as the iterates approach a curved constraint from outside.
+void SqpSolver::restore_feasibility() {
+  if (is_tight(iterate_) || restorations_ == kMaxRestorations) return;
+  const double margin =
+      kFeasibilityMargin * std::pow(kMarginGrowth, static_cast<double>(restorations_++));
+  std::optional<SqpStep> step =
+      model_.solve_subproblem(nullptr, iterate_.x(), functions_, margin, problem_);
+  if (!step || step->elastic > kMaxRestorationElastic) return;
+  step_.direction = std::move(step->direction);
+  std::fill(second_order_correction_.begin(), second_order_correction_.end(), 0.0);
+  ask_trial_points(restoration);
 }
 
-void Descent::move_to(const Told& told, size_t i) {
-  here_ = told.candidates.select({told.first + i});
-  terms_ = told.terms(i);
-  if (!here_.is_feasible(0)) return;
-  // Using up the equalities' tolerance gains a little, which is not to count.
-  const auto cost = [&](const Population& point) {
-    return aim_.cost(point.values(0)) +
-           (is_tight(point, 0, told.context.problem) ? 0.0 : kLooseness);
+void SqpSolver::accept(const BatchSlice& batch, size_t i) {
+  iterate_.assign(batch, i);
+  functions_ = batch.functions(i);
+  if (!iterate_.is_feasible()) return;
+  const auto cost = [&](const NlpPoint& point) {
+    return objective_.value(point.values()) + (is_tight(point) ? 0.0 : kLooseEqualityHandicap);
   };
-  if (best_.size() == 0 || cost(here_) <= cost(best_)) best_ = here_;
+  if (!best_.exists() || cost(iterate_) <= cost(best_)) best_ = iterate_;
 }
 
-double Descent::penalty(const double* values, const Dimensions& dimensions) const {
+bool SqpSolver::is_tight(const NlpPoint& point) const {
+  return point.is_feasible() && are_tight(point.values() + problem_.first_equality(),
+                                          problem_.equalities, problem_.equality_tolerance);
+}
+
+double SqpSolver::penalty(const double* values) const {
   double sum = 0.0;
-  for (size_t k = dimensions.objectives; k < dimensions.total(); ++k) {
-    const bool is_equality = k >= dimensions.objectives + dimensions.inequalities;
-    sum += weights_[k] * (is_equality ? std::abs(values[k]) : std::max(values[k], 0.0));
+  for (size_t k = problem_.objectives; k < problem_.value_count(); ++k) {
+    const bool is_equality = k >= problem_.first_equality();
+    sum += penalty_weights_[k] * (is_equality ? std::abs(values[k]) : std::max(values[k], 0.0));
   }
   return sum;
 }
 
-void Descent::serialise(StateArchive state) {
-  state.serialise("target", aim_.target);
-  state.serialise("units", aim_.units);
-  state.serialise("tolerance", tolerance_);
-  state.serialise("share_of_lag", share_of_lag_);
-  state.serialise("phase", phase_, restoring);
-  state.serialise_genes("asked", asked_, RowRange{0, kNone});
-  state.serialise("here", here_, RowRange{is_idle() || phase_ == starting ? 0U : 1U, 1});
-  state.serialise("terms", terms_);
-  state.serialise("best", best_, RowRange{0, 1});
-  state.require(best_.size() == 0 || best_.is_feasible(0), "best");
+void SqpSolver::serialise(StateArchive state) {
+  state.serialise("target", objective_.reference_point);
+  state.serialise("units", objective_.scales);
+  state.serialise("tolerance", tolerance_.absolute);
+  state.serialise("share_of_lag", tolerance_.relative);
+  state.serialise("phase", stage_, restoration);
+  state.serialise_within_bounds("asked", asked_, RowRange{0, kNone});
+  iterate_.serialise(state, "here", /*must_exist=*/!is_idle() && stage_ != starting);
+  state.serialise("terms", functions_);
+  best_.serialise(state, "best", /*must_exist=*/false);
+  state.require(!best_.exists() || best_.is_feasible(), "best");
   model_.serialise(state.part("model"));
-  state.serialise("knows_curvature", knows_curvature_);
-  state.serialise("step", plan_.step);
-  state.serialise("multipliers", plan_.multipliers);
-  state.serialise("bend", bend_);
-  state.serialise("weights", weights_);
-  state.serialise("moved", moved_);
-  state.serialise("promise", promise_);
+  state.serialise("knows_curvature", has_hessian_);
+  state.serialise("step", step_.direction);
+  state.serialise("multipliers", step_.multipliers);
+  state.serialise("bend", second_order_correction_);
+  state.serialise("weights", penalty_weights_);
+  state.serialise("moved", displacement_);
+  state.serialise("promise", predicted_reduction_);
   state.serialise("iterations", iterations_);
   state.serialise("small_steps", small_steps_);
-  state.serialise("setbacks", setbacks_);
+  state.serialise("setbacks", line_search_failures_);
   state.serialise("restorations", restorations_, kMaxRestorations);
 }
 

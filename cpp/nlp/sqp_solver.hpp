@@ -1,8 +1,13 @@
-// Sequential quadratic programming from a starting point to one aim, as a machine that asks for
-// candidates and is told their values. So several can share a batch, and any can be stored midway.
+// Line-search SQP with damped BFGS and the l1 merit function (Han 1977, Powell 1978),
+//   objective(x) + sum_k w_k |h_k(x)| + sum_k w_k max(g_k(x), 0),
+// for the problem in nlp_problem.hpp. A rejected full step gets a second-order correction.
 //
-// Slopes are differences over a tiny step. The integrator splits each segment into a whole number
-// of steps, so such close candidates nearly always take the same ones, and its error cancels.
+// It works by reverse communication: it asks for points and is told their values. So several
+// solvers can share a batch, and any can be stored midway.
+//
+// The Jacobian is by one-sided finite differences. An integrator that splits each segment into a
+// whole number of steps nearly always takes the same ones for such close points, so its error
+// cancels.
 #pragma once
 
 #include <cstdint>
@@ -11,80 +16,86 @@
 
 namespace frontwise {
 
-// A descent stops where a step would gain less than this.
-struct Tolerance {
+// A solve ends when the merit function's predicted reduction is below the larger of the two.
+struct SqpTolerance {
   double absolute;
-  double share_of_lag;  // For one that is of no use unless it gets ahead of its target.
+  // Times the maximum deviation, for a solve that is of no use unless it makes that negative.
+  double relative;
 };
 
-class Descent {
+class SqpSolver {
  public:
-  // `empty_population` gives the shape of a candidate.
-  Descent(const Population& empty_population, const SearchContext& context);
+  explicit SqpSolver(NlpProblem problem);
 
-  // From the best of the `starts`. What the last descent has learnt of the curvature helps if that
-  // ended nearby.
-  void begin(Aim aim, Matrix starts, Tolerance tolerance, bool keeps_curvature);
+  // From the best of the `starts`. The last solve's Hessian is a good warm start if it ended
+  // nearby.
+  void begin(MinimaxObjective objective, Matrix starts, SqpTolerance tolerance, bool warm_starts);
 
   bool is_idle() const { return asked_.rows() == 0; }
   const Matrix& asked() const { return asked_; }
-  // Its candidates are those from `first` on.
-  void tell(const Population& candidates, size_t first, const SearchContext& context);
+  void tell(const BatchSlice& batch);
 
-  const Aim& aim() const { return aim_; }
-  // The best feasible point so far, or nobody.
-  const Population& best() const { return best_; }
-  // Once it is idle: whether that point is a local optimum.
+  const MinimaxObjective& objective() const { return objective_; }
+  // The best feasible point so far, if there is one.
+  const NlpPoint& best() const { return best_; }
+  // Once it is idle: whether there is a feasible point, and the last QP predicted next to no gain.
   bool has_converged() const;
-  // The weights of the objectives that it is the optimum for: the normal of the front there.
-  std::vector<double> trade_off() const;
+  // The weights for which the solution is a stationary point of a weighted sum of the objectives.
+  std::vector<double> objective_multipliers() const;
 
   void serialise(StateArchive state);
 
  private:
-  enum Phase : std::uint8_t { starting, probing, stepping, shortening, creeping, restoring };
-  struct Told;
+  // What the points asked for are. Checkpoints hold the numbers.
+  enum Stage : std::uint8_t {
+    starting,
+    finite_difference,
+    full_step,
+    backtracking,
+    short_steps,
+    restoration
+  };
 
-  void choose_start(const Told& told);
-  bool is_probed(size_t gene, const Box& box) const;
-  bool is_full_probe() const;
-  void ask_probes(const SearchContext& context);
-  void take_slopes(const Told& told);
-  void plan_step(const SearchContext& context);
-  void ask_steps(Phase phase, const SearchContext& context);
-  void judge_steps(const Told& told);
-  void correct_for_curvature(const Told& told);
-  void recover(const SearchContext& context);
-  void wind_up(const SearchContext& context);
-  void move_to(const Told& told, size_t i);
-  double penalty(const double* values, const Dimensions& dimensions) const;
+  static const std::vector<double>& step_lengths(size_t stage);
 
-  Aim aim_;
-  double tolerance_ = 0.0;
-  double share_of_lag_ = 0.0;
-  size_t phase_ = starting;
+  void choose_start(const BatchSlice& batch);
+  bool is_differenced(size_t variable) const;
+  bool is_full_jacobian_due() const;
+  void ask_finite_differences();
+  void update_model(const BatchSlice& batch);
+  void compute_step();
+  void update_penalty_weights();
+  void ask_trial_points(Stage stage);
+  void line_search(const BatchSlice& batch);
+  void correct_to_second_order(const BatchSlice& batch);
+  void reset_after_failure();
+  void restore_feasibility();
+  void accept(const BatchSlice& batch, size_t i);
+  bool is_tight(const NlpPoint& point) const;
+  double penalty(const double* values) const;
+  double merit(const double* values) const { return objective_.value(values) + penalty(values); }
+
+  NlpProblem problem_;
+  MinimaxObjective objective_;
+  SqpTolerance tolerance_{};
+  size_t stage_ = starting;
   Matrix asked_;
-  Population here_;
-  Terms terms_;
-  Population best_;
+  NlpPoint iterate_;
+  std::vector<double> functions_;  // At the iterate.
+  NlpPoint best_;
 
-  LocalModel model_;
-  bool knows_curvature_ = false;
-  Plan plan_;
-  std::vector<double> bend_;     // The path is share * step + share^2 * bend.
-  std::vector<double> weights_;  // Of each value's violation, in judging a step.
-  std::vector<double> moved_;    // The last step taken; zeros if there is none to learn from.
-  double promise_ = 0.0;         // What the planned step should gain.
-  size_t iterations_ = 0;
+  SqpModel model_;
+  bool has_hessian_ = false;
+  SqpStep step_;
+  // The line search follows the arc  length * direction + length^2 * correction.
+  std::vector<double> second_order_correction_;
+  std::vector<double> penalty_weights_;  // By value.
+  std::vector<double> displacement_;     // The last step taken, or zeros.
+  double predicted_reduction_ = 0.0;
+  size_t iterations_ = 0;   // Also the clock of the full Jacobian, and advanced to force one.
   size_t small_steps_ = 0;  // In a row, like the next.
-  size_t setbacks_ = 0;
+  size_t line_search_failures_ = 0;
   size_t restorations_ = 0;
 };
-
-// What a point that is not tight may seem to gain by that, as a share of the objectives' ranges.
-inline constexpr double kLooseness = 1e-3;
-
-// Feasible, and far closer to the equalities than their tolerance asks.
-bool is_tight(const Population& members, size_t i, const ProblemInfo& problem);
 
 }  // namespace frontwise

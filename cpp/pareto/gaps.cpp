@@ -47,16 +47,17 @@ std::vector<std::pair<size_t, size_t>> neighbouring_pairs(MatrixView front) {
 }
 
 double lead_over(MatrixView front, const double* point) {
-  double least = kInfinity;
+  double lead = kInfinity;
   for (size_t i = 0; i < front.rows; ++i) {
-    double most = -kInfinity;
-    for (size_t m = 0; m < front.cols; ++m) most = std::max(most, front[i][m] - point[m]);
-    least = std::min(least, most);
+    double max_difference = -kInfinity;
+    for (size_t m = 0; m < front.cols; ++m)
+      max_difference = std::max(max_difference, front[i][m] - point[m]);
+    lead = std::min(lead, max_difference);
   }
-  return least;
+  return lead;
 }
 
-double advance(MatrixView before, MatrixView after) {
+double front_gain(MatrixView before, MatrixView after) {
   return mean_lead(before, after) - mean_lead(after, before);
 }
 

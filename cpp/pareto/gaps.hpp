@@ -18,6 +18,6 @@ double lead_over(MatrixView front, const double* point);
 
 // The mean lead of `after` over `before`, less that of `before` over `after`. So it is near 0 if
 // they are merely other samples of one front.
-double advance(MatrixView before, MatrixView after);
+double front_gain(MatrixView before, MatrixView after);
 
 }  // namespace frontwise

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/matrix.hpp"
+#include "common/vector_math.hpp"
 
 namespace frontwise {
 
@@ -44,16 +45,6 @@ inline Matrix scaled_to_unit_box(MatrixView points) {
     for (size_t i = 0; i < points.rows; ++i) scaled[i][m] = (points[i][m] / 2 - low) / range;
   }
   return scaled;
-}
-
-inline double squared_distance(const double* a, const double* b, size_t dimensions) {
-  double sum = 0.0;
-  for (size_t m = 0; m < dimensions; ++m) sum += (a[m] - b[m]) * (a[m] - b[m]);
-  return sum;
-}
-
-inline double dot(const double* a, const double* b, size_t dimensions) {
-  return std::inner_product(a, a + dimensions, b, 0.0);
 }
 
 }  // namespace frontwise

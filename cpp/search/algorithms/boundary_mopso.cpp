@@ -101,7 +101,7 @@ class BoundaryMopso final : public Algorithm {
 
   void serialise(StateArchive state) override {
     boundary_.serialise(state.part("boundary"));
-    state.serialise("agents", agents_);
+    agents_.serialise(state, "agents");
     state.serialise("stalls", stalls_, StateArchive::kMaxCount);
     archive_.serialise(state.part("archive"));
     state.serialise("mutates_next", mutates_next_);

@@ -13,7 +13,7 @@ class Cmpso final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     objectives_ = members.objective_count();
     Indices seats = first_indices(objectives_ * settings().count("swarm"));
     for (size_t& seat : seats) seat %= members.size();
@@ -38,7 +38,7 @@ class Cmpso final : public Algorithm {
     }
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*context*/) override {
     swarm_.particles = candidates.slice(0, swarm_.size());
     swarm_.remember_where(
         [&](size_t i) { return cost(swarm_.particles, i) <= cost(swarm_.own_bests, i); });

@@ -15,7 +15,7 @@ class CrowdingSwarm : public Algorithm {
 
   const Population& best() const final { return archive_.members(); }
 
-  void start(const Population& members, const SearchContext& /*turn*/) final {
+  void start(const Population& members, const SearchContext& /*context*/) final {
     swarm_ = Swarm(members, settings());
     archive_ = Archive(archive_size(), members);
     archive_.offer(members);
@@ -30,7 +30,7 @@ class CrowdingSwarm : public Algorithm {
     }
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) final {
+  void tell(const Population& candidates, const SearchContext& /*context*/) final {
     swarm_.particles = candidates;
     archive_.offer(candidates);
     swarm_.remember_where(

@@ -45,7 +45,7 @@ class DiverseLeaders {
   }
 
   void serialise(StateArchive state) {
-    state.serialise("members", members_, RowRange{0, capacity_});
+    members_.serialise(state, "members", RowRange{0, capacity_});
     keep_ordered(state, members_, front_);
   }
 

@@ -19,7 +19,7 @@ class Dehc final : public Algorithm {
 
   const Population& best() const override { return archive_.members(); }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = pool_ = members;
     archive_ = BatchArchive(archive_size(), thinning_named(settings().word("truncation")), members);
     frame_ = Frame(members, settings().flag("scale_objectives"));
@@ -60,7 +60,7 @@ class Dehc final : public Algorithm {
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_);
+    members_.serialise(state, "members");
     archive_.serialise(state.part("archive"));
     frame_.serialise(state.part("frame"));
     state.serialise("neighbourhoods", neighbourhoods_, weights_.rows() - 1);

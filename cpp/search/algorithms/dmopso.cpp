@@ -13,7 +13,7 @@ class Dmopso final : public Algorithm {
 
   const Population& best() const override { return leaders_; }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     swarm_ = Swarm(members, settings());
     ages_.assign(members.size(), 0);
     frame_ = Frame(members, settings().flag("scale_objectives"));
@@ -38,7 +38,7 @@ class Dmopso final : public Algorithm {
     }
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*context*/) override {
     swarm_.particles = candidates;
     frame_.update(candidates, leaders_.select(feasible_front(leaders_)));
     swarm_.remember_where([&](size_t i) {
@@ -53,7 +53,7 @@ class Dmopso final : public Algorithm {
   void serialise(StateArchive state) override {
     swarm_.serialise(state.part("swarm"));
     state.serialise("ages", ages_, most_age_);
-    state.serialise("leaders", leaders_);
+    leaders_.serialise(state, "leaders");
     frame_.serialise(state.part("frame"));
     state.expect_batch(swarm_.size());
   }

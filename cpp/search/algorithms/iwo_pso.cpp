@@ -60,7 +60,7 @@ class IwoPso final : public Colony {
 
   void serialise(StateArchive state) override {
     Colony::serialise(state);
-    state.serialise("own_bests", own_bests_);
+    own_bests_.serialise(state, "own_bests");
     const size_t with_seeds = weeds().size() + state.batch();
     state.serialise("velocities", velocities_, RowRange{with_seeds, with_seeds});
     state.serialise("parents", parents_, weeds().size() - 1, RowRange{0, kNone});

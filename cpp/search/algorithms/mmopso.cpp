@@ -17,7 +17,7 @@ class Mmopso final : public Algorithm {
   const Population& best() const override { return archive_.members(); }
   bool is_within_generation() const override { return breeds_next_; }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     swarm_ = Swarm(members, settings());
     archive_ = Archive(archive_size(), members);
     archive_.offer(members);
@@ -42,7 +42,7 @@ class Mmopso final : public Algorithm {
     }
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*context*/) override {
     archive_.offer(candidates);
     frame_.update(candidates, archive_.members());
     if (std::exchange(breeds_next_, false)) return;

@@ -16,7 +16,7 @@ class Mode final : public Algorithm {
 
   const Population& best() const override { return members_; }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
     if (is_ranked_) keep_survivors_in_order();
   }
@@ -34,7 +34,7 @@ class Mode final : public Algorithm {
     }
   }
 
-  void tell(const Population& trials, const SearchContext& /*turn*/) override {
+  void tell(const Population& trials, const SearchContext& /*context*/) override {
     for (size_t i = 0; i < trials.size(); ++i) {
       const Verdict verdict = compare(trials, i, members_, i);
       if (verdict == Verdict::better || verdict == Verdict::equal) members_.replace(i, trials, i);
@@ -44,7 +44,7 @@ class Mode final : public Algorithm {
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_);
+    members_.serialise(state, "members");
     state.expect_batch(members_.size());
   }
 

@@ -16,7 +16,7 @@ class Moead final : public Algorithm {
   const Population& best() const override { return members_; }
   bool is_within_generation() const override { return bred_ > 0; }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
     frame_ = Frame(members, is_scaled_);
     const auto given = settings().if_set<Matrix>("directions");
@@ -67,7 +67,7 @@ class Moead final : public Algorithm {
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_);
+    members_.serialise(state, "members");
     frame_.serialise(state.part("frame"));
     state.serialise("pools", pools_, members_.size() - 1);
     state.serialise("bred", bred_, members_.size() - 1);

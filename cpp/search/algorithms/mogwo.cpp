@@ -49,7 +49,7 @@ class Mogwo final : public Algorithm {
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("wolves", wolves_);
+    wolves_.serialise(state, "wolves");
     archive_.serialise(state.part("archive"));
     state.expect_batch(wolves_.size());
   }

@@ -30,13 +30,13 @@ class Nnia final : public Algorithm {
     breeding_.finish(genes, context);
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*context*/) override {
     members_.append(candidates);
     members_ = members_.select(least_crowded_front(members_, archive_size()));
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_, RowRange{1, archive_size()});
+    members_.serialise(state, "members", RowRange{1, archive_size()});
   }
 
  private:

@@ -12,7 +12,7 @@ class Nsga2 final : public Algorithm {
   const Population& best() const override { return members_; }
   size_t first_sample_size() const override { return mating_.first_sample_size(); }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
     keep_survivors();
   }
@@ -22,13 +22,13 @@ class Nsga2 final : public Algorithm {
     mating_.generation(genes, members_, is_ahead, context);
   }
 
-  void tell(const Population& candidates, const SearchContext& /*turn*/) override {
+  void tell(const Population& candidates, const SearchContext& /*context*/) override {
     members_.append(candidates);
     keep_survivors();
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_, RowRange{first_sample_size(), population_size()});
+    members_.serialise(state, "members", RowRange{first_sample_size(), population_size()});
     const RowRange each{members_.size(), members_.size()};
     state.serialise("fronts", standing_.front, StateArchive::kMaxCount, each);
     state.serialise("crowding", standing_.crowding, each);

@@ -17,7 +17,7 @@ class Nsga3 final : public Algorithm {
   const Population& best() const override { return members_; }
   size_t first_sample_size() const override { return mating_.first_sample_size(); }
 
-  void start(const Population& members, const SearchContext& /*turn*/) override {
+  void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
     const auto given = settings().if_set<Matrix>("directions");
     directions_ = unit_directions(
@@ -50,7 +50,7 @@ class Nsga3 final : public Algorithm {
   }
 
   void serialise(StateArchive state) override {
-    state.serialise("members", members_, RowRange{first_sample_size(), population_size()});
+    members_.serialise(state, "members", RowRange{first_sample_size(), population_size()});
     hyperplane_.serialise(state.part("hyperplane"));
   }
 

@@ -4,7 +4,7 @@ namespace frontwise {
 namespace {
 
 void keep_archived(StateArchive& state, Population& members, size_t capacity) {
-  state.serialise("members", members, RowRange{1, capacity});
+  members.serialise(state, "members", RowRange{1, capacity});
   for (size_t i = 0; i < members.size(); ++i) {
     state.require(members.is_feasible(i) || members.size() == 1, "members");
   }

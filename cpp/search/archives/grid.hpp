@@ -2,8 +2,8 @@
 // which members are drawn according to how full their cells are.
 #pragma once
 
+#include "common/random.hpp"
 #include "search/archives/archive.hpp"
-#include "search/core/random.hpp"
 #include "search/core/settings.hpp"
 
 namespace frontwise {

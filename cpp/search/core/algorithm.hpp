@@ -5,10 +5,10 @@
 #include <memory>
 #include <string_view>
 
+#include "common/random.hpp"
 #include "problems/evaluator.hpp"
 #include "search/core/box.hpp"
 #include "search/core/population.hpp"
-#include "search/core/random.hpp"
 #include "search/core/settings.hpp"
 
 namespace frontwise {

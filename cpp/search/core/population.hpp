@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/matrix.hpp"
+#include "common/state_archive.hpp"
 
 namespace frontwise {
 
@@ -17,6 +18,8 @@ class Population {
   size_t gene_count() const { return rows_.cols() - values_ - 1; }
   size_t objective_count() const { return objectives_; }
   MatrixView objectives() const { return rows_.view().columns(0, objectives_); }
+  MatrixView all_values() const { return rows_.view().columns(0, values_); }
+  MatrixView violations() const { return rows_.view().columns(values_, 1); }
   MatrixView all_genes() const { return rows_.view().columns(values_ + 1, gene_count()); }
   const double* values(size_t i) const { return rows_[i]; }
   const double* genes(size_t i) const { return rows_[i] + values_ + 1; }
@@ -24,7 +27,7 @@ class Population {
   bool is_feasible(size_t i) const { return violation(i) == 0.0; }
 
   // New members are all zeros.
-  void resize(size_t members) { rows_.resize(members, rows_.cols()); }
+  void resize(size_t count) { rows_.resize(count, rows_.cols()); }
   // Returns the member's values.
   double* set(size_t i, const double* genes, const double* values, double violation) {
     double* row = rows_[i];
@@ -40,9 +43,9 @@ class Population {
   }
   void append(const Population& other) { append(other, 0, other.size()); }
   void replace(size_t i, const Population& other, size_t j) { rows_.set_row(i, other.rows_[j]); }
-  // Makes a member count as feasible, at a price in every objective.
-  void penalise(size_t i, double price) {
-    for (size_t m = 0; m < objectives_; ++m) rows_[i][m] += price;
+  // Makes a member count as feasible, with a penalty added to every objective.
+  void penalise(size_t i, double penalty) {
+    for (size_t m = 0; m < objectives_; ++m) rows_[i][m] += penalty;
     rows_[i][values_] = 0.0;
   }
   void remove_by_swap(size_t i) { rows_.remove_row_by_swap(i); }
@@ -60,9 +63,11 @@ class Population {
     return part;
   }
 
- private:
-  friend class StateArchive;
+  void serialise(StateArchive& state, const char* name, std::optional<RowRange> rows = {}) {
+    state.serialise_evaluated(name, rows_, values_, rows);
+  }
 
+ private:
   size_t objectives_ = 0;
   size_t values_ = 0;
   Matrix rows_{0, 1};

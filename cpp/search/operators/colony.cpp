@@ -5,7 +5,7 @@
 namespace frontwise {
 
 void Colony::serialise(StateArchive state) {
-  state.serialise("weeds", weeds_);
+  weeds_.serialise(state, "weeds");
   state.serialise("weakness", weakness_);
   // The first front stands first, and those that have failed last.
   for (size_t i = 0; i < weeds_.size(); ++i) {

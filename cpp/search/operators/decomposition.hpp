@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "search/core/state_archive.hpp"
+#include "search/core/population.hpp"
 
 namespace frontwise {
 

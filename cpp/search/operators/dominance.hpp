@@ -4,8 +4,8 @@
 
 #include <cstdint>
 
+#include "common/random.hpp"
 #include "search/core/population.hpp"
-#include "search/core/random.hpp"
 
 namespace frontwise {
 

@@ -2,7 +2,7 @@
 // plane through the front's extreme points cuts its axis.
 #pragma once
 
-#include "search/core/state_archive.hpp"
+#include "search/core/population.hpp"
 
 namespace frontwise {
 

@@ -2,10 +2,10 @@
 // of two infeasible members the smaller violation wins (Deb 2002).
 #pragma once
 
+#include "common/random.hpp"
 #include "pareto/geometry.hpp"
 #include "pareto/thinning.hpp"
 #include "search/core/population.hpp"
-#include "search/core/random.hpp"
 
 namespace frontwise {
 

@@ -52,8 +52,8 @@ struct Swarm {
   size_t size() const { return particles.size(); }
 
   void serialise(StateArchive state) {
-    state.serialise("particles", particles);
-    state.serialise("own_bests", own_bests);
+    particles.serialise(state, "particles");
+    own_bests.serialise(state, "own_bests");
     state.serialise("velocities", velocities);
   }
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "common/random.hpp"
 #include "pareto/geometry.hpp"
-#include "search/core/random.hpp"
 
 namespace frontwise {
 namespace {

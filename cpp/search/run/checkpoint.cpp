@@ -26,7 +26,7 @@ void Run::serialise(StateArchive state) {
     if (started_) start_on_placeholders();
   }
   serialise_own_tables(state);
-  state.serialise("starting_front", starting_points_, RowRange{0, kNone});
+  starting_points_.serialise(state, "starting_front", RowRange{0, kNone});
   const bool is_restarting = starting_points_.size() > 0 && genes_.rows() > 0;
   state.require((started_ || is_restarting) == (failures_ < evaluations_), "failures");
   if (wants_grid_constraints()) {
@@ -50,8 +50,8 @@ void Run::serialise_own_tables(StateArchive& state) {
   state.serialise("evaluations", evaluations_);
   state.serialise("failures", failures_, evaluations_);
   state.serialise("generations", generations_, evaluations_);
-  state.serialise("least_infeasible", least_infeasible_, RowRange{0, 1});
-  state.serialise_genes("batch", genes_, RowRange{0, kNone});
+  least_infeasible_.serialise(state, "least_infeasible", RowRange{0, 1});
+  state.serialise_within_bounds("batch", genes_, RowRange{0, kNone});
   state.serialise("batch_values", values_, RowRange{0, genes_.rows()});
 }
 

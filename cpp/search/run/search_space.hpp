@@ -24,8 +24,8 @@ class SearchSpace {
       box_.lower.push_back(lower_[j] - margin);
       box_.upper.push_back(upper_[j] + margin);
     }
-    if (free_.empty())
-      box_ = {{0.0}, {1.0}, {true}};  // The operators need a gene, if only an unused one.
+    // The operators need a gene, if only an unused one.
+    if (free_.empty()) box_ = {{{0.0}, {1.0}}, {true}};
   }
 
   const Box& box() const { return box_; }

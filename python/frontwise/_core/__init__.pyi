@@ -1,6 +1,7 @@
 """Types of the native core, a file for each one in cpp/bindings."""
 
 from frontwise._core.graph import *
+from frontwise._core.nlp import *
 from frontwise._core.operators import *
 from frontwise._core.pareto import *
 from frontwise._core.problems import *

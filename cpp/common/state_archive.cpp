@@ -1,4 +1,4 @@
-#include "search/core/state_archive.hpp"
+#include "common/state_archive.hpp"
 
 #include <stdexcept>
 
@@ -23,8 +23,8 @@ void StateArchive::serialise(const char* name, Matrix& matrix, std::optional<Row
   const auto found = tables_->find(prefix_ + name);
   require(found != tables_->end(), name);
   const Matrix& table = found->second;
-  const auto [least, most] = rows.value_or(RowRange{matrix.rows(), matrix.rows()});
-  require(least <= table.rows() && table.rows() <= most, name);
+  const auto [min, max] = rows.value_or(RowRange{matrix.rows(), matrix.rows()});
+  require(min <= table.rows() && table.rows() <= max, name);
   require(table.rows() == 0 || table.cols() == matrix.cols(), name);
   matrix = table.rows() == 0 ? Matrix(0, matrix.cols()) : table;
 }
@@ -36,21 +36,21 @@ void StateArchive::serialise(const char* name, std::vector<double>& values,
   values.assign(column[0], column[column.rows()]);
 }
 
-void StateArchive::serialise(const char* name, Indices& counts, size_t most,
+void StateArchive::serialise(const char* name, Indices& counts, size_t max,
                              std::optional<RowRange> rows) {
   std::vector<double> values(counts.begin(), counts.end());
   serialise(name, values, rows);
   counts.clear();
   for (const double value : values) {
-    require(value >= 0 && value <= static_cast<double>(most) && value == std::floor(value), name);
+    require(value >= 0 && value <= static_cast<double>(max) && value == std::floor(value), name);
     counts.push_back(static_cast<size_t>(value));
   }
 }
 
-void StateArchive::serialise(const char* name, std::vector<Indices>& lists, size_t most) {
+void StateArchive::serialise(const char* name, std::vector<Indices>& lists, size_t max) {
   Indices joined;
   for (const Indices& list : lists) joined.insert(joined.end(), list.begin(), list.end());
-  serialise(name, joined, most);
+  serialise(name, joined, max);
   const size_t* next = joined.data();
   for (Indices& list : lists) {
     for (size_t& item : list) item = *next++;
@@ -64,9 +64,9 @@ void StateArchive::serialise(const char* name, double& value) {
   require(std::isfinite(value), name);
 }
 
-void StateArchive::serialise(const char* name, size_t& count, size_t most) {
+void StateArchive::serialise(const char* name, size_t& count, size_t max) {
   Indices counts{count};
-  serialise(name, counts, most);
+  serialise(name, counts, max);
   count = counts[0];
 }
 
@@ -76,19 +76,19 @@ void StateArchive::serialise(const char* name, bool& flag) {
   flag = count == 1;
 }
 
-void StateArchive::serialise(const char* name, Population& members, std::optional<RowRange> rows) {
-  serialise(name, members.rows_, rows);
-  for (size_t i = 0; is_restoring() && i < members.size(); ++i) {
-    const bool has_failed = members.violation(i) == kInfinity;
-    require(members.violation(i) >= 0 && box_->contains(members.genes(i)), name);
-    require(has_failed || all_finite(members.values(i), members.values_), name);
-  }
+void StateArchive::serialise_within_bounds(const char* name, Matrix& x, RowRange rows) {
+  serialise(name, x, rows);
+  for (size_t i = 0; is_restoring() && i < x.rows(); ++i) require(bounds_->contains(x[i]), name);
 }
 
-void StateArchive::serialise_genes(const char* name, Matrix& genes, RowRange rows) {
-  serialise(name, genes, rows);
-  for (size_t i = 0; is_restoring() && i < genes.rows(); ++i)
-    require(box_->contains(genes[i]), name);
+void StateArchive::serialise_evaluated(const char* name, Matrix& points, size_t value_count,
+                                       std::optional<RowRange> rows) {
+  serialise(name, points, rows);
+  for (size_t i = 0; is_restoring() && i < points.rows(); ++i) {
+    const double violation = points[i][value_count];
+    require(violation >= 0 && bounds_->contains(points[i] + value_count + 1), name);
+    require(violation == kInfinity || all_finite(points[i], value_count), name);
+  }
 }
 
 }  // namespace frontwise

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "search/core/state_archive.hpp"
+#include "common/state_archive.hpp"
 
 namespace frontwise {
 
