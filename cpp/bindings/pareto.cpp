@@ -3,7 +3,7 @@
 #include "pareto/geometry.hpp"
 #include "pareto/nearest.hpp"
 #include "pareto/rank.hpp"
-#include "pareto/thinning.hpp"
+#include "pareto/truncation.hpp"
 
 namespace frontwise::bindings {
 namespace {
@@ -31,8 +31,10 @@ void register_pareto(py::module_& module) {
              [](const Array& f) { return to_array(on_matrix(f, crowding_distance)); });
   module.def("distinct_non_dominated",
              [](const Array& f) { return to_index_array(on_matrix(f, distinct_non_dominated)); });
-  module.def("thin", [](const Array& f, size_t size, std::string_view method) {
-    const auto kernel = [&](MatrixView view) { return thin(view, size, thinning_named(method)); };
+  module.def("truncate", [](const Array& f, size_t size, std::string_view method) {
+    const auto kernel = [&](MatrixView view) {
+      return truncate(view, size, truncation_named(method));
+    };
     return to_index_array(on_matrix(f, kernel));
   });
 

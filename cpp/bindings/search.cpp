@@ -6,13 +6,10 @@ namespace {
 
 using namespace py::literals;
 
-// `source` has the counts `parents` and `children`, and is called with the parents' genes.
-UserVariation user_variation(py::handle source) {
-  const auto parents = source.attr("parents").cast<size_t>();
-  const auto children = source.attr("children").cast<size_t>();
+UserVariation user_variation(size_t parents, size_t children, const py::function& apply) {
   if (parents == 0 || children == 0) throw std::invalid_argument("expected parents and children");
   // Shared, so that copying the settings needs no GIL.
-  const auto function = std::make_shared<py::object>(py::reinterpret_borrow<py::object>(source));
+  const auto function = std::make_shared<py::function>(apply);
   return {parents, children, [=](MatrixView genes) {
             const py::gil_scoped_acquire gil;
             const auto output = (*function)(to_array(genes)).cast<Array>();
@@ -27,7 +24,7 @@ Settings::Value setting(py::handle value) {
   if (py::isinstance<py::str>(value)) return value.cast<std::string>();
   if (py::isinstance<py::tuple>(value)) return value.cast<Interval>();
   if (py::isinstance<py::array>(value)) return Matrix(view_of(value.cast<Array>()));
-  if (PyCallable_Check(value.ptr()) != 0) return user_variation(value);
+  if (py::isinstance<UserVariation>(value)) return value.cast<UserVariation>();
   return value.cast<double>();
 }
 
@@ -165,6 +162,7 @@ py::object refusal_of(const Run& run) {
 void register_search(py::module_& module) {
   register_arguments_of_advance(module);
   register_refusals(module);
+  py::class_<UserVariation>(module, "UserVariation").def(py::init(&user_variation));
   py::enum_<Stop>(module, "Stop")
       .value("evaluations", Stop::evaluations)
       .value("generations", Stop::generations)

@@ -60,9 +60,9 @@ class Random {
     while (true) {
       const std::uint64_t bits = next();
       const size_t layer = bits % Ziggurat::kLayers;
-      const double share =
+      const double fraction =
           static_cast<double>(static_cast<std::int64_t>(bits >> 11)) * 0x1p-52 - 1.0;
-      const double x = share * kZiggurat.widths[layer];
+      const double x = fraction * kZiggurat.widths[layer];
       if (std::abs(x) < kZiggurat.widths[layer + 1]) return x;
       if (layer == 0) return std::copysign(normal_tail(), x);
       const double height = uniform(kZiggurat.heights[layer], kZiggurat.heights[layer + 1]);
@@ -72,7 +72,7 @@ class Random {
   bool chance(double probability) { return uniform() < probability; }
   // Calls `visit` with each index below `count` with the given probability, in ascending order.
   template <class Visit>
-  void for_some(size_t count, double probability, Visit visit) {
+  void for_each_with_probability(size_t count, double probability, Visit visit) {
     for (size_t first = 0; first < count; first += 64) {
       std::uint64_t chosen = chances(std::min<size_t>(count - first, 64), probability);
       for (; chosen != 0; chosen &= chosen - 1) {

@@ -9,7 +9,8 @@ namespace {
 // Waking a sleeping thread takes as long as a small generation, so a thread first waits awake.
 template <class Condition>
 bool spin_until(Condition condition) {
-  const auto give_up = Clock::now() + std::chrono::microseconds(500);
+  constexpr std::chrono::microseconds kSpinTime{500};
+  const auto give_up = Clock::now() + kSpinTime;
   while (!condition()) {
     if (Clock::now() > give_up) return false;
     std::this_thread::yield();

@@ -56,14 +56,14 @@ void PhaseScheduler::review_local_phase(double gain, bool is_trusted) {
 }
 
 void PhaseScheduler::end_cycle(double gain, double min_gain, bool knows_feasible,
-                               bool multistarts_agree) {
+                               bool restarts_agree) {
   local_gain_ += gain;
   const bool seeks_feasibility = has_global_search_ && !knows_feasible;
   const bool has_improved = global_gain_ + local_gain_ > min_gain || seeks_feasibility;
   stalled_cycles_ =
-      has_improved ? 0 : stalled_cycles_ + (multistarts_agree ? kStalledCyclesToStop : 1);
+      has_improved ? 0 : stalled_cycles_ + (restarts_agree ? kStalledCyclesToStop : 1);
   // There is then little point in waiting for the global search, either.
-  if (!has_improved && multistarts_agree) last_improvement_ = 0;
+  if (!has_improved && restarts_agree) last_improvement_ = 0;
 
   size_t length = !has_improved ? patience_left() : global_rate_ > 0.0 ? last_improvement_ / 2 : 0;
   if (has_stalled()) length = global_generations_;  // In case the caller goes on.

@@ -37,8 +37,8 @@ class PhaseScheduler {
   void review_global_phase(double gain, double min_gain, bool is_redundant);
   // A local phase that `is_trusted` need not show its gains at once.
   void review_local_phase(double gain, bool is_trusted);
-  // If all multistarts have returned to this front, one stalled cycle is enough to stop.
-  void end_cycle(double gain, double min_gain, bool knows_feasible, bool multistarts_agree);
+  // If all restarts have returned to this front, one stalled cycle is enough to stop.
+  void end_cycle(double gain, double min_gain, bool knows_feasible, bool restarts_agree);
   void skip_global_phase() { left_in_phase_ = 0; }
 
   void serialise(StateArchive state);

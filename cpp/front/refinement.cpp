@@ -75,10 +75,10 @@ Refinement::Refinement(const RefinedArchive& front, const SearchContext& context
   kinds_.resize(solvers_.size());
 }
 
-void Refinement::begin(RefinedArchive& front, const double* fallback, bool multistarts,
+void Refinement::begin(RefinedArchive& front, const double* fallback, bool restarts,
                        bool is_thorough, const SearchContext& context) {
-  has_multistarts_ = multistarts;
-  has_multistart_differed_ = false;
+  has_restarts_ = restarts;
+  has_restart_differed_ = false;
   is_thorough_ = is_thorough;
   was_reliable_ = successes_ > 0 && kSuccessesPerFailure * failures_ <= successes_;
   rounds_ = successes_ = failures_ = 0;
@@ -133,12 +133,12 @@ void Refinement::conclude(size_t slot, RefinedArchive& front) {
   append_best(solution, solver);
   if (!solver.has_converged()) {
     if (!is_multistart(kind)) ++failures_;  // A poor start says nothing against the method.
-    has_multistart_differed_ |= kind == SubproblemKind::restart;
+    has_restart_differed_ |= kind == SubproblemKind::restart;
     return front.add(solution, PointStatus::attempted);
   }
   ++successes_;
   double lead = -solver.objective().max_deviation(solution.values(0));
-  has_multistart_differed_ |= kind == SubproblemKind::restart && std::abs(lead) > kSameOptimum;
+  has_restart_differed_ |= kind == SubproblemKind::restart && std::abs(lead) > kSameOptimum;
   if (lead <= 0.0 && is_multistart(kind)) {
     // It is no better than its reference point, but may lie where the front has no member yet.
     const std::vector<double> scales = front.scales();
@@ -154,7 +154,7 @@ void Refinement::conclude(size_t slot, RefinedArchive& front) {
 void Refinement::enqueue_next_round(RefinedArchive& front, const SearchContext& context) {
   if (rounds_++ == 0) {
     queue_.add_polishing(front, kSolvers);
-    if (has_multistarts_) queue_.add_restarts(front, context);
+    if (has_restarts_) queue_.add_restarts(front, context);
   }
   if (!is_thorough_) return;
   if (queue_.is_empty()) queue_.add_continuations(front);
@@ -198,9 +198,9 @@ void Refinement::serialise(StateArchive state) {
   state.serialise("errands", kinds_, static_cast<size_t>(SubproblemKind::gap_fill));
   queue_.serialise(state.part("agenda"));
   state.serialise("waves", rounds_);
-  state.serialise("restarts", has_multistarts_);
+  state.serialise("restarts", has_restarts_);
   state.serialise("is_thorough", is_thorough_);
-  state.serialise("has_rivals", has_multistart_differed_);
+  state.serialise("has_rivals", has_restart_differed_);
   state.serialise("was_reliable", was_reliable_);
   state.serialise("successes", successes_);
   state.serialise("failures", failures_);

@@ -1,5 +1,5 @@
 // One local phase: a few SQP solvers share each batch, and work through the front's scalarised
-// subproblems. Anchor points come first, then polishing and multistarts, continuation and gaps.
+// subproblems. Anchor points come first, then polishing and restarts, continuation and gaps.
 #pragma once
 
 #include "front/subproblem_queue.hpp"
@@ -15,16 +15,16 @@ class Refinement {
   // See refinement_limits.hpp.
   bool is_possible() const { return !solvers_.empty(); }
 
-  // It solves for the anchor points, polishes a few others and, with `multistarts`, tries new
+  // It solves for the anchor points, polishes a few others and, with `restarts`, tries new
   // starts. If `is_thorough`, it goes on until the whole front is refined. `fallback` is where to
   // start if nothing is feasible.
-  void begin(RefinedArchive& front, const double* fallback, bool multistarts, bool is_thorough,
+  void begin(RefinedArchive& front, const double* fallback, bool restarts, bool is_thorough,
              const SearchContext& context);
   bool is_under_way() const;
   // Whether it is on its way to the whole front, with solves that converge.
   bool is_sweeping() const;
-  // Whether this phase's multistarts have all returned to the known front.
-  bool multistarts_agree() const { return has_multistarts_ && !has_multistart_differed_; }
+  // Whether this phase's restarts have all returned to the known front.
+  bool restarts_agree() const { return has_restarts_ && !has_restart_differed_; }
   // Only the solves under way are finished.
   void cut_short();
 
@@ -44,9 +44,9 @@ class Refinement {
   Indices kinds_;  // Of each solver's subproblem.
   SubproblemQueue queue_;
   size_t rounds_ = 0;  // Each waits for the last, whose results decide its subproblems.
-  bool has_multistarts_ = false;
+  bool has_restarts_ = false;
   bool is_thorough_ = false;
-  bool has_multistart_differed_ = false;
+  bool has_restart_differed_ = false;
   bool was_reliable_ = false;  // In the last phase.
   size_t successes_ = 0;
   size_t failures_ = 0;

@@ -42,9 +42,9 @@ std::vector<double> anchor_reference_of(const RefinedArchive& front, size_t obje
 }
 
 std::vector<double> blend(const double* a, const double* b, double fraction, size_t count) {
-  std::vector<double> between(count);
-  for (size_t k = 0; k < count; ++k) between[k] = a[k] + fraction * (b[k] - a[k]);
-  return between;
+  std::vector<double> interpolate(count);
+  for (size_t k = 0; k < count; ++k) interpolate[k] = a[k] + fraction * (b[k] - a[k]);
+  return interpolate;
 }
 
 bool is_visited(const Matrix& points, const std::vector<double>& point, double radius) {

@@ -81,10 +81,10 @@ SortedPoints sort_for_search(MatrixView f, const Indices& order) {
   return {f, pick(order, order_by_column(Matrix(f, order).view(), axis)), axis, false};
 }
 
-class Truncation {
+class CceTruncation {
  public:
-  Truncation(MatrixView f, size_t size, const Indices& standings)
-      : f_(f), standings_(standings), surplus_(f.rows - size), removed_(f.rows, false) {}
+  CceTruncation(MatrixView f, size_t size, const Indices& priorities)
+      : f_(f), priorities_(priorities), surplus_(f.rows - size), removed_(f.rows, false) {}
 
   Indices survivors() {
     Indices order = lexicographic_order(f_);
@@ -145,8 +145,8 @@ class Truncation {
   }
 
   size_t loser_of(const Pair& pair, const SortedPoints& points) const {
-    if (!standings_.empty() && standings_[pair.a] != standings_[pair.b]) {
-      return standings_[pair.a] < standings_[pair.b] ? pair.a : pair.b;
+    if (!priorities_.empty() && priorities_[pair.a] != priorities_[pair.b]) {
+      return priorities_[pair.a] < priorities_[pair.b] ? pair.a : pair.b;
     }
     const bool a_is_more_crowded = points.nearest(pair.a, pair.b).squared_distance <=
                                    points.nearest(pair.b, pair.a).squared_distance;
@@ -154,17 +154,17 @@ class Truncation {
   }
 
   MatrixView f_;
-  const Indices& standings_;
+  const Indices& priorities_;
   size_t surplus_;
   std::vector<bool> removed_;
 };
 
 }  // namespace
 
-Indices truncate_cce(MatrixView f, size_t size, const Indices& standings) {
+Indices truncate_cce(MatrixView f, size_t size, const Indices& priorities) {
   if (size >= f.rows) return first_indices(f.rows);
   if (size == 0) return {};
-  return Truncation(f, size, standings).survivors();
+  return CceTruncation(f, size, priorities).survivors();
 }
 
 }  // namespace frontwise

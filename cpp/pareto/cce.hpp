@@ -10,7 +10,7 @@ namespace frontwise {
 
 // The rows that remain, in ascending order. Values must be finite. O(N log N) on a two-objective
 // front and about O(N^1.5) on a surface, with exactly the survivors of the definition.
-// If there are `standings`, the lower of an unequal pair goes.
-Indices truncate_cce(MatrixView f, size_t size, const Indices& standings = {});
+// If there are `priorities`, the lower of an unequal pair goes.
+Indices truncate_cce(MatrixView f, size_t size, const Indices& priorities = {});
 
 }  // namespace frontwise

@@ -7,7 +7,7 @@ namespace frontwise {
 namespace {
 
 double mean_lead(MatrixView front, MatrixView points) {
-  constexpr size_t kMaxSampled = 1'000;
+  constexpr size_t kMaxSampled = 1'000;  // Each point costs a pass over the front.
   double sum = 0.0, count = 0.0;
   for (size_t i = 0; i < points.rows; i += 1 + points.rows / kMaxSampled, ++count) {
     sum += lead_over(front, points[i]);
@@ -26,7 +26,9 @@ std::vector<std::pair<size_t, size_t>> neighbouring_pairs(MatrixView front) {
     return pairs;
   }
   // If any point lies between two, one of the first's nearest nearly always does.
-  const std::vector<Indices> nearest = neighbourhoods(front, std::min(front.rows, 4 * front.cols));
+  constexpr size_t kNeighboursPerObjective = 4;
+  const std::vector<Indices> nearest =
+      neighbourhoods(front, std::min(front.rows, kNeighboursPerObjective * front.cols));
   const Indices all = first_indices(front.rows);
   for (size_t a = 0; a < front.rows; ++a) {
     for (size_t b = a + 1; b < front.rows; ++b) {

@@ -7,13 +7,13 @@
 
 namespace frontwise {
 
-// The pairs that have no third point in the ball between them (Gabriel and Sokal 1969). These span
-// every hole, however wide. The points are non-dominated; beyond two objectives the time is
-// quadratic.
+// The Gabriel graph: the pairs with no third point in the ball between them (Gabriel and Sokal
+// 1969). These span every hole, however wide. The points are non-dominated; beyond two objectives
+// the time is quadratic.
 std::vector<std::pair<size_t, size_t>> neighbouring_pairs(MatrixView front);
 
-// By how much `point` would have to worsen, in all objectives alike, until some member is no worse.
-// It is negative for a point that is behind the front.
+// The additive epsilon indicator of `front` for one point: min_i max_m (front[i][m] - point[m]).
+// It is negative for a point that the front dominates.
 double lead_over(MatrixView front, const double* point);
 
 // The mean lead of `after` over `before`, less that of `before` over `after`. So it is near 0 if

@@ -8,8 +8,8 @@
 namespace frontwise {
 namespace {
 
-// The targets in the order of their widest column. A search walks outwards from the point's place
-// in that order, until the gap in that column alone rules out the rest.
+// The targets in the order of their widest column. A search walks outwards from the point's
+// position in that order, until the gap in that column alone rules out the rest.
 class Sweep {
  public:
   using Found = std::vector<std::pair<double, size_t>>;  // (distance, target), nearest first.

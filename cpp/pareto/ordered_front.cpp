@@ -31,11 +31,11 @@ OrderedFront::OrderedFront(MatrixView points, Indices births)
 }
 
 size_t OrderedFront::Axis::count_below(double value) const {
-  return leading(values, [value](double other) { return other < value; });
+  return partition_point(values, [value](double other) { return other < value; });
 }
 
 size_t OrderedFront::Axis::count_up_to(double value) const {
-  return leading(values, [value](double other) { return other <= value; });
+  return partition_point(values, [value](double other) { return other <= value; });
 }
 
 size_t OrderedFront::Axis::position(size_t member, double value) const {
@@ -132,11 +132,12 @@ size_t OrderedFront::most_crowded() {
     for (size_t i = 0; i < crowding_.size(); ++i) crowding_[i] += axis.gaps[i] * weight;
   }
   size_t found = 0;
-  double least = crowding_[0];
+  double min_crowding = crowding_[0];
   for (size_t i = 1; i < crowding_.size(); ++i) {
-    if (crowding_[i] <= least && (crowding_[i] < least || births_[i] < births_[found])) {
+    if (crowding_[i] <= min_crowding &&
+        (crowding_[i] < min_crowding || births_[i] < births_[found])) {
       found = i;
-      least = crowding_[i];
+      min_crowding = crowding_[i];
     }
   }
   return found;

@@ -16,7 +16,7 @@ class OrderedFront {
 
   size_t size() const { return points_.rows(); }
 
-  // Whether a member is at least as good as `point` in every objective.
+  // Whether a member weakly dominates `point`: is at least as good in every objective.
   bool covers(const double* point) const;
   // The members that `point` covers, from the back, so that they can be removed in this order.
   // No member may cover it.

@@ -1,3 +1,4 @@
+// Efficient non-dominated sort with binary search (ENS-BS; Zhang, Tian, Cheng and Jin 2015).
 // Rows are visited in lexicographic order, so a row can only be dominated by earlier ones, and a
 // front needs to answer just one question: is one of your members at least as good as this row in
 // the objectives after the first? Each row joins the first front that says no, found by bisection.
@@ -5,7 +6,7 @@
 
 #include <iterator>
 
-#include "pareto/sieved_front.hpp"
+#include "pareto/bitset_front.hpp"
 #include "pareto/sorting.hpp"
 
 namespace frontwise {
@@ -27,12 +28,14 @@ class PlanarFront {
 class StaircaseFront {
  public:
   bool covers(const double* row) const {
-    const size_t count = leading(steps_, [&](const Step& step) { return step.f2 <= row[1]; });
+    const size_t count =
+        partition_point(steps_, [&](const Step& step) { return step.f2 <= row[1]; });
     return count > 0 && steps_[count - 1].f3 <= row[2];
   }
 
   void add(const double* row) {
-    const size_t before = leading(steps_, [&](const Step& step) { return step.f2 < row[1]; });
+    const size_t before =
+        partition_point(steps_, [&](const Step& step) { return step.f2 < row[1]; });
     const auto first = steps_.begin() + static_cast<std::ptrdiff_t>(before);
     const auto last =
         std::find_if(first, steps_.end(), [&](const Step& step) { return step.f3 < row[2]; });
@@ -59,8 +62,8 @@ Indices with_front_for(MatrixView f, Use use) {
   const Matrix rows(f, order);  // In a loop of its own, the cache misses overlap.
   if (f.cols <= 2) return use(order, rows.view(), PlanarFront(f.cols));
   if (f.cols == 3) return use(order, rows.view(), StaircaseFront());
-  const Matrix graded = SievedFront::with_grades(rows.view());
-  return use(order, graded.view(), SievedFront(f.cols));
+  const Matrix extended = BitsetFront::with_quantiles(rows.view());
+  return use(order, extended.view(), BitsetFront(f.cols));
 }
 
 template <class Front>
@@ -72,9 +75,10 @@ Indices rank_with(const Indices& order, MatrixView rows, const Front& empty_fron
     if (i == 0 || !rows_equal(rows, i, i - 1)) {
       const double* row = rows[i];
       const auto covers = [row](const Front& front) { return front.covers(row); };
-      // A population that has converged has few fronts, and most of it is in the first.
-      index = fronts.size() > 8
-                  ? leading(fronts, covers)
+      // A population late in a run has few fronts, and most of it is in the first.
+      constexpr size_t kMaxLinearSearch = 8;
+      index = fronts.size() > kMaxLinearSearch
+                  ? partition_point(fronts, covers)
                   : static_cast<size_t>(std::find_if_not(fronts.begin(), fronts.end(), covers) -
                                         fronts.begin());
       if (index == fronts.size()) fronts.push_back(empty_front);

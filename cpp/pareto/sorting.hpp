@@ -10,7 +10,7 @@ namespace frontwise {
 
 // The length of the leading run of items for which `holds` is true. It is true for no later one.
 template <class Item, class Holds>
-size_t leading(const std::vector<Item>& items, Holds holds) {
+size_t partition_point(const std::vector<Item>& items, Holds holds) {
   if (items.empty()) return 0;
   size_t first = 0;
   for (size_t count = items.size(); count > 1; count -= count / 2) {
@@ -30,20 +30,22 @@ inline Indices indices_of(const std::vector<Keyed>& items) {
 
 namespace sorting {
 
-inline constexpr size_t kMaxToInsert = 16;
+inline constexpr size_t kMaxInsertionSort = 16;
+inline constexpr size_t kMaxRounds = 3;  // Keys that are still bunched go to std::sort.
 
-// Sorts all but short runs. The items are dealt into equal ranges of keys, and crowded ranges
-// again.
+// Sorts all but short runs. The buckets are equal ranges of keys, and a full one is sorted
+// likewise.
 template <class IsLess>
-void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess is_less) {
+void bucket_sort(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess is_less) {
   double low = kInfinity, high = -kInfinity;
   for (size_t i = 0; i < count; ++i) {
     if (std::isinf(items[i].first)) continue;
     low = std::min(low, items[i].first);
     high = std::max(high, items[i].first);
   }
-  // Dealing into many more places at once would miss the cache at every item.
-  const size_t buckets = count <= 16384 ? count : 512;
+  // Many more buckets at once would miss the cache at every item.
+  constexpr size_t kMaxInCache = 16384, kBucketsOutOfCache = 512;
+  const size_t buckets = count <= kMaxInCache ? count : kBucketsOutOfCache;
   const double scale = static_cast<double>(buckets - 1) / (high - low);
   if (rounds_left == 0 || !(scale > 0.0 && scale < kInfinity)) {
     std::sort(items, items + count, is_less);
@@ -59,8 +61,9 @@ void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess i
   std::copy_n(items, count, spare);
   for (size_t i = 0; i < count; ++i) items[ends[bucket(spare[i])]++] = spare[i];
   for (size_t b = 0, first = 0; b < buckets; first = ends[b++]) {
-    const size_t held = ends[b] - first;
-    if (held > kMaxToInsert) deal(items + first, held, spare, rounds_left - 1, is_less);
+    const size_t in_bucket = ends[b] - first;
+    if (in_bucket > kMaxInsertionSort)
+      bucket_sort(items + first, in_bucket, spare, rounds_left - 1, is_less);
   }
 }
 
@@ -70,15 +73,16 @@ void deal(Keyed* items, size_t count, Keyed* spare, size_t rounds_left, IsLess i
 template <class IsLess>
 void sort_by_key(std::vector<Keyed>& items, IsLess is_less) {
   if (std::is_sorted(items.begin(), items.end(), is_less)) return;
-  if (items.size() > sorting::kMaxToInsert) {
+  if (items.size() > sorting::kMaxInsertionSort) {
     std::vector<Keyed> spare(items.size());
-    sorting::deal(items.data(), items.size(), spare.data(), /*rounds_left=*/3, is_less);
+    sorting::bucket_sort(items.data(), items.size(), spare.data(), sorting::kMaxRounds, is_less);
   }
   for (size_t i = 1; i < items.size(); ++i) {
     const Keyed item = items[i];
-    size_t place = i;
-    for (; place > 0 && is_less(item, items[place - 1]); --place) items[place] = items[place - 1];
-    items[place] = item;
+    size_t position = i;
+    for (; position > 0 && is_less(item, items[position - 1]); --position)
+      items[position] = items[position - 1];
+    items[position] = item;
   }
 }
 

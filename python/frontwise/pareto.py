@@ -67,4 +67,4 @@ def truncate(
     elif method == "cce":
         # A power of two changes no comparison, and keeps the squared distances in range.
         points = np.ldexp(points, -np.frexp(np.abs(points).max(initial=0.0))[1])
-    return _core.thin(points, checks.count("size", size, minimum=0), method)
+    return _core.truncate(points, checks.count("size", size, minimum=0), method)

@@ -9,22 +9,22 @@
 namespace frontwise {
 namespace {
 
-// How far from its agent an offspring may fall, as a share of each gene's range.
+// How far from its agent an offspring may fall, as a fraction of each gene's range.
 class DynamicBoundary {
  public:
-  DynamicBoundary(double shrink, size_t wide_spell) : shrink_(shrink), wide_spell_(wide_spell) {}
+  DynamicBoundary(double shrink, size_t wide_phase) : shrink_(shrink), wide_phase_(wide_phase) {}
 
-  double share() const { return share_; }
+  double radius() const { return radius_; }
 
   void advance(const Archive& archive, const SearchContext& context) {
     switch_mode(archive, context.progress);
-    const double floor = context.random.uniform() * (is_narrow_ ? 0.1 : 1.0);
-    share_ *= shrink_;
-    if (share_ < floor) share_ = floor * kFirstShare;
+    const double floor = context.random.uniform() * (is_narrow_ ? kNarrowFloor : 1.0);
+    radius_ *= shrink_;
+    if (radius_ < floor) radius_ = floor * kFirstRadius;
   }
 
   void serialise(StateArchive state) {
-    state.serialise("share", share_);
+    state.serialise("share", radius_);
     state.serialise("is_narrow", is_narrow_);
     state.serialise("is_past_half", is_past_half_);
     state.serialise("full_for", full_for_);
@@ -32,9 +32,10 @@ class DynamicBoundary {
   }
 
  private:
-  static constexpr double kFirstShare = 0.5;
+  static constexpr double kFirstRadius = 0.5;
+  static constexpr double kNarrowFloor = 0.1;  // The highest radius at which narrow search reopens.
 
-  // Narrow from halfway on. An archive that has long been full brings a spell of wide search.
+  // Narrow from halfway on. An archive that has long been full brings a phase of wide search.
   void switch_mode(const Archive& archive, double progress) {
     if (progress > 0.5 && !std::exchange(is_past_half_, true)) is_narrow_ = true;
     if (wide_left_ > 0) {
@@ -44,13 +45,13 @@ class DynamicBoundary {
     full_for_ = archive.members().size() == archive.capacity() ? full_for_ + 1 : 0;
     if (2 * full_for_ < archive.capacity()) return;
     is_narrow_ = false;
-    wide_left_ = wide_spell_;
+    wide_left_ = wide_phase_;
     full_for_ = 0;
   }
 
   double shrink_;
-  size_t wide_spell_;
-  double share_ = kFirstShare;
+  size_t wide_phase_;
+  double radius_ = kFirstRadius;
   bool is_narrow_ = false;
   bool is_past_half_ = false;
   size_t full_for_ = 0;
@@ -69,7 +70,7 @@ class BoundaryMopso final : public Algorithm {
     agents_ = members;
     stalls_.assign(members.size(), 0);
     archive_ = Archive(archive_size(), members);
-    admit_and_trim(members, context.random);
+    admit_and_truncate(members, context.random);
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
@@ -90,11 +91,11 @@ class BoundaryMopso final : public Algorithm {
   void tell(const Population& candidates, const SearchContext& context) override {
     mutates_next_ = !mutates_next_;
     if (mutates_next_) {
-      admit_and_trim(candidates, context.random);  // An offspring never replaces its agent.
+      admit_and_truncate(candidates, context.random);  // An offspring never replaces its agent.
       return;
     }
     judge_mutants(candidates, context.random);
-    admit_and_trim(agents_, context.random);
+    admit_and_truncate(agents_, context.random);
     restart_stalled_agents(context.random);
     boundary_.advance(archive_, context);
   }
@@ -112,10 +113,10 @@ class BoundaryMopso final : public Algorithm {
  private:
   // A gene within a random margin of a bound moves onto it.
   void scatter(const double* agent, double* genes, const Box& box) const {
-    const double share = boundary_.share(), snap = snap_;
+    const double radius = boundary_.radius(), snap = snap_;
     for (size_t j = 0; j < box.size(); ++j) {
       const double lower = box.lower[j], upper = box.upper[j];
-      const double gene = box.around(j, agent[j], share, draws_[0][j]);
+      const double gene = box.around(j, agent[j], radius, draws_[0][j]);
       const double margin = snap * box.range(j) * draws_[1][j];
       const double unless_low = upper - gene < margin ? upper : gene;
       genes[j] = gene - lower < margin ? lower : unless_low;
@@ -126,9 +127,9 @@ class BoundaryMopso final : public Algorithm {
     for (size_t& stall : stalls_) ++stall;
     for (size_t k = 0; k < mutants.size(); ++k) {
       const size_t i = mutation_.parents()[k];
-      const Verdict verdict = compare(mutants, k, agents_, i);
-      if (verdict == Verdict::better) stalls_[i] = 0;
-      if (accepts_incomparable_ ? wins_or_is_lucky(verdict, random) : verdict == Verdict::better) {
+      const Dominance dominance = compare(mutants, k, agents_, i);
+      if (dominance == Dominance::better) stalls_[i] = 0;
+      if (accepts_incomparable_ ? is_accepted(dominance, random) : dominance == Dominance::better) {
         agents_.replace(i, mutants, k);
       }
     }
@@ -146,24 +147,24 @@ class BoundaryMopso final : public Algorithm {
     }
   }
 
-  void admit_and_trim(const Population& candidates, Random& random) {
+  void admit_and_truncate(const Population& candidates, Random& random) {
     archive_.admit(candidates);
-    if (trims_by_crowding_) archive_.trim_by_crowding();
-    if (archive_.surplus() > 0) trim_near_newest(random);
+    if (truncates_by_crowding_) archive_.truncate_by_crowding();
+    if (archive_.surplus() > 0) truncate_near_newest(random);
   }
 
   // A roulette without replacement, with weights exp(-pressure * distance to the newest member).
   // Taking the largest logarithms of the weights plus Gumbel noise is the same, and cannot
   // underflow.
-  void trim_near_newest(Random& random) {
+  void truncate_near_newest(Random& random) {
     const MatrixView objectives = archive_.members().objectives();
     const Matrix points = is_scaled_ ? scaled_to_unit_box(objectives) : Matrix(objectives);
     const size_t newest = archive_.newest();
     std::vector<double> keys(points.rows());
     for (size_t i = 0; i < keys.size(); ++i) {
       const double distance = std::sqrt(squared_distance(points[i], points[newest], points.cols()));
-      // Capped, since a pressure of 0 times an overflowed distance would be NaN.
-      keys[i] = -deletion_pressure_ * std::min(distance, 1e200) -
+      constexpr double kMaxDistance = 1e200;  // A pressure of 0 times an overflow would be NaN.
+      keys[i] = -deletion_pressure_ * std::min(distance, kMaxDistance) -
                 std::log(-std::log(1.0 - random.uniform()));
     }
     keys[newest] = -kInfinity;
@@ -173,12 +174,12 @@ class BoundaryMopso final : public Algorithm {
   size_t saturation_ = settings().count("saturation");
   double snap_ = settings().number("snap");
   bool accepts_incomparable_ = settings().flag("accept_incomparable");
-  bool trims_by_crowding_ = settings().word("trimming") == "crowding";
+  bool truncates_by_crowding_ = settings().text("trimming") == "crowding";
   bool is_scaled_ = settings().flag("scale_objectives");
   double leader_pressure_ = settings().number("leader_pressure");
   double deletion_pressure_ = settings().number("deletion_pressure");
   GridShape grid_shape_{settings()};
-  FadingMutation mutation_{settings()};
+  DecayingMutation mutation_{settings()};
   DynamicBoundary boundary_{settings().number("shrink"), saturation_};
 
   Population agents_;

@@ -1,5 +1,5 @@
 // CMPSO: Zhan, Li, Cao, Zhang, Chung and Shi (2013). One swarm for each objective minimises that
-// one alone. They meet in an archive, whose members pull the particles and are themselves
+// one alone. They meet in an archive, whose members attract the particles and are themselves
 // perturbed.
 #include "search/archives/archive.hpp"
 #include "search/operators/swarm.hpp"
@@ -15,10 +15,10 @@ class Cmpso final : public Algorithm {
 
   void start(const Population& members, const SearchContext& /*context*/) override {
     objectives_ = members.objective_count();
-    Indices seats = first_indices(objectives_ * settings().count("swarm"));
-    for (size_t& seat : seats) seat %= members.size();
-    swarm_ = Swarm(members.select(seats), settings());
-    archive_ = BatchArchive(archive_size(), Thinning::crowding, members);
+    Indices origins = first_indices(objectives_ * settings().count("swarm"));
+    for (size_t& origin : origins) origin %= members.size();
+    swarm_ = Swarm(members.select(origins), settings());
+    archive_ = BatchArchive(archive_size(), Truncation::crowding, members);
   }
 
   // The particles, then a perturbed copy of each member of the archive.
@@ -27,7 +27,7 @@ class Cmpso final : public Algorithm {
     genes.resize(swarm_.size() + members.size(), context.box.size());
     const Indices leaders = best_of_each_swarm();
     for (size_t i = 0; i < swarm_.size(); ++i) {
-      fly(i, swarm_.own_bests.genes(leaders[i % objectives_]), genes[i], context);
+      move(i, swarm_.personal_bests.genes(leaders[i % objectives_]), genes[i], context);
     }
     for (size_t k = 0; k < members.size(); ++k) {
       genes.set_row(swarm_.size() + k, members.genes(k));
@@ -40,11 +40,11 @@ class Cmpso final : public Algorithm {
 
   void tell(const Population& candidates, const SearchContext& /*context*/) override {
     swarm_.particles = candidates.slice(0, swarm_.size());
-    swarm_.remember_where(
-        [&](size_t i) { return cost(swarm_.particles, i) <= cost(swarm_.own_bests, i); });
-    Population offers = candidates.slice(swarm_.size(), candidates.size() - swarm_.size());
-    offers.append(swarm_.own_bests);
-    archive_.offer(offers);
+    swarm_.update_personal_bests(
+        [&](size_t i) { return cost(swarm_.particles, i) <= cost(swarm_.personal_bests, i); });
+    Population entrants = candidates.slice(swarm_.size(), candidates.size() - swarm_.size());
+    entrants.append(swarm_.personal_bests);
+    archive_.offer(entrants);
   }
 
   void serialise(StateArchive state) override {
@@ -64,20 +64,21 @@ class Cmpso final : public Algorithm {
     Indices leaders = first_indices(objectives_);
     for (size_t i = objectives_; i < swarm_.size(); ++i) {
       size_t& leader = leaders[i % objectives_];
-      if (cost(swarm_.own_bests, i) < cost(swarm_.own_bests, leader)) leader = i;
+      if (cost(swarm_.personal_bests, i) < cost(swarm_.personal_bests, leader)) leader = i;
     }
     return leaders;
   }
 
-  void fly(size_t i, const double* leader, double* genes, const SearchContext& context) {
+  void move(size_t i, const double* leader, double* genes, const SearchContext& context) {
     const Population& members = archive_.members();
     const double* guide = members.genes(context.random.below(members.size()));
-    const double* own = swarm_.own_bests.genes(i);
-    const double inertia = between(inertia_, context.progress);
-    swarm_.fly(i, genes, context.box, [&](size_t j, double x, double v) {
-      const Pulls pulls = Pulls::draw(inertia, acceleration_, acceleration_, context.random);
+    const double* personal_best = swarm_.personal_bests.genes(i);
+    const double inertia = interpolate(inertia_, context.progress);
+    swarm_.move(i, genes, context.box, [&](size_t j, double x, double v) {
+      const VelocityWeights weights =
+          VelocityWeights::draw(inertia, acceleration_, acceleration_, context.random);
       const double to_guide = acceleration_ * context.random.uniform() * (guide[j] - x);
-      const double step = pulls.velocity(x, v, own[j], leader[j]) + to_guide;
+      const double step = weights.velocity(x, v, personal_best[j], leader[j]) + to_guide;
       return context.box.limit_step(j, step, speed_limit_);
     });
   }

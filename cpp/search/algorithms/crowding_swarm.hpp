@@ -1,5 +1,5 @@
 // What SMPSO and OMOPSO share: leaders are the less crowded members of a crowding archive, and a
-// particle's own best gives way to every position that it does not dominate.
+// particle's personal best gives way to every position that it does not dominate.
 #pragma once
 
 #include "pareto/crowding.hpp"
@@ -33,8 +33,9 @@ class CrowdingSwarm : public Algorithm {
   void tell(const Population& candidates, const SearchContext& /*context*/) final {
     swarm_.particles = candidates;
     archive_.offer(candidates);
-    swarm_.remember_where(
-        [&](size_t i) { return compare(candidates, i, swarm_.own_bests, i) != Verdict::worse; });
+    swarm_.update_personal_bests([&](size_t i) {
+      return compare(candidates, i, swarm_.personal_bests, i) != Dominance::worse;
+    });
   }
 
   void serialise(StateArchive state) final {

@@ -14,6 +14,8 @@ namespace frontwise {
 namespace {
 
 class Dehc final : public Algorithm {
+  static constexpr size_t kGroups = 3;
+
  public:
   using Algorithm::Algorithm;
 
@@ -21,9 +23,10 @@ class Dehc final : public Algorithm {
 
   void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = pool_ = members;
-    archive_ = BatchArchive(archive_size(), thinning_named(settings().word("truncation")), members);
-    frame_ = Frame(members, settings().flag("scale_objectives"));
-    weights_ = simplex_lattice(members.objective_count(), members.size() / 3);
+    archive_ =
+        BatchArchive(archive_size(), truncation_named(settings().text("truncation")), members);
+    normalisation_ = Normalisation(members, settings().flag("scale_objectives"));
+    weights_ = simplex_lattice(members.objective_count(), members.size() / kGroups);
     neighbourhoods_ = neighbourhoods(weights_.view(), settings().count("neighbours"));
     first_sorted_ = weights_.rows() + (members.size() - weights_.rows()) / 2;
   }
@@ -45,7 +48,7 @@ class Dehc final : public Algorithm {
 
   void tell(const Population& trials, const SearchContext& context) override {
     archive_.offer(trials);
-    frame_.update(trials, archive_.members());
+    normalisation_.update(trials, archive_.members());
     select_by_decomposition(trials, context.random);
     select_group(weights_.rows(), first_sorted_, trials, [](const Population& pool, size_t size) {
       return clone(pool, least_crowded_front(pool, size), size);
@@ -56,13 +59,13 @@ class Dehc final : public Algorithm {
 
   void adopt(const Population& points) override {
     archive_.offer(points);
-    frame_.update(points, archive_.members());
+    normalisation_.update(points, archive_.members());
   }
 
   void serialise(StateArchive state) override {
     members_.serialise(state, "members");
     archive_.serialise(state.part("archive"));
-    frame_.serialise(state.part("frame"));
+    normalisation_.serialise(state.part("frame"));
     state.serialise("neighbourhoods", neighbourhoods_, weights_.rows() - 1);
     state.expect_batch(members_.size());
   }
@@ -74,7 +77,8 @@ class Dehc final : public Algorithm {
       size_t replaced = 0;
       for (const size_t j : neighbourhoods_[i]) {
         const double* weight = weights_[j];
-        if (frame_.tchebycheff(members_, j, weight) < frame_.tchebycheff(trials, i, weight)) {
+        if (normalisation_.tchebycheff(members_, j, weight) <
+            normalisation_.tchebycheff(trials, i, weight)) {
           continue;
         }
         members_.replace(j, trials, i);
@@ -94,14 +98,14 @@ class Dehc final : public Algorithm {
     for (size_t i = 0; i < size; ++i) members_.replace(first + i, pool_, chosen[i]);
   }
 
-  Differential differential_{settings()};
+  DifferentialEvolution differential_{settings()};
   bool mutates_ = settings().flag("polynomial_mutation");
   size_t replacements_ = settings().count("replacements");
 
   Population members_;  // One for each weight, then the cloning group, then the sorting group.
   size_t first_sorted_ = 0;
   BatchArchive archive_;
-  Frame frame_;
+  Normalisation normalisation_;
   Matrix weights_;
   std::vector<Indices> neighbourhoods_;
   Population pool_;  // Scratch.

@@ -16,7 +16,7 @@ class Dmopso final : public Algorithm {
   void start(const Population& members, const SearchContext& /*context*/) override {
     swarm_ = Swarm(members, settings());
     ages_.assign(members.size(), 0);
-    frame_ = Frame(members, settings().flag("scale_objectives"));
+    normalisation_ = Normalisation(members, settings().flag("scale_objectives"));
     pbi_ = Pbi(spread_weights(members.objective_count(), members.size()),
                settings().number("theta"), true);
     leaders_ = members;
@@ -29,9 +29,9 @@ class Dmopso final : public Algorithm {
     genes.resize(swarm_.size(), context.box.size());
     for (size_t i = 0; i < swarm_.size(); ++i) {
       const double* leader = leaders_.genes(order[i]);
-      if (ages_[i] < most_age_) {
-        swarm_.fly_towards(leader, i, genes[i], context.box, pulls_.draw(context.random),
-                           speed_limit_);
+      if (ages_[i] < max_age_) {
+        swarm_.move_towards(leader, i, genes[i], context.box, coefficients_.draw(context.random),
+                            speed_limit_);
       } else {
         redraw(i, leader, genes[i], context);
       }
@@ -40,9 +40,10 @@ class Dmopso final : public Algorithm {
 
   void tell(const Population& candidates, const SearchContext& /*context*/) override {
     swarm_.particles = candidates;
-    frame_.update(candidates, leaders_.select(feasible_front(leaders_)));
-    swarm_.remember_where([&](size_t i) {
-      const bool is_new_best = ages_[i] == most_age_ || swarm_.has_kept_up(i, pbi_, frame_);
+    normalisation_.update(candidates, leaders_.select(feasible_front(leaders_)));
+    swarm_.update_personal_bests([&](size_t i) {
+      const bool is_new_best =
+          ages_[i] == max_age_ || swarm_.is_no_worse_than_personal_best(i, pbi_, normalisation_);
       ages_[i] = is_new_best ? 0 : ages_[i] + 1;
       return is_new_best;
     });
@@ -52,16 +53,16 @@ class Dmopso final : public Algorithm {
 
   void serialise(StateArchive state) override {
     swarm_.serialise(state.part("swarm"));
-    state.serialise("ages", ages_, most_age_);
+    state.serialise("ages", ages_, max_age_);
     leaders_.serialise(state, "leaders");
-    frame_.serialise(state.part("frame"));
+    normalisation_.serialise(state.part("frame"));
     state.expect_batch(swarm_.size());
   }
 
  private:
   // No point serves two weights.
   void assign_leaders() {
-    pbi_.load(leaders_, frame_);
+    pbi_.load(leaders_, normalisation_);
     Indices chosen(swarm_.size());
     for (size_t weight = 0; weight < chosen.size(); ++weight) {
       chosen[weight] = pbi_.take_best(weight);
@@ -70,24 +71,24 @@ class Dmopso final : public Algorithm {
   }
 
   void redraw(size_t i, const double* leader, double* genes, const SearchContext& context) {
-    const double* own = swarm_.own_bests.genes(i);
+    const double* personal_best = swarm_.personal_bests.genes(i);
     for (size_t j = 0; j < context.box.size(); ++j) {
-      const double gap = leader[j] - own[j];
-      const double mean = (resets_to_midpoint_ ? own[j] : 0.0) + gap / 2;
+      const double gap = leader[j] - personal_best[j];
+      const double mean = (resets_to_midpoint_ ? personal_best[j] : 0.0) + gap / 2;
       genes[j] = context.box.clip(j, mean + gap * context.random.normal());
       swarm_.velocities[i][j] = 0.0;
     }
   }
 
-  PullRanges pulls_{settings()};
-  size_t most_age_ = settings().count("most_age");
+  CoefficientRanges coefficients_{settings()};
+  size_t max_age_ = settings().count("most_age");
   bool resets_to_midpoint_ = settings().flag("reset_to_midpoint");
   double speed_limit_ = settings().number_if_set("speed_limit").value_or(kInfinity);
 
   Swarm swarm_;
   Indices ages_;
   Population leaders_;
-  Frame frame_;
+  Normalisation normalisation_;
   Pbi pbi_;
 };
 

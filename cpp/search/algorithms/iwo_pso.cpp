@@ -15,29 +15,30 @@ class IwoPso final : public Colony {
   using Colony::Colony;
 
   void start(const Population& members, const SearchContext& context) override {
-    own_bests_ = members.select(compete(members, context.random));
+    personal_bests_ = members.select(compete(members, context.random));
     velocities_ = Matrix(members.size(), context.box.size());
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
     parents_ = choose_parents(context.random);
-    // An end of the front. The parents are in random order, which settles the tie.
+    // An extreme point of the front. The parents are in random order, which settles the tie.
     const double* leader =
         weeds().genes(*std::min_element(parents_.begin(), parents_.end(), [&](size_t a, size_t b) {
           return weakness()[a] < weakness()[b];
         }));
     const std::vector<double> distances = distances_to_front();
-    const double inertia = between(inertia_, context.progress);
+    const double inertia = interpolate(inertia_, context.progress);
 
     const size_t first_seed = weeds().size();
     genes.resize(parents_.size(), context.box.size());
     velocities_.resize(first_seed + parents_.size(), context.box.size());
     for (size_t k = 0; k < parents_.size(); ++k) {
       const size_t parent = parents_[k];
-      const double *x = weeds().genes(parent), *own = own_bests_.genes(parent);
+      const double *x = weeds().genes(parent), *personal_best = personal_bests_.genes(parent);
       for (size_t j = 0; j < context.box.size(); ++j) {
-        const double step = Pulls::draw(inertia, acceleration_, acceleration_, context.random)
-                                .velocity(x[j], velocities_[parent][j], own[j], leader[j]);
+        const double step =
+            VelocityWeights::draw(inertia, acceleration_, acceleration_, context.random)
+                .velocity(x[j], velocities_[parent][j], personal_best[j], leader[j]);
         velocities_[first_seed + k][j] = inherits_velocity_ ? step : 0.0;
         genes[k][j] = x[j] + step;
       }
@@ -46,21 +47,21 @@ class IwoPso final : public Colony {
   }
 
   void tell(const Population& seeds, const SearchContext& context) override {
-    Population inherited = own_bests_.select(parents_);
+    Population inherited = personal_bests_.select(parents_);
     for (size_t k = 0; k < seeds.size(); ++k) {
-      if (wins_or_is_lucky(compare(seeds, k, inherited, k), context.random)) {
+      if (is_accepted(compare(seeds, k, inherited, k), context.random)) {
         inherited.replace(k, seeds, k);
       }
     }
-    own_bests_.append(inherited);
+    personal_bests_.append(inherited);
     const Indices survivors = compete(seeds, context.random);
-    own_bests_ = own_bests_.select(survivors);
+    personal_bests_ = personal_bests_.select(survivors);
     velocities_ = Matrix(velocities_.view(), survivors);
   }
 
   void serialise(StateArchive state) override {
     Colony::serialise(state);
-    own_bests_.serialise(state, "own_bests");
+    personal_bests_.serialise(state, "own_bests");
     const size_t with_seeds = weeds().size() + state.batch();
     state.serialise("velocities", velocities_, RowRange{with_seeds, with_seeds});
     state.serialise("parents", parents_, weeds().size() - 1, RowRange{0, kNone});
@@ -87,7 +88,7 @@ class IwoPso final : public Colony {
   double acceleration_ = settings().number("acceleration");
   bool inherits_velocity_ = settings().flag("inherit_velocity");
 
-  Population own_bests_;
+  Population personal_bests_;
   Matrix velocities_;  // Of the weeds and, between ask and tell, of the seeds after them.
   Indices parents_;
 };

@@ -145,16 +145,15 @@ class Memetic final : public Algorithm {
     if (!refinement_.is_possible()) return end_cycle();
     const bool is_thorough =
         !scheduler_.has_global_search() || (optima_.rows() > 0 && are_optima_undominated());
-    // Multistarts are expensive, so they wait until there is a front to compare them with.
-    const bool multistarts = scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
-    refinement_.begin(front_, global_search_.least_infeasible().genes(0), multistarts, is_thorough,
+    // Restarts are expensive, so they wait until there is a front to compare them with.
+    const bool restarts = scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
+    refinement_.begin(front_, global_search_.least_infeasible().genes(0), restarts, is_thorough,
                       context);
     scheduler_.skip_global_phase();
   }
 
   void end_cycle() {
-    scheduler_.end_cycle(take_gain(), min_gain(), front_.size() > 0,
-                         refinement_.multistarts_agree());
+    scheduler_.end_cycle(take_gain(), min_gain(), front_.size() > 0, refinement_.restarts_agree());
     global_search_.restart_if_stuck(front_.size() > 0);
     inject_optima();
   }

@@ -11,14 +11,14 @@ class Mode final : public Algorithm {
  public:
   explicit Mode(Settings given) : Algorithm(std::move(given)) {
     differential_.forces_one_gene = is_ranked_;
-    differential_.resamples = settings().word("repair") == "resample";
+    differential_.resamples = settings().text("repair") == "resample";
   }
 
   const Population& best() const override { return members_; }
 
   void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
-    if (is_ranked_) keep_survivors_in_order();
+    if (is_ranked_) select_survivors_in_order();
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
@@ -36,11 +36,12 @@ class Mode final : public Algorithm {
 
   void tell(const Population& trials, const SearchContext& /*context*/) override {
     for (size_t i = 0; i < trials.size(); ++i) {
-      const Verdict verdict = compare(trials, i, members_, i);
-      if (verdict == Verdict::better || verdict == Verdict::equal) members_.replace(i, trials, i);
-      if (verdict == Verdict::incomparable && is_ranked_) members_.append(trials, i, 1);
+      const Dominance dominance = compare(trials, i, members_, i);
+      if (dominance == Dominance::better || dominance == Dominance::equal)
+        members_.replace(i, trials, i);
+      if (dominance == Dominance::incomparable && is_ranked_) members_.append(trials, i, 1);
     }
-    if (is_ranked_) keep_survivors_in_order();
+    if (is_ranked_) select_survivors_in_order();
   }
 
   void serialise(StateArchive state) override {
@@ -55,17 +56,17 @@ class Mode final : public Algorithm {
     return is_ranked_ ? std::min(drawn[0], drawn[1]) : drawn[0];
   }
 
-  void keep_survivors_in_order() {
+  void select_survivors_in_order() {
     const Survivors survivors = survive(members_, population_size());
     Indices order = first_indices(population_size());
     std::sort(order.begin(), order.end(), [&](size_t a, size_t b) {
-      return a < b ? !survivors.is_ahead(b, a) : survivors.is_ahead(a, b);
+      return a < b ? !survivors.is_better(b, a) : survivors.is_better(a, b);
     });
     members_ = members_.select(pick(survivors.members, order));
   }
 
-  bool is_ranked_ = settings().word("variant") == "ranking";
-  Differential differential_{settings()};
+  bool is_ranked_ = settings().text("variant") == "ranking";
+  DifferentialEvolution differential_{settings()};
 
   Population members_;
 };

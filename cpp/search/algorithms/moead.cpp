@@ -18,7 +18,7 @@ class Moead final : public Algorithm {
 
   void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
-    frame_ = Frame(members, is_scaled_);
+    normalisation_ = Normalisation(members, is_scaled_);
     const auto given = settings().if_set<Matrix>("directions");
     weights_ = given ? *given : spread_weights(members.objective_count(), members.size());
     if (const auto theta = settings().number_if_set("theta")) pbi_.emplace(weights_, *theta, true);
@@ -29,15 +29,15 @@ class Moead final : public Algorithm {
   void ask(Matrix& genes, const SearchContext& context) override {
     genes.resize(std::min(batch_, members_.size() - bred_), context.box.size());
     chosen_pools_.resize(genes.rows());
-    Indices parents;  // For the user's own variation.
+    Indices parents;  // For the user's variation.
     for (size_t k = 0; k < genes.rows(); ++k) {
       const size_t i = bred_ + k;
       chosen_pools_[k] = context.random.chance(neighbour_probability_) ? i : members_.size();
       const Indices& pool = pools_[chosen_pools_[k]];
       const auto [a, b] = context.random.distinct<2>(pool.size());
       const double *first = members_.genes(pool[a]), *second = members_.genes(pool[b]);
-      if (own_) {
-        for (size_t n = 0; n < own_->parents; ++n) {
+      if (user_variation_) {
+        for (size_t n = 0; n < user_variation_->parents; ++n) {
           parents.push_back(pool[n == 0 ? a : n == 1 ? b : context.random.below(pool.size())]);
         }
       } else if (is_differential_) {
@@ -45,20 +45,21 @@ class Moead final : public Algorithm {
         differential_.apply(genes[k], members_.genes(i), first, second, context);
         mutation_.apply(genes[k], context);
       } else {
-        breeding_.add_child(genes[k], first, second, context);
+        variation_.add_child(genes[k], first, second, context);
       }
     }
-    if (!own_ && !is_differential_) breeding_.finish(genes, context);
-    if (!own_) return;
-    const Matrix children = own_->apply(Matrix(members_.all_genes(), parents).view());
+    if (!user_variation_ && !is_differential_) variation_.finish(genes, context);
+    if (!user_variation_) return;
+    const Matrix children = user_variation_->apply(Matrix(members_.all_genes(), parents).view());
     for (size_t k = 0; k < genes.rows(); ++k) {
-      genes.set_row(k, children[k * own_->children + context.random.below(own_->children)]);
+      genes.set_row(k, children[k * user_variation_->children +
+                                context.random.below(user_variation_->children)]);
     }
   }
 
   void tell(const Population& children, const SearchContext& context) override {
-    frame_.lower_ideal(children);
-    if (is_scaled_ && bred_ == 0) frame_.rescale(members_, children);
+    normalisation_.update_ideal(children);
+    if (is_scaled_ && bred_ == 0) normalisation_.rescale(members_, children);
     for (size_t k = 0; k < children.size(); ++k) {
       replace_in(pools_[replaces_locally_ ? bred_ + k : chosen_pools_[k]], children, k,
                  context.random);
@@ -68,7 +69,7 @@ class Moead final : public Algorithm {
 
   void serialise(StateArchive state) override {
     members_.serialise(state, "members");
-    frame_.serialise(state.part("frame"));
+    normalisation_.serialise(state.part("frame"));
     state.serialise("pools", pools_, members_.size() - 1);
     state.serialise("bred", bred_, members_.size() - 1);
     state.serialise("chosen_pools", chosen_pools_, members_.size(), RowRange{state.batch(), kNone});
@@ -77,8 +78,8 @@ class Moead final : public Algorithm {
 
  private:
   Cost cost(const Population& population, size_t i, size_t weight) const {
-    return pbi_ ? pbi_->cost(population, i, weight, frame_)
-                : frame_.tchebycheff(population, i, weights_[weight]);
+    return pbi_ ? pbi_->cost(population, i, weight, normalisation_)
+                : normalisation_.tchebycheff(population, i, weights_[weight]);
   }
 
   // Shuffles only as far as it gets.
@@ -94,22 +95,22 @@ class Moead final : public Algorithm {
     }
   }
 
-  bool is_differential_ = settings().word("variation") == "de";
+  bool is_differential_ = settings().text("variation") == "de";
   bool is_scaled_ = settings().flag("scale_objectives");
-  SbxVariation breeding_{settings()};
-  Differential differential_{settings()};
+  SbxVariation variation_{settings()};
+  DifferentialEvolution differential_{settings()};
   PolynomialMutation mutation_ = PolynomialMutation::from(settings());
   double neighbour_probability_ = settings().number("neighbour_probability");
   size_t replacements_ = settings().count("replacements");
   size_t batch_ = settings().count_or("batch", kNone);
   bool replaces_locally_ = settings().count_or("replace_locally", 0) == 1;
-  std::optional<UserVariation> own_ = settings().if_set<UserVariation>("own_variation");
+  std::optional<UserVariation> user_variation_ = settings().if_set<UserVariation>("own_variation");
 
   Population members_;
-  Frame frame_;
+  Normalisation normalisation_;
   std::optional<Pbi> pbi_;  // In place of Tchebycheff.
   Matrix weights_;
-  std::vector<Indices> pools_;  // Each weight's neighbours, and then everyone.
+  std::vector<Indices> pools_;  // Each weight's neighbours, and then all members.
   size_t bred_ = 0;             // How many members have bred in this generation.
   Indices chosen_pools_;        // For each child of the batch.
 };

@@ -1,5 +1,7 @@
 // The multi-objective grey wolf optimiser: Mirjalili, Saremi, Mirjalili and Coelho (2016). Each
 // wolf moves to the mean of three points, each drawn around one leader from MOPSO's grid archive.
+// Such a point is  leader - A |C leader - x|,  with C uniform in [0, 2] and A in [-a, a]; a decays
+// from 2 to 0.
 #include "search/archives/grid.hpp"
 #include "search/core/algorithm.hpp"
 
@@ -21,7 +23,7 @@ class Mogwo final : public Algorithm {
     constexpr size_t kLeaders = 3;
     const Box& box = context.box;
     Random& random = context.random;
-    const double reach = 2.0 * (1.0 - context.progress);
+    const double a = 2.0 * (1.0 - context.progress);
     Grid grid(archive_.members(), grid_shape_, -leader_pressure_);
     genes.resize(wolves_.size(), box.size());
     for (size_t i = 0; i < wolves_.size(); ++i) {
@@ -36,7 +38,7 @@ class Mogwo final : public Algorithm {
         for (const double* leader : leaders) {
           const double prey = leader[j] - origin;
           const double distance = std::abs(2.0 * random.uniform() * prey - x);
-          sum += prey - random.uniform(-reach, reach) * distance;
+          sum += prey - random.uniform(-a, a) * distance;
         }
         genes[i][j] = box.clip(j, origin + sum / kLeaders);
       }

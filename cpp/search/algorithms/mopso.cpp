@@ -30,10 +30,10 @@ class Mopso final : public Algorithm {
     genes.resize(swarm_.size(), context.box.size());
     for (size_t i = 0; i < swarm_.size(); ++i) {
       const double* leader = archive_.members().genes(grid.draw(context.random));
-      const double* own = swarm_.own_bests.genes(i);
-      swarm_.fly(i, genes[i], context.box, [&](size_t j, double x, double v) {
-        return Pulls::draw(inertia_, acceleration_, acceleration_, context.random)
-            .velocity(x, v, own[j], leader[j]);
+      const double* personal_best = swarm_.personal_bests.genes(i);
+      swarm_.move(i, genes[i], context.box, [&](size_t j, double x, double v) {
+        return VelocityWeights::draw(inertia_, acceleration_, acceleration_, context.random)
+            .velocity(x, v, personal_best[j], leader[j]);
       });
     }
     if (!judges_mutants_) mutation_.apply(genes, context);
@@ -48,8 +48,8 @@ class Mopso final : public Algorithm {
       mutates_next_ = judges_mutants_;
     }
     if (mutates_next_) return;
-    swarm_.remember_where([&](size_t i) {
-      return wins_or_is_lucky(compare(swarm_.particles, i, swarm_.own_bests, i), context.random);
+    swarm_.update_personal_bests([&](size_t i) {
+      return is_accepted(compare(swarm_.particles, i, swarm_.personal_bests, i), context.random);
     });
     inertia_ *= damping_;
   }
@@ -73,7 +73,7 @@ class Mopso final : public Algorithm {
     Indices winners;
     for (size_t k = 0; k < mutants.size(); ++k) {
       const size_t i = mutation_.parents()[k];
-      if (!wins_or_is_lucky(compare(mutants, k, swarm_.particles, i), random)) continue;
+      if (!is_accepted(compare(mutants, k, swarm_.particles, i), random)) continue;
       swarm_.particles.replace(i, mutants, k);
       winners.push_back(k);
     }
@@ -86,7 +86,7 @@ class Mopso final : public Algorithm {
   double leader_pressure_ = settings().number("leader_pressure");
   double deletion_pressure_ = settings().number("deletion_pressure");
   GridShape grid_shape_{settings()};
-  FadingMutation mutation_{settings()};
+  DecayingMutation mutation_{settings()};
 
   double inertia_ = settings().number("inertia");
   Swarm swarm_;

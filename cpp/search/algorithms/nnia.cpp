@@ -18,16 +18,16 @@ class Nnia final : public Algorithm {
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
-    const double wanted = std::round(active_share_ * static_cast<double>(population_size()));
+    const double wanted = std::round(active_fraction_ * static_cast<double>(population_size()));
     const Indices active =
         least_crowded_front(members_, static_cast<size_t>(std::max(wanted, 1.0)));
     const Indices clones = clone(members_, active, population_size());
     genes.resize(clones.size(), context.box.size());
     for (size_t i = 0; i < clones.size(); ++i) {
       const size_t mate = active[context.random.below(active.size())];
-      breeding_.add_child(genes[i], members_.genes(clones[i]), members_.genes(mate), context);
+      variation_.add_child(genes[i], members_.genes(clones[i]), members_.genes(mate), context);
     }
-    breeding_.finish(genes, context);
+    variation_.finish(genes, context);
   }
 
   void tell(const Population& candidates, const SearchContext& /*context*/) override {
@@ -40,8 +40,8 @@ class Nnia final : public Algorithm {
   }
 
  private:
-  SbxVariation breeding_{settings()};
-  double active_share_ = settings().number("active_share");
+  SbxVariation variation_{settings()};
+  double active_fraction_ = settings().number("active_share");
 
   Population members_;
 };

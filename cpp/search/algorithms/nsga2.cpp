@@ -1,4 +1,5 @@
 // NSGA-II: Deb, Pratap, Agarwal and Meyarivan (2002).
+// Parents and offspring compete by non-dominated rank, and within a rank by crowding distance.
 #include "search/operators/mating.hpp"
 #include "search/operators/selection.hpp"
 
@@ -14,36 +15,36 @@ class Nsga2 final : public Algorithm {
 
   void start(const Population& members, const SearchContext& /*context*/) override {
     members_ = members;
-    keep_survivors();
+    select_survivors();
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
-    const auto is_ahead = [&](size_t a, size_t b) { return standing_.is_ahead(a, b); };
-    mating_.generation(genes, members_, is_ahead, context);
+    const auto is_better = [&](size_t a, size_t b) { return ranking_.is_better(a, b); };
+    mating_.generation(genes, members_, is_better, context);
   }
 
   void tell(const Population& candidates, const SearchContext& /*context*/) override {
     members_.append(candidates);
-    keep_survivors();
+    select_survivors();
   }
 
   void serialise(StateArchive state) override {
     members_.serialise(state, "members", RowRange{first_sample_size(), population_size()});
     const RowRange each{members_.size(), members_.size()};
-    state.serialise("fronts", standing_.front, StateArchive::kMaxCount, each);
-    state.serialise("crowding", standing_.crowding, each);
+    state.serialise("fronts", ranking_.front, StateArchive::kMaxCount, each);
+    state.serialise("crowding", ranking_.crowding, each);
   }
 
  private:
-  void keep_survivors() {
-    standing_ = survive(members_, population_size());
-    members_ = members_.select(standing_.members);
+  void select_survivors() {
+    ranking_ = survive(members_, population_size());
+    members_ = members_.select(ranking_.members);
   }
 
   Mating mating_{settings()};
 
   Population members_;
-  Survivors standing_;
+  Survivors ranking_;
 };
 
 const Registration kNsga2("nsga2", StateVersion{1}, construct<Nsga2>);

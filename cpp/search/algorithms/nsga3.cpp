@@ -26,10 +26,10 @@ class Nsga3 final : public Algorithm {
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
-    const auto is_ahead = [&](size_t a, size_t b) {
+    const auto is_better = [&](size_t a, size_t b) {
       return members_.violation(a) < members_.violation(b);
     };
-    mating_.generation(genes, members_, is_ahead, context);
+    mating_.generation(genes, members_, is_better, context);
   }
 
   void tell(const Population& candidates, const SearchContext& context) override {
@@ -55,13 +55,13 @@ class Nsga3 final : public Algorithm {
   }
 
  private:
-  struct Claim {
+  struct Association {
     size_t member;
     size_t niche;  // The nearest direction.
     double squared_distance;
   };
 
-  Claim claim_of(size_t member) {
+  Association associate(size_t member) {
     const size_t objectives = directions_.cols();
     const double* point = hyperplane_.normalised(members_.values(member));
     std::pair<double, size_t> nearest(0.0, 0);
@@ -75,27 +75,29 @@ class Nsga3 final : public Algorithm {
   // The emptiest niche takes a member, again and again: its nearest if it has none yet, else any.
   // So the members queue in their niches, and those with the fewest ahead of them get in.
   void fill_by_niche(Indices& chosen, Indices front, Random& random) {
-    Indices occupants(directions_.rows(), 0);
-    for (const size_t member : chosen) ++occupants[claim_of(member).niche];
+    Indices niche_counts(directions_.rows(), 0);
+    for (const size_t member : chosen) ++niche_counts[associate(member).niche];
 
     random.shuffle(front);
-    std::vector<Claim> claims;
+    std::vector<Association> associations;
     Indices heads(directions_.rows(), kNone);
     for (const size_t member : front) {
-      claims.push_back(claim_of(member));
-      const size_t niche = claims.back().niche;
-      if (occupants[niche] > 0) continue;
+      associations.push_back(associate(member));
+      const size_t niche = associations.back().niche;
+      if (niche_counts[niche] > 0) continue;
       if (heads[niche] == kNone ||
-          claims.back().squared_distance < claims[heads[niche]].squared_distance) {
-        heads[niche] = claims.size() - 1;
+          associations.back().squared_distance < associations[heads[niche]].squared_distance) {
+        heads[niche] = associations.size() - 1;
       }
     }
 
-    std::vector<std::tuple<size_t, double, size_t>> queue;  // Those ahead, a lot, the member.
-    for (size_t i = 0; i < claims.size(); ++i) {
-      const size_t head = heads[claims[i].niche];
-      const size_t ahead = i == head ? 0 : occupants[claims[i].niche]++ + (head == kNone ? 0 : 1);
-      queue.emplace_back(ahead, random.uniform(), claims[i].member);
+    std::vector<std::tuple<size_t, double, size_t>>
+        queue;  // Those ahead, a random tie-break, the member.
+    for (size_t i = 0; i < associations.size(); ++i) {
+      const size_t head = heads[associations[i].niche];
+      const size_t ahead =
+          i == head ? 0 : niche_counts[associations[i].niche]++ + (head == kNone ? 0 : 1);
+      queue.emplace_back(ahead, random.uniform(), associations[i].member);
     }
     std::sort(queue.begin(), queue.end());
     for (size_t i = 0; chosen.size() < population_size(); ++i) {

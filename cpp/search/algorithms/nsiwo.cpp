@@ -1,5 +1,6 @@
 // NSIWO, as Askarirobati, Hashemi Borzabadi and Heydari (2019) give it: seeds fall around their
 // parents, ever nearer as the run goes on.
+//   deviation = final + (1 - progress)^modulation * (initial - final)
 #include "search/operators/colony.hpp"
 
 namespace frontwise {
@@ -15,11 +16,11 @@ class Nsiwo final : public Colony {
 
   void ask(Matrix& genes, const SearchContext& context) override {
     const Indices parents = choose_parents(context.random);
-    const double share = std::pow(1.0 - context.progress, modulation_);
+    const double decay = std::pow(1.0 - context.progress, modulation_);
     genes.resize(parents.size(), context.box.size());
     for (size_t k = 0; k < parents.size(); ++k) {
       genes.set_row(k, weeds().genes(parents[k]));
-      scatter(genes[k], share, context);
+      scatter(genes[k], decay, context);
     }
   }
 

@@ -11,6 +11,9 @@ class Smpso final : public CrowdingSwarm {
   using CrowdingSwarm::CrowdingSwarm;
 
  private:
+  static constexpr double kSpeedLimit = 0.5;  // Of each gene's range.
+  static constexpr size_t kMutationPeriod = 6;
+
   // It is negative above 4, and has to be: with its absolute value the swarm stalls on ZDT4.
   static double constriction(double phi) {
     return phi <= 4.0 ? 1.0 : 2.0 / (2.0 - phi - std::sqrt(phi * phi - 4.0 * phi));
@@ -18,19 +21,20 @@ class Smpso final : public CrowdingSwarm {
 
   void move(Swarm& swarm, size_t i, const double* leader, double* genes,
             const SearchContext& context) override {
-    const double inertia = context.random.uniform(pulls_.inertia);
-    const double c1 = context.random.uniform(pulls_.acceleration);
-    const double c2 = context.random.uniform(pulls_.acceleration);
-    const Pulls pulls = Pulls::draw(inertia, c1, c2, context.random);
+    const double inertia = context.random.uniform(coefficients_.inertia);
+    const double c1 = context.random.uniform(coefficients_.acceleration);
+    const double c2 = context.random.uniform(coefficients_.acceleration);
+    const VelocityWeights weights = VelocityWeights::draw(inertia, c1, c2, context.random);
     const double factor = constriction(c1 + c2);
-    const double* own = swarm.own_bests.genes(i);
-    swarm.fly(i, genes, context.box, [&](size_t j, double x, double v) {
-      return context.box.limit_step(j, factor * pulls.velocity(x, v, own[j], leader[j]), 0.5);
+    const double* personal_best = swarm.personal_bests.genes(i);
+    swarm.move(i, genes, context.box, [&](size_t j, double x, double v) {
+      return context.box.limit_step(j, factor * weights.velocity(x, v, personal_best[j], leader[j]),
+                                    kSpeedLimit);
     });
-    if (i % 6 == 0) mutation_.apply(genes, context);
+    if (i % kMutationPeriod == 0) mutation_.apply(genes, context);
   }
 
-  PullRanges pulls_{settings()};
+  CoefficientRanges coefficients_{settings()};
   PolynomialMutation mutation_ = PolynomialMutation::from(settings());
 };
 

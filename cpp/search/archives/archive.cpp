@@ -3,7 +3,7 @@
 namespace frontwise {
 namespace {
 
-void keep_archived(StateArchive& state, Population& members, size_t capacity) {
+void serialise_members(StateArchive& state, Population& members, size_t capacity) {
   members.serialise(state, "members", RowRange{1, capacity});
   for (size_t i = 0; i < members.size(); ++i) {
     state.require(members.is_feasible(i) || members.size() == 1, "members");
@@ -12,7 +12,7 @@ void keep_archived(StateArchive& state, Population& members, size_t capacity) {
 
 }  // namespace
 
-void keep_ordered(StateArchive state, const Population& members, OrderedFront& front) {
+void serialise_order(StateArchive state, const Population& members, OrderedFront& front) {
   for (size_t i = 0; i < members.size(); ++i) state.require(members.is_feasible(i), "members");
   Indices births = front.births();
   state.serialise("births", births, StateArchive::kMaxCount,
@@ -20,18 +20,19 @@ void keep_ordered(StateArchive state, const Population& members, OrderedFront& f
   if (state.is_restoring()) front = OrderedFront(members.objectives(), std::move(births));
 }
 
-void BatchArchive::serialise(StateArchive state) { keep_archived(state, members_, capacity_); }
+void BatchArchive::serialise(StateArchive state) { serialise_members(state, members_, capacity_); }
 
 void Archive::serialise(StateArchive state) {
-  keep_archived(state, members_, capacity_);
-  keep_ordered(state, members_.is_feasible(0) ? members_ : members_.select({}), front_);
+  serialise_members(state, members_, capacity_);
+  serialise_order(state, members_.is_feasible(0) ? members_ : members_.select({}), front_);
 }
 
 void BatchArchive::offer(const Population& candidates) {
   members_.append(candidates);
   const Indices front = feasible_front(members_);
-  members_ = members_.select(front.empty() ? survive(members_, 1).members
-                                           : thin_front(members_, front, capacity_, thinning_));
+  members_ =
+      members_.select(front.empty() ? survive(members_, 1).members
+                                    : truncate_front(members_, front, capacity_, truncation_));
 }
 
 bool Archive::admit(const Population& candidates, size_t i) {
@@ -63,13 +64,13 @@ void Archive::remove(Indices members) {
   for (const size_t member : members) remove_one(member);
 }
 
-void Archive::trim_by_crowding() {
+void Archive::truncate_by_crowding() {
   while (surplus() > 0) remove_one(front_.most_crowded());
 }
 
 void Archive::offer(const Population& candidates) {
   for (size_t i = 0; i < candidates.size(); ++i) {
-    if (admit(candidates, i)) trim_by_crowding();
+    if (admit(candidates, i)) truncate_by_crowding();
   }
 }
 

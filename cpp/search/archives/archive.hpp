@@ -1,5 +1,5 @@
 // The best points seen so far: feasible, distinct and non-dominated, or, while nothing is feasible,
-// the least violating point alone.
+// the least infeasible point alone.
 #pragma once
 
 #include "pareto/ordered_front.hpp"
@@ -8,14 +8,14 @@
 namespace frontwise {
 
 // Feasible members, and the front that orders them.
-void keep_ordered(StateArchive state, const Population& members, OrderedFront& front);
+void serialise_order(StateArchive state, const Population& members, OrderedFront& front);
 
-// Takes a whole batch, and is then thinned once.
+// Takes a whole batch, and is then truncated once.
 class BatchArchive {
  public:
   BatchArchive() = default;
-  BatchArchive(size_t capacity, Thinning thinning, const Population& first)
-      : capacity_(capacity), thinning_(thinning), members_(first.select({})) {
+  BatchArchive(size_t capacity, Truncation truncation, const Population& first)
+      : capacity_(capacity), truncation_(truncation), members_(first.select({})) {
     offer(first);
   }
 
@@ -25,7 +25,7 @@ class BatchArchive {
 
  private:
   size_t capacity_ = 0;
-  Thinning thinning_ = Thinning::cce;
+  Truncation truncation_ = Truncation::cce;
   Population members_;
 };
 
@@ -50,7 +50,7 @@ class Archive {
   void admit(const Population& candidates);
   // Feasible members only. The last members take over the indices.
   void remove(Indices members);
-  void trim_by_crowding();
+  void truncate_by_crowding();
 
   // Admits each candidate in turn, and each time drops the most crowded member if there is one too
   // many.

@@ -8,37 +8,39 @@ namespace frontwise {
 Grid::Grid(const Population& members, const GridShape& shape, double pressure)
     : favours_full_(pressure > 0.0) {
   const auto divisions = static_cast<double>(shape.divisions);
-  Matrix places = scaled_to_unit_box(members.objectives());
-  for (size_t i = 0; i < places.rows(); ++i) {
-    for (size_t m = 0; m < places.cols(); ++m) {
-      const double share = (places[i][m] + shape.inflation) / (1.0 + 2.0 * shape.inflation);
-      places[i][m] = std::min(std::floor(share * divisions), divisions - 1.0);
+  Matrix coordinates = scaled_to_unit_box(members.objectives());
+  for (size_t i = 0; i < coordinates.rows(); ++i) {
+    for (size_t m = 0; m < coordinates.cols(); ++m) {
+      const double fraction = (coordinates[i][m] + shape.inflation) / (1.0 + 2.0 * shape.inflation);
+      coordinates[i][m] = std::min(std::floor(fraction * divisions), divisions - 1.0);
     }
   }
-  members_ = lexicographic_order(places.view());
+  members_ = lexicographic_order(coordinates.view());
   size_t fullest = 0;
   for (size_t i = 0; i < members_.size(); ++i) {
-    if (i == 0 || !rows_equal(places.view(), members_[i - 1], members_[i])) {
+    if (i == 0 || !rows_equal(coordinates.view(), members_[i - 1], members_[i])) {
       cells_.push_back({i, 0});
     }
     fullest = std::max(fullest, ++cells_.back().remaining);
   }
-  for (size_t lag = 0; lag < fullest; ++lag) {
-    weight_by_lag_.push_back(std::exp(-std::abs(pressure) * static_cast<double>(lag)));
+  for (size_t difference = 0; difference < fullest; ++difference) {
+    weight_by_difference_.push_back(
+        std::exp(-std::abs(pressure) * static_cast<double>(difference)));
   }
 }
 
 Grid::Cell& Grid::draw_cell(Random& random) {
   if (cumulative_.empty()) {
-    size_t least = kNone, most = 0;
+    size_t min_count = kNone, max_count = 0;
     for (const Cell& cell : cells_) {
-      least = std::min(least, cell.remaining > 0 ? cell.remaining : kNone);
-      most = std::max(most, cell.remaining);
+      min_count = std::min(min_count, cell.remaining > 0 ? cell.remaining : kNone);
+      max_count = std::max(max_count, cell.remaining);
     }
     double total = 0.0;
     for (const Cell& cell : cells_) {
       if (cell.remaining > 0) {
-        total += weight_by_lag_[favours_full_ ? most - cell.remaining : cell.remaining - least];
+        total += weight_by_difference_[favours_full_ ? max_count - cell.remaining
+                                                     : cell.remaining - min_count];
       }
       cumulative_.push_back(total);
     }

@@ -10,7 +10,7 @@ namespace frontwise {
 
 struct GridShape {
   size_t divisions;
-  double inflation;  // The margin on each side, as a share of the archive's range.
+  double inflation;  // The margin on each side, as a fraction of the archive's range.
 
   explicit GridShape(const Settings& settings)
       : divisions(settings.count("divisions")), inflation(settings.number("inflation")) {}
@@ -38,8 +38,9 @@ class Grid {
   Indices members_;
   std::vector<Cell> cells_;
   std::vector<Cell*> taken_from_;
-  std::vector<double> weight_by_lag_;  // Relative to the likeliest cell, so that none overflows.
-  std::vector<double> cumulative_;     // Empty when outdated.
+  std::vector<double>
+      weight_by_difference_;        // Relative to the likeliest cell, so that none overflows.
+  std::vector<double> cumulative_;  // Empty when outdated.
 };
 
 // Admits a batch, then removes members from the fuller cells until the rest fit.

@@ -20,14 +20,14 @@ struct ProblemInfo {
   double equality_tolerance;
 };
 
-// What the run loop lends to each call.
+// What the run loop passes to each call.
 struct SearchContext {
   const Box& box;
   Random& random;
-  double progress;  // The share of the budget that is spent, from 0 to 1.
+  double progress;  // The fraction of the budget that is spent, from 0 to 1.
   ProblemInfo problem{};
-  MatrixView
-      grid_constraints{};  // In `tell`, a row for each candidate, if the algorithm wants them.
+  // In `tell`, a row for each candidate, if the algorithm wants them.
+  MatrixView grid_constraints{};
 };
 
 class Algorithm {
@@ -36,12 +36,12 @@ class Algorithm {
   virtual ~Algorithm() = default;
 
   const Settings& settings() const { return settings_; }
-  size_t population_size() const { return population_; }
-  // The population, or the points that the user wants if those are more.
+  size_t population_size() const { return population_size_; }
+  // The population size, or the points that the user wants if those are more.
   size_t archive_size() const { return settings_.count("archive"); }
 
-  virtual size_t first_sample_size() const { return population_; }
-  // The share of each gene's range, from its lower bound, that the first sample is drawn from.
+  virtual size_t first_sample_size() const { return population_size_; }
+  // The fraction of each gene's range, from its lower bound, that the first sample is drawn from.
   virtual double first_sample_fraction() const { return 1.0; }
   // `members` are from first_sample_size() to population_size() many, and not all of them have
   // failed.
@@ -65,7 +65,7 @@ class Algorithm {
 
  private:
   Settings settings_;
-  size_t population_ = settings_.count("population");
+  size_t population_size_ = settings_.count("population");
 };
 
 // Counts the changes to what an algorithm's `serialise` lists, or to what that means. A checkpoint

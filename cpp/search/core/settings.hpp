@@ -14,8 +14,8 @@ namespace frontwise {
 
 using Interval = std::pair<double, double>;
 
-inline double between(const Interval& ends, double share) {
-  return ends.first + share * (ends.second - ends.first);
+inline double interpolate(const Interval& interval, double fraction) {
+  return interval.first + fraction * (interval.second - interval.first);
 }
 
 // Crossover and mutation of the user's own. `apply` takes the genes of some matings' parents,
@@ -36,7 +36,7 @@ class Settings {
   double number(const char* name) const { return std::get<double>(find(name)); }
   size_t count(const char* name) const { return static_cast<size_t>(number(name)); }
   bool flag(const char* name) const { return number(name) != 0.0; }
-  const std::string& word(const char* name) const { return std::get<std::string>(find(name)); }
+  const std::string& text(const char* name) const { return std::get<std::string>(find(name)); }
   Interval interval(const char* name) const { return std::get<Interval>(find(name)); }
 
   // Such a setting may also be absent.

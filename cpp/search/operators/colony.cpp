@@ -11,32 +11,35 @@ void Colony::serialise(StateArchive state) {
   for (size_t i = 0; i < weeds_.size(); ++i) {
     const bool has_failed = weeds_.violation(i) == kInfinity;
     state.require(i == 0 ? !has_failed : weeds_.violation(i) >= weeds_.violation(i - 1), "weeds");
-    const double most = i == 0 ? 0.5 : static_cast<double>(weeds_.size());
-    state.require(weakness_[i] >= (has_failed ? 1.0 : 0.0) && weakness_[i] <= most, "weakness");
+    const double max_weakness = i == 0 ? 0.5 : static_cast<double>(weeds_.size());
+    state.require(weakness_[i] >= (has_failed ? 1.0 : 0.0) && weakness_[i] <= max_weakness,
+                  "weakness");
   }
 }
 
 Indices Colony::choose_parents(Random& random) const {
   Indices winners(weeds_.size());
-  double least = kInfinity, most = 0.0;
+  double min_weakness = kInfinity, max_weakness = 0.0;
   for (size_t& winner : winners) {
     const size_t a = random.below(weeds_.size()), b = random.below(weeds_.size());
     winner = weakness_[a] <= weakness_[b] ? a : b;
-    least = std::min(least, weakness_[winner]);
-    most = std::max(most, weakness_[winner]);
+    min_weakness = std::min(min_weakness, weakness_[winner]);
+    max_weakness = std::max(max_weakness, weakness_[winner]);
   }
   Indices parents;
-  const auto extra_seeds = static_cast<double>(most_seeds_ - least_seeds_);
+  const auto extra_seeds = static_cast<double>(max_seeds_ - min_seeds_);
   for (const size_t winner : winners) {
-    const double strength = most > least ? (most - weakness_[winner]) / (most - least) : 1.0;
-    const size_t seeds = least_seeds_ + static_cast<size_t>(extra_seeds * strength);
+    const double strength = max_weakness > min_weakness
+                                ? (max_weakness - weakness_[winner]) / (max_weakness - min_weakness)
+                                : 1.0;
+    const size_t seeds = min_seeds_ + static_cast<size_t>(extra_seeds * strength);
     parents.insert(parents.end(), seeds, winner);
   }
   return parents;
 }
 
-void Colony::scatter(double* genes, double share, const SearchContext& context) const {
-  const double deviation = between(deviations_, share);
+void Colony::scatter(double* genes, double fraction, const SearchContext& context) const {
+  const double deviation = interpolate(deviations_, fraction);
   for (size_t j = 0; j < context.box.size(); ++j) {
     genes[j] =
         context.box.clip(j, genes[j] + deviation * context.box.range(j) * context.random.normal());

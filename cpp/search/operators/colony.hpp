@@ -1,5 +1,5 @@
-// Invasive weed optimisation with non-dominated sorting (Askarirobati 2019): who sows, and who
-// survives. Where the seeds fall is left to the two algorithms.
+// Invasive weed optimisation with non-dominated sorting (Askarirobati 2019): reproduction and
+// competitive exclusion. Spatial dispersal is left to the two algorithms.
 #pragma once
 
 #include "search/core/algorithm.hpp"
@@ -15,21 +15,21 @@ class Colony : public Algorithm {
 
  protected:
   const Population& weeds() const { return weeds_; }
-  // The front number, plus less than 1 for being crowded.
+  // The paper's fitness, of which less is better: rank + 1 / (crowding distance + 2).
   const std::vector<double>& weakness() const { return weakness_; }
 
   // The parent of each seed. Parents win a tournament, and the less weak have more seeds.
   Indices choose_parents(Random& random) const;
-  // Adds a normal step, of the initial deviation at a `share` of 1 and the final one at 0, and
+  // Adds a normal step, of the initial deviation at a `fraction` of 1 and the final one at 0, and
   // clips.
-  void scatter(double* genes, double share, const SearchContext& context) const;
+  void scatter(double* genes, double fraction, const SearchContext& context) const;
 
   // Keeps the least weak. Returns where they stood among the weeds followed by the seeds.
   Indices compete(const Population& seeds, Random& random);
 
  private:
-  size_t least_seeds_ = settings().count("least_seeds");
-  size_t most_seeds_ = settings().count("most_seeds");
+  size_t min_seeds_ = settings().count("least_seeds");
+  size_t max_seeds_ = settings().count("most_seeds");
   Interval deviations_{settings().number("final_deviation"),
                        settings().number("initial_deviation")};
 

@@ -1,4 +1,7 @@
-// Deb's bounded simulated binary crossover (SBX).
+// Simulated binary crossover (SBX; Deb and Agrawal 1995), in its bounded form:
+//   child = (a + b) / 2 +- beta * |a - b| / 2,
+// where the spread beta has a density proportional to beta^index up to 1, and beta^-(index + 2)
+// beyond.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -9,9 +12,10 @@ namespace frontwise {
 // A gene that crosses needs two powers. So such genes are queued, and get theirs in vector lanes.
 class Crossover {
  public:
-  // Each gene crosses with probability `share`. A larger distribution `index` keeps the children
-  // nearer to their parents.
-  Crossover(double index, double share) : power_(index + 1.0), share_(share) {}
+  // Each gene crosses with probability `gene_probability`. A larger distribution `index` keeps the
+  // children nearer to their parents.
+  Crossover(double index, double gene_probability)
+      : power_(index + 1.0), gene_probability_(gene_probability) {}
 
   // By the end of the next `finish`, the two parents have become their children, in place.
   void add_pair(double* first, double* second, const SearchContext& context);
@@ -25,7 +29,7 @@ class Crossover {
     size_t gene;
     double middle;
     double half_gap;  // Its sign is the child's side of the middle.
-    double chance;    // Uniform from 0 to 1. Siblings share it.
+    double uniform;   // From 0 to 1. Siblings share it.
   };
 
   template <class Cross>
@@ -33,7 +37,7 @@ class Crossover {
                      Cross cross);
 
   double power_;
-  double share_;
+  double gene_probability_;
   const Kernels* kernels_ = &chosen_kernels();
   std::vector<Crossing> queue_;
   std::vector<double> spreads_;

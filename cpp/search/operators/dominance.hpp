@@ -1,4 +1,4 @@
-// Comparing two members. A feasible one beats an infeasible one, and of two infeasible ones the
+// Constrained domination. A feasible one beats an infeasible one, and of two infeasible ones the
 // smaller violation wins (Deb 2002).
 #pragma once
 
@@ -9,10 +9,10 @@
 
 namespace frontwise {
 
-enum class Verdict : std::uint8_t { better, worse, equal, incomparable };
+enum class Dominance : std::uint8_t { better, worse, equal, incomparable };
 
 // How member i of `a` stands to member j of `b`.
-inline Verdict compare(const Population& a, size_t i, const Population& b, size_t j) {
+inline Dominance compare(const Population& a, size_t i, const Population& b, size_t j) {
   bool is_better = a.violation(i) < b.violation(j);
   bool is_worse = a.violation(i) > b.violation(j);
   if (a.is_feasible(i) && b.is_feasible(j)) {
@@ -21,13 +21,13 @@ inline Verdict compare(const Population& a, size_t i, const Population& b, size_
       is_worse |= a.values(i)[m] > b.values(j)[m];
     }
   }
-  if (is_better) return is_worse ? Verdict::incomparable : Verdict::better;
-  return is_worse ? Verdict::worse : Verdict::equal;
+  if (is_better) return is_worse ? Dominance::incomparable : Dominance::better;
+  return is_worse ? Dominance::worse : Dominance::equal;
 }
 
-// A coin decides unless one of the two dominates.
-inline bool wins_or_is_lucky(Verdict verdict, Random& random) {
-  return verdict == Verdict::better || (verdict != Verdict::worse && random.chance(0.5));
+// Whether a newcomer replaces a member. A coin decides unless one of the two dominates.
+inline bool is_accepted(Dominance dominance, Random& random) {
+  return dominance == Dominance::better || (dominance != Dominance::worse && random.chance(0.5));
 }
 
 }  // namespace frontwise

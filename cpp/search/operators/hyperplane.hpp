@@ -1,5 +1,5 @@
-// NSGA-III's normalisation: each objective is measured from its best value, in units of where the
-// plane through the front's extreme points cuts its axis.
+// NSGA-III's normalisation (Deb and Jain 2014): (f_m - ideal_m) / intercept_m, with the intercepts
+// of the hyperplane through the front's extreme points.
 #pragma once
 
 #include "search/core/population.hpp"
@@ -32,7 +32,7 @@ class Hyperplane {
 
  private:
   void find_extremes(const Population& members, const Indices& front);
-  bool cut_axes();
+  bool find_intercepts();
 
   bool is_scaled_ = false;
   std::vector<double> ideal_;

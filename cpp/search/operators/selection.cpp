@@ -6,7 +6,7 @@
 namespace frontwise {
 namespace {
 
-Indices members_where_feasibility_is(bool feasible, const Population& population) {
+Indices members_by_feasibility(bool feasible, const Population& population) {
   Indices members;
   members.reserve(population.size());
   for (size_t i = 0; i < population.size(); ++i) {
@@ -25,7 +25,7 @@ std::vector<double> crowding_of(const Population& population, const Indices& mem
 
 void fill_with_infeasible(const Population& population, size_t size, size_t front,
                           Survivors& survivors) {
-  Indices infeasible = members_where_feasibility_is(false, population);
+  Indices infeasible = members_by_feasibility(false, population);
   // On a plateau the later member wins: that is the newer one, so the search keeps moving.
   std::sort(infeasible.begin(), infeasible.end(), [&](size_t a, size_t b) {
     return std::pair(population.violation(a), b) < std::pair(population.violation(b), a);
@@ -43,18 +43,17 @@ void fill_with_infeasible(const Population& population, size_t size, size_t fron
 }  // namespace
 
 Indices feasible_front(const Population& population) {
-  const Indices feasible = members_where_feasibility_is(true, population);
+  const Indices feasible = members_by_feasibility(true, population);
   return pick(feasible, distinct_non_dominated(objectives_of(population, feasible).view()));
 }
 
 std::vector<Indices> feasible_fronts(const Population& population) {
-  const Indices feasible = members_where_feasibility_is(true, population);
+  const Indices feasible = members_by_feasibility(true, population);
   const Indices ranks = rank(objectives_of(population, feasible).view());
-  Indices dimensions(ranks.empty() ? 0 : *std::max_element(ranks.begin(), ranks.end()) + 1);
-  for (const size_t front : ranks) ++dimensions[front];
-  std::vector<Indices> fronts(dimensions.size());
-  for (size_t front = 0; front < dimensions.size(); ++front)
-    fronts[front].reserve(dimensions[front]);
+  Indices sizes(ranks.empty() ? 0 : *std::max_element(ranks.begin(), ranks.end()) + 1);
+  for (const size_t front : ranks) ++sizes[front];
+  std::vector<Indices> fronts(sizes.size());
+  for (size_t front = 0; front < sizes.size(); ++front) fronts[front].reserve(sizes[front]);
   for (size_t i = 0; i < feasible.size(); ++i) fronts[ranks[i]].push_back(feasible[i]);
   return fronts;
 }
@@ -119,11 +118,11 @@ Indices clone(const Population& population, const Indices& members, size_t size)
   return clones;
 }
 
-Indices thin_front(const Population& population, const Indices& front, size_t size,
-                   Thinning method) {
+Indices truncate_front(const Population& population, const Indices& front, size_t size,
+                       Truncation method) {
   if (front.size() <= size) return front;
   const Matrix scaled = scaled_to_unit_box(objectives_of(population, front).view());
-  return pick(front, thin(scaled.view(), size, method));
+  return pick(front, truncate(scaled.view(), size, method));
 }
 
 }  // namespace frontwise

@@ -1,4 +1,5 @@
-// Particles that have a velocity and remember their own best position.
+// Particle swarm optimisation with an inertia weight w (Shi and Eberhart 1998):
+//   v = w v + c1 r1 (personal best - x) + c2 r2 (leader - x),  x = x + v,  with r1 and r2 uniform.
 #pragma once
 
 #include "search/core/algorithm.hpp"
@@ -6,46 +7,45 @@
 
 namespace frontwise {
 
-// The weights of the classic velocity rule.
-struct Pulls {
+// w, c1 r1 and c2 r2.
+struct VelocityWeights {
   double inertia;
-  double own;
-  double leader;
+  double cognitive;
+  double social;
 
-  // Each of the two pulls is a uniform share of its acceleration.
-  static Pulls draw(double inertia, double own, double leader, Random& random) {
-    return {inertia, own * random.uniform(), leader * random.uniform()};
+  static VelocityWeights draw(double inertia, double c1, double c2, Random& random) {
+    return {inertia, c1 * random.uniform(), c2 * random.uniform()};
   }
-  double velocity(double x, double v, double own_best, double leader_x) const {
-    return inertia * v + own * (own_best - x) + leader * (leader_x - x);
+  double velocity(double x, double v, double personal_best, double leader) const {
+    return inertia * v + cognitive * (personal_best - x) + social * (leader - x);
   }
 };
 
 // The ranges from which the swarms compared in Lin 2015 draw their coefficients.
-struct PullRanges {
+struct CoefficientRanges {
   Interval inertia;
   Interval acceleration;
 
-  explicit PullRanges(const Settings& settings)
+  explicit CoefficientRanges(const Settings& settings)
       : inertia(settings.interval("inertia")), acceleration(settings.interval("acceleration")) {}
 
-  Pulls draw(Random& random) const {
+  VelocityWeights draw(Random& random) const {
     const double weight = random.uniform(inertia);
-    const double own = random.uniform(acceleration);
-    return Pulls::draw(weight, own, random.uniform(acceleration), random);
+    const double c1 = random.uniform(acceleration);
+    return VelocityWeights::draw(weight, c1, random.uniform(acceleration), random);
   }
 };
 
 struct Swarm {
   Population particles;
-  Population own_bests;
+  Population personal_bests;
   Matrix velocities;
   double rebound = 0.0;  // Multiplies the velocity of a gene that is stopped by a bound.
 
   Swarm() = default;
   Swarm(const Population& first, const Settings& settings)
       : particles(first),
-        own_bests(first),
+        personal_bests(first),
         velocities(first.size(), first.gene_count()),
         rebound(settings.number("rebound")) {}
 
@@ -53,13 +53,13 @@ struct Swarm {
 
   void serialise(StateArchive state) {
     particles.serialise(state, "particles");
-    own_bests.serialise(state, "own_bests");
+    personal_bests.serialise(state, "own_bests");
     state.serialise("velocities", velocities);
   }
 
   // Writes particle i's next position. `velocity(gene, x, v)` gives each gene's new velocity.
   template <class Velocity>
-  void fly(size_t i, double* genes, const Box& box, Velocity velocity) {
+  void move(size_t i, double* genes, const Box& box, Velocity velocity) {
     const double* x = particles.genes(i);
     double* v = velocities[i];
     for (size_t j = 0; j < box.size(); ++j) {
@@ -69,25 +69,27 @@ struct Swarm {
     }
   }
 
-  // With the same pulls on every gene. `speed_limit` is a share of each gene's range.
-  void fly_towards(const double* leader, size_t i, double* genes, const Box& box, Pulls pulls,
-                   double speed_limit = kInfinity) {
-    const double* own = own_bests.genes(i);
-    fly(i, genes, box, [&](size_t j, double x, double v) {
-      return box.limit_step(j, pulls.velocity(x, v, own[j], leader[j]), speed_limit);
+  // With the same weights on every gene. `speed_limit` is a fraction of each gene's range.
+  void move_towards(const double* leader, size_t i, double* genes, const Box& box,
+                    VelocityWeights weights, double speed_limit = kInfinity) {
+    const double* personal_best = personal_bests.genes(i);
+    move(i, genes, box, [&](size_t j, double x, double v) {
+      return box.limit_step(j, weights.velocity(x, v, personal_best[j], leader[j]), speed_limit);
     });
   }
 
-  // Whether particle i is no worse than its own best under weight i.
-  bool has_kept_up(size_t i, const Pbi& pbi, const Frame& frame) const {
-    return pbi.cost(particles, i, i, frame) <= pbi.cost(own_bests, i, i, frame);
+  // Particle i is judged by weight vector i.
+  bool is_no_worse_than_personal_best(size_t i, const Pbi& pbi,
+                                      const Normalisation& normalisation) const {
+    return pbi.cost(particles, i, i, normalisation) <=
+           pbi.cost(personal_bests, i, i, normalisation);
   }
 
-  // Each particle for which `is_no_worse(i)` holds becomes its own best.
+  // Each particle for which `is_no_worse(i)` holds becomes its personal best.
   template <class IsNoWorse>
-  void remember_where(IsNoWorse is_no_worse) {
+  void update_personal_bests(IsNoWorse is_no_worse) {
     for (size_t i = 0; i < size(); ++i) {
-      if (is_no_worse(i)) own_bests.replace(i, particles, i);
+      if (is_no_worse(i)) personal_bests.replace(i, particles, i);
     }
   }
 };

@@ -1,4 +1,4 @@
-// Operators that make new genes from old ones. All of them stay inside the box.
+// Variation operators, which make new genes from old ones. All of them stay inside the box.
 #pragma once
 
 #include "search/core/algorithm.hpp"
@@ -12,10 +12,11 @@ inline void sample_uniformly(double* genes, const SearchContext& context) {
     genes[j] = context.random.uniform(box.lower[j], box.upper[j]);
 }
 
-// Deb's bounded polynomial mutation.
+// Polynomial mutation (Deb and Goyal 1996), cut off at the bounds. A step of a fraction d of the
+// range has a density proportional to (1 - |d|)^index.
 struct PolynomialMutation {
   std::optional<double> probability;  // For each gene; by default, one over their number.
-  double index = 20.0;
+  double index = 20.0;                // As in Deb 2002.
 
   static PolynomialMutation from(const Settings& settings) {
     return {settings.number_if_set("mutation_probability"), settings.number("mutation_index")};
@@ -30,7 +31,7 @@ class SbxVariation {
       : crossover_probability_(settings.number("crossover_probability")),
         crossover_(settings.number("crossover_index"),
                    settings.number_if_set("crossed_genes").value_or(0.5)),
-        mutated_children_(settings.number_if_set("mutated_children").value_or(1.0)),
+        child_probability_(settings.number_if_set("mutated_children").value_or(1.0)),
         mutation_(PolynomialMutation::from(settings)) {}
 
   // The child keeps the genes of `parent` where it does not cross with `mate`. It is not ready
@@ -60,18 +61,19 @@ class SbxVariation {
 
   double crossover_probability_;
   Crossover crossover_;
-  double mutated_children_;  // A share.
+  double child_probability_;  // That a child is mutated at all.
   PolynomialMutation mutation_;
 };
 
-// Differential evolution: binomial crossover with the mutant base + weight * (plus - minus).
-struct Differential {
+// Differential evolution (Storn and Price 1997): binomial crossover with the mutant base + weight *
+// (plus - minus).
+struct DifferentialEvolution {
   double weight;
   double crossover_rate;
   bool forces_one_gene = true;
   bool resamples = false;  // Draws a gene anew if it leaves its range, instead of clipping it.
 
-  explicit Differential(const Settings& settings)
+  explicit DifferentialEvolution(const Settings& settings)
       : weight(settings.number("differential_weight")),
         crossover_rate(settings.number("crossover_rate")) {}
 
@@ -80,11 +82,11 @@ struct Differential {
              const SearchContext& context) const;
 };
 
-// The mutation of Coello et al. (2004). With p = (1 - progress)^exponent, a share p of the members
-// have one gene redrawn within p times its range.
-class FadingMutation {
+// The mutation of Coello et al. (2004). With p = (1 - progress)^exponent, a fraction p of the
+// members have one gene redrawn within p times its range.
+class DecayingMutation {
  public:
-  explicit FadingMutation(const Settings& settings)
+  explicit DecayingMutation(const Settings& settings)
       : exponent_(settings.number("mutation_exponent")) {}
 
   // Writes a mutant of some of the members, whose indices are then the `parents`.

@@ -9,7 +9,7 @@ namespace frontwise {
 namespace {
 
 // 0 if there is no such lattice.
-size_t most_divisions(size_t objectives, size_t max_points) {
+size_t max_divisions(size_t objectives, size_t max_points) {
   if (objectives == 1) return 0;
   size_t divisions = 0;
   // With H divisions there are C(H + M - 1, H) points.
@@ -21,7 +21,7 @@ size_t most_divisions(size_t objectives, size_t max_points) {
 }
 
 // Steps to the next way of splitting the same sum, in lexicographic order. False after the last.
-bool next_split(Indices& parts) {
+bool next_composition(Indices& parts) {
   size_t last_used = parts.size() - 1;
   while (parts[last_used] == 0) --last_used;
   if (last_used == 0) return false;
@@ -31,20 +31,21 @@ bool next_split(Indices& parts) {
 }
 
 void draw_on_simplex(double* weight, size_t objectives, Random& random) {
-  std::generate_n(weight, objectives, [&] { return 1e-300 - std::log(1.0 - random.uniform()); });
+  constexpr double kTiny = 1e-300;  // So that the sum is not 0.
+  std::generate_n(weight, objectives, [&] { return kTiny - std::log(1.0 - random.uniform()); });
   const double sum = std::accumulate(weight, weight + objectives, 0.0);
   for (size_t m = 0; m < objectives; ++m) weight[m] /= sum;
 }
 
 }  // namespace
 
-Matrix simplex_lattice(size_t objectives, size_t most) {
-  const size_t divisions = most_divisions(objectives, most);
+Matrix simplex_lattice(size_t objectives, size_t max_points) {
+  const size_t divisions = max_divisions(objectives, max_points);
   if (divisions == 0) return {1, objectives, 1.0 / static_cast<double>(objectives)};
   Matrix lattice(0, objectives);
   Indices parts(objectives, 0);
   parts.back() = divisions;
-  for (bool more = true; more; more = next_split(parts)) {
+  for (bool more = true; more; more = next_composition(parts)) {
     std::transform(parts.begin(), parts.end(), lattice.add_row(), [&](size_t part) {
       return static_cast<double>(part) / static_cast<double>(divisions);
     });
@@ -52,15 +53,15 @@ Matrix simplex_lattice(size_t objectives, size_t most) {
   return lattice;
 }
 
-Matrix layered_lattice(size_t objectives, size_t most) {
-  Matrix weights = simplex_lattice(objectives, most);
-  const size_t divisions = most_divisions(objectives, most);
-  if (divisions == 0 || divisions >= objectives || weights.rows() == most) return weights;
-  const Matrix inner = simplex_lattice(objectives, most - weights.rows());
+Matrix layered_lattice(size_t objectives, size_t max_points) {
+  Matrix weights = simplex_lattice(objectives, max_points);
+  const size_t divisions = max_divisions(objectives, max_points);
+  if (divisions == 0 || divisions >= objectives || weights.rows() == max_points) return weights;
+  const Matrix inner = simplex_lattice(objectives, max_points - weights.rows());
   const double centre = 1.0 / static_cast<double>(objectives);
   for (size_t i = 0; i < inner.rows(); ++i) {
     std::transform(inner[i], inner[i] + objectives, weights.add_row(),
-                   [&](double share) { return (share + centre) / 2; });
+                   [&](double component) { return (component + centre) / 2; });
   }
   return weights;
 }
@@ -70,22 +71,26 @@ Matrix spread_weights(size_t objectives, size_t count) {
   const size_t missing = count - weights.rows();
   if (missing == 0) return weights;
 
-  // Of random points, take the one furthest from all weights, again and again.
-  constexpr size_t kMaxWork = 200'000'000;
-  const size_t tries = std::clamp<size_t>(kMaxWork / (missing * count * objectives), 1, 16);
+  // Farthest-point sampling: of random points, take the one furthest from all weights, again and
+  // again.
+  constexpr size_t kMaxWork =
+      200'000'000;                  // Multiplications; it bounds the time of a large run's start.
+  constexpr size_t kMaxTries = 16;  // Random points for each missing weight.
+  const size_t tries = std::clamp<size_t>(kMaxWork / (missing * count * objectives), 1, kMaxTries);
   Random random(0);  // The weights are the same for every seed.
-  Matrix offers(tries * missing, objectives);
-  for (size_t i = 0; i < offers.rows(); ++i) draw_on_simplex(offers[i], objectives, random);
-  std::vector<double> room(offers.rows(), kInfinity);
+  Matrix candidates(tries * missing, objectives);
+  for (size_t i = 0; i < candidates.rows(); ++i) draw_on_simplex(candidates[i], objectives, random);
+  std::vector<double> squared_gaps(candidates.rows(), kInfinity);
   for (size_t measured = 0; weights.rows() < count;) {
     for (; tries > 1 && measured < weights.rows(); ++measured) {
-      for (size_t i = 0; i < room.size(); ++i) {
-        room[i] = std::min(room[i], squared_distance(offers[i], weights[measured], objectives));
+      for (size_t i = 0; i < squared_gaps.size(); ++i) {
+        squared_gaps[i] = std::min(squared_gaps[i],
+                                   squared_distance(candidates[i], weights[measured], objectives));
       }
     }
-    const auto furthest = std::max_element(room.begin(), room.end());
+    const auto furthest = std::max_element(squared_gaps.begin(), squared_gaps.end());
     *furthest = -1.0;
-    const double* chosen = offers[static_cast<size_t>(furthest - room.begin())];
+    const double* chosen = candidates[static_cast<size_t>(furthest - squared_gaps.begin())];
     std::copy_n(chosen, objectives, weights.add_row());
   }
   return weights;

@@ -5,13 +5,13 @@
 
 namespace frontwise {
 
-// The finest lattice of at most `most` points on the unit simplex (Das and Dennis 1998), in
+// The finest lattice of at most `max_points` on the unit simplex (Das and Dennis 1998), in
 // lexicographic order. If even its corners are too many, the simplex's centre alone.
-Matrix simplex_lattice(size_t objectives, size_t most);
+Matrix simplex_lattice(size_t objectives, size_t max_points);
 
 // The same, and if all of its points lie on the boundary, a second lattice of half the size inside
 // (Deb and Jain 2014).
-Matrix layered_lattice(size_t objectives, size_t most);
+Matrix layered_lattice(size_t objectives, size_t max_points);
 
 // Exactly `count` weights: the layered lattice, and others in its widest gaps.
 Matrix spread_weights(size_t objectives, size_t count);

@@ -1,4 +1,5 @@
-// Constraints as a price on every objective (Mohd Zain 2018, Eq. 21), instead of feasibility first.
+// A static penalty (Mohd Zain 2018, Eq. 21) instead of feasibility first:
+//   f_m + weight * violation, for every objective m.
 #pragma once
 
 #include "problems/evaluator.hpp"
@@ -13,20 +14,20 @@ class Penalty {
   // Afterwards only failed candidates look infeasible.
   void apply(Population& candidates);
 
-  // A member that bears a price may have pushed feasible points out, so it gives way to the nearest
-  // feasible point seen. If none has been seen, nobody is left.
+  // A penalised member may have pushed feasible points out, so it gives way to the nearest
+  // feasible point seen. If none has been seen, the result is empty.
   Population feasible_instead_of(const Population& members, const Dimensions& dimensions,
                                  double equality_tolerance) const;
 
   // Once it has been applied.
   void serialise(const StateArchive& state) {
-    if (reserve_) reserve_->serialise(state);
+    if (feasible_archive_) feasible_archive_->serialise(state);
   }
 
  private:
   double weight_;
   size_t capacity_;
-  std::optional<Archive> reserve_;  // Hidden from the algorithm.
+  std::optional<Archive> feasible_archive_;  // Hidden from the algorithm.
 };
 
 }  // namespace frontwise

@@ -65,14 +65,14 @@ std::optional<Stop> Run::reason_to_stop(const Budget& budget,
 
 // The clock counts only if it is the sole limit, as it would keep a seed from repeating its run.
 void Run::measure_progress(const Budget& budget, const EvaluationContext& context) {
-  const auto share = [](size_t spent, std::optional<size_t> limit) {
+  const auto fraction_of = [](size_t spent, std::optional<size_t> limit) {
     return limit ? static_cast<double>(spent) / static_cast<double>(*limit) : 0.0;
   };
-  double spent =
-      std::max(share(evaluations_, budget.evaluations), share(generations_, budget.generations));
+  double spent = std::max(fraction_of(evaluations_, budget.evaluations),
+                          fraction_of(generations_, budget.generations));
   if (!budget.evaluations && !budget.generations) {
-    spent =
-        context.deadline ? context.fraction_of_time_spent() : share(evaluations_, budget.horizon);
+    spent = context.deadline ? context.fraction_of_time_spent()
+                             : fraction_of(evaluations_, budget.horizon);
   }
   progress_ = std::min(spent, 1.0);
 }
@@ -96,11 +96,13 @@ void Run::open_batch() {
 void Run::sample_first_generation() {
   const Box& box = space_.box();
   const size_t given = generations_ == 0 ? settings_.initial.rows() : 0;
-  const double left_out = generations_ == 0 ? 1.0 - algorithm_->first_sample_fraction() : 0.0;
+  const double unsampled_fraction =
+      generations_ == 0 ? 1.0 - algorithm_->first_sample_fraction() : 0.0;
   genes_.resize(std::max(algorithm_->first_sample_size(), given), box.size());
   for (size_t i = 0; i < genes_.rows(); ++i) {
     for (size_t j = 0; j < box.size(); ++j) {
-      genes_[i][j] = random_.uniform(box.lower[j], box.upper[j] - left_out * box.range(j));
+      genes_[i][j] =
+          random_.uniform(box.lower[j], box.upper[j] - unsampled_fraction * box.range(j));
     }
     if (i < given) space_.encode(settings_.initial[i], genes_[i]);
   }
@@ -154,25 +156,25 @@ void Run::receive(MatrixView values, const Dimensions& dimensions, MatrixView gr
   }
 }
 
-// Also keeps the run's accounts.
+// Also updates the counters and the least infeasible point.
 Population Run::close_batch() {
   const std::vector<double> no_values(dimensions_.total(), kNaN);
   Population candidates = empty_population();
   candidates.resize(genes_.rows());
   for (size_t i = 0; i < genes_.rows(); ++i) {
     const bool is_done = i < done();
-    const double excess =
+    const double total_violation =
         is_done ? violation(values_[i], dimensions_, settings_.equality_tolerance) : kInfinity;
-    if (excess == kInfinity) {
-      candidates.set(i, genes_[i], no_values.data(), excess);
+    if (total_violation == kInfinity) {
+      candidates.set(i, genes_[i], no_values.data(), total_violation);
       failures_ += is_done ? 1 : 0;
       failures_in_a_row_ += is_done ? 1 : 0;
       continue;
     }
     failures_in_a_row_ = 0;
-    flip_maximised(candidates.set(i, genes_[i], values_[i], excess));
-    if (excess > 0.0 &&
-        (least_infeasible_.size() == 0 || excess < least_infeasible_.violation(0))) {
+    flip_maximised(candidates.set(i, genes_[i], values_[i], total_violation));
+    if (total_violation > 0.0 &&
+        (least_infeasible_.size() == 0 || total_violation < least_infeasible_.violation(0))) {
       least_infeasible_ = candidates.select({i});
     }
   }
@@ -221,7 +223,7 @@ Points Run::front(std::optional<size_t> max_points) const {
   }
   if (starting_points_.size() > 0) best.append(starting_points_);
   const size_t size = max_points.value_or(algorithm_->population_size());
-  return in_user_terms(best.select(thin_front(best, feasible_front(best), size)));
+  return in_user_terms(best.select(truncate_front(best, feasible_front(best), size)));
 }
 
 Points Run::members() const {

@@ -25,9 +25,9 @@ struct Budget {
   std::optional<size_t> generations;  // The first sample counts as one.
   // Return between two generations once this many evaluations are done. It changes no result.
   std::optional<size_t> pause_at;
-  // The evaluations over which a schedule runs if there is no limit at all.
+  // The evaluations that parameter decay assumes if there is no limit at all.
   std::optional<size_t> horizon;
-  bool may_stall;  // Whether the run ends when its algorithm sees no more to gain.
+  bool may_stall;  // Whether the run ends when its front stops improving.
 };
 
 // Why `advance` has returned.
@@ -76,7 +76,7 @@ class Run {
   Points front(std::optional<size_t> max_points) const;
   // Those that the front is taken from.
   Points members() const;
-  // The closest miss: one row, or none if nothing was infeasible without failing.
+  // One row, or none if nothing was infeasible without failing.
   Points least_infeasible() const { return in_user_terms(least_infeasible_); }
 
   Dimensions dimensions() const { return dimensions_; }

@@ -64,6 +64,16 @@ class RefusalReason(enum.Enum):
 def refinement_limits() -> dict[RefusalReason, int]:
     """The maximum of each size."""
 
+class UserVariation:
+    """A setting in place of the native crossover and mutation.
+
+    `apply` takes the genes of some matings' parents, and gives those of their children.
+    """
+
+    def __init__(
+        self, parents: int, children: int, apply: Callable[[_Array], _Array], /
+    ) -> None: ...
+
 class Run:
     def __init__(
         self,

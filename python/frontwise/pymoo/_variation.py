@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from frontwise import _core
 from frontwise._problems.base import BaseProblem
 from frontwise._support.checks import Array
 from frontwise.pymoo._operators import PM, SBX, NoRepair
@@ -16,7 +17,8 @@ def variation_settings(algorithm: Any, target: BaseProblem) -> dict[str, Any]:
     crossover, mutation = algorithm.crossover, algorithm.mutation
     is_plain = (type(crossover), type(mutation), type(algorithm.repair)) == (SBX, PM, NoRepair)
     if not is_plain or any(o.repair or o.vtype not in (None, float) for o in (crossover, mutation)):
-        return {"own_variation": _OwnVariation(algorithm, target)}
+        own = _OwnVariation(algorithm, target)
+        return {"own_variation": _core.UserVariation(own.parents, own.children, own)}
     return {
         "crossover_probability": crossover.prob,
         "crossover_index": crossover.eta,

@@ -1,4 +1,4 @@
-#include "pareto/thinning.hpp"
+#include "pareto/truncation.hpp"
 
 #include <queue>
 #include <stdexcept>
@@ -23,7 +23,7 @@ class Chains {
     }
   }
 
-  // The sum over the objectives of term(previous, own, next) / range; infinite at an end.
+  // The sum over the objectives of term(previous, own, next) / range; infinite at an extreme.
   template <class Term>
   double score(size_t point, Term term) const {
     double sum = 0.0;
@@ -60,8 +60,8 @@ class Chains {
   std::vector<Chain> chains_;
 };
 
-// An end goes only when all that remain are ends, so the ranges need no update.
-Indices thin_by_iterated_crowding(MatrixView f, size_t size) {
+// An extreme goes only when all that remain are extremes, so the ranges need no update.
+Indices truncate_by_iterated_crowding(MatrixView f, size_t size) {
   Chains chains(f);
   std::vector<double> distance(f.rows);  // NaN once removed.
   // The most crowded is on top; of equally crowded points, the last.
@@ -88,9 +88,10 @@ Indices thin_by_iterated_crowding(MatrixView f, size_t size) {
 
 std::vector<double> crowding_entropy(MatrixView f) {
   const auto weighted_entropy = [](double low, double own, double up) {
-    const double share = (own - low) / (up - low);
-    if (!(share > 0.0 && share < 1.0)) return 0.0;
-    return (up - low) * -(share * std::log2(share) + (1.0 - share) * std::log2(1.0 - share));
+    const double fraction = (own - low) / (up - low);
+    if (!(fraction > 0.0 && fraction < 1.0)) return 0.0;
+    return (up - low) *
+           -(fraction * std::log2(fraction) + (1.0 - fraction) * std::log2(1.0 - fraction));
   };
   const Chains chains(f);
   std::vector<double> scores(f.rows);
@@ -111,23 +112,23 @@ std::vector<double> harmonic_distance(MatrixView f) {
 
 }  // namespace
 
-Thinning thinning_named(std::string_view name) {
-  if (name == "cce") return Thinning::cce;
-  if (name == "crowding") return Thinning::crowding;
-  if (name == "iterated-crowding") return Thinning::iterated_crowding;
-  if (name == "entropy") return Thinning::entropy;
-  if (name == "harmonic") return Thinning::harmonic;
+Truncation truncation_named(std::string_view name) {
+  if (name == "cce") return Truncation::cce;
+  if (name == "crowding") return Truncation::crowding;
+  if (name == "iterated-crowding") return Truncation::iterated_crowding;
+  if (name == "entropy") return Truncation::entropy;
+  if (name == "harmonic") return Truncation::harmonic;
   throw std::invalid_argument("no such truncation");
 }
 
-Indices thin(MatrixView f, size_t size, Thinning method) {
+Indices truncate(MatrixView f, size_t size, Truncation method) {
   if (size >= f.rows) return first_indices(f.rows);
   if (size == 0) return {};
-  if (method == Thinning::cce) return truncate_cce(f, size);
-  if (method == Thinning::iterated_crowding) return thin_by_iterated_crowding(f, size);
-  const auto scores = method == Thinning::crowding  ? crowding_distance
-                      : method == Thinning::entropy ? crowding_entropy
-                                                    : harmonic_distance;
+  if (method == Truncation::cce) return truncate_cce(f, size);
+  if (method == Truncation::iterated_crowding) return truncate_by_iterated_crowding(f, size);
+  const auto scores = method == Truncation::crowding  ? crowding_distance
+                      : method == Truncation::entropy ? crowding_entropy
+                                                      : harmonic_distance;
   Indices kept = largest(scores(f), size);
   std::sort(kept.begin(), kept.end());
   return kept;
