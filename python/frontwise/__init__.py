@@ -23,7 +23,7 @@ _NAMES = {
     "_algorithms.memetic": ("Memetic",),
     "_algorithms.swarms": ("CMPSO", "D2MOPSO", "DMOPSO", "MMOPSO", "OMOPSO", "SMPSO"),
     "_algorithms.weeds": ("IWOPSO", "NSIWO"),
-    "_problems.base": ("Evaluation",),
+    "_problems.evaluator": ("Evaluation",),
     "_problems.control": ("ControlProblem",),
     "_problems.controls": ("BangBang", "PiecewiseConstant", "PiecewiseLinear"),
     "_problems.function": ("Problem",),
@@ -32,10 +32,11 @@ _NAMES = {
     "_problems.schedule": ("Schedule",),
     "_problems.trajectory": ("Trajectory",),
     "_problems.registry": ("get_problem", "list_problems", "register_problem"),
-    "_result": ("Point", "Result"),
+    "_result": ("Point", "Result", "Status"),
     "_solving.optimizer": ("Optimizer",),
     "_solving.refine": ("refine",),
     "_solving.solve": ("solve",),
+    "_result.storage.errors": ("CheckpointMismatch", "DamagedFile"),
     "_result.storage.results": ("load",),
     "_study.compare": ("compare",),
     "_study.study": ("Study",),
@@ -65,13 +66,13 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
         SMPSO as SMPSO,
     )
     from frontwise._algorithms.weeds import IWOPSO as IWOPSO, NSIWO as NSIWO
-    from frontwise._problems.base import Evaluation as Evaluation
     from frontwise._problems.control import ControlProblem as ControlProblem
     from frontwise._problems.controls import (
         BangBang as BangBang,
         PiecewiseConstant as PiecewiseConstant,
         PiecewiseLinear as PiecewiseLinear,
     )
+    from frontwise._problems.evaluator import Evaluation as Evaluation
     from frontwise._problems.function import Problem as Problem
     from frontwise._problems.layout import Decision as Decision
     from frontwise._problems.objectives import Maximize as Maximize, Minimize as Minimize
@@ -82,7 +83,11 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
     )
     from frontwise._problems.schedule import Schedule as Schedule
     from frontwise._problems.trajectory import Trajectory as Trajectory
-    from frontwise._result import Point as Point, Result as Result
+    from frontwise._result import Point as Point, Result as Result, Status as Status
+    from frontwise._result.storage.errors import (
+        CheckpointMismatch as CheckpointMismatch,
+        DamagedFile as DamagedFile,
+    )
     from frontwise._result.storage.results import load as load
     from frontwise._solving.optimizer import Optimizer as Optimizer
     from frontwise._solving.refine import refine as refine

@@ -23,7 +23,7 @@ def test_the_jacobian_of_each_operation_matches_differences(ufunc):
         inner = [x[0] * x[1], x[1] - 0.4 * x[0]][: ufunc.nin]
         return [ufunc(*inner) * 1.0, np.where(x[0] > 0.5, x[1] ** 2, x[0])]
 
-    tape = fw.Problem(function, [(0.1, 0.9)] * 2, compile=True)._tape(fresh=False)
+    tape = fw.Problem(function, [(0.1, 0.9)] * 2, compile=True)._tape()
     X = np.random.default_rng(0).uniform(-1.5, 1.5, (60, 2))
     places, entries = tape.jacobian()
     exact = np.zeros((len(X), 2, 2))

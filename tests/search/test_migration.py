@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from frontwise import _core
 from frontwise._algorithms import Memetic
+from frontwise._algorithms.base import native_settings_of
 
 POPULATION = 24
 NO_GRID = np.empty((0, 0))
@@ -32,7 +33,7 @@ class Case:
         return np.c_[X[:, 0], -second if self.maximize else second, X[:, 0] - self.max_x0]
 
     def new_run(self, algorithm):
-        settings = algorithm(population=POPULATION)._native_values()
+        settings = native_settings_of(algorithm(population=POPULATION))
         return _core.Run(
             algorithm._name,
             {**settings, "archive": max(POPULATION, self.points), "penalty": self.penalty},

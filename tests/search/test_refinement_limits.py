@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from frontwise import _core
 from frontwise._algorithms import Memetic
+from frontwise._algorithms.base import native_settings_of
 
 Reason = _core.RefusalReason
 
@@ -9,7 +10,7 @@ Reason = _core.RefusalReason
 def refusal(variables=3, points=100, objectives=2, values=0, fixed=0, integer=False):
     return _core.Run(
         "memetic",
-        {**Memetic()._native_values(), "archive": points},
+        {**native_settings_of(Memetic()), "archive": points},
         lower=[0] * (variables + fixed),
         upper=[1] * variables + [0] * fixed,
         integer=[integer] * variables + [False] * fixed,

@@ -23,7 +23,7 @@ def on_tape(function, X):
     """`evaluate` takes finite numbers only, so the tape is called directly."""
     problem = fw.Problem(function, [(0.1, 0.9)] * X.shape[1], compile=True)
     assert problem.compiled
-    return problem._tape(fresh=False)(X)
+    return problem._tape()(X)
 
 
 def arguments(count):

@@ -1,6 +1,6 @@
 """The algorithms' settings. The algorithms themselves are in cpp/search/algorithms."""
 
-from frontwise._algorithms.base import Algorithm
+from frontwise._algorithms.base import Algorithm, traits_of
 from frontwise._algorithms.differential import DEHC, MODE, MOEAD
 from frontwise._algorithms.genetic import NNIA, NSGA2, NSGA3
 from frontwise._algorithms.grids import MOGWO, MOPSO, BoundaryMOPSO
@@ -23,7 +23,10 @@ _KINDS: tuple[type[Algorithm], ...] = (
     *(NSGA2, NSGA3, MOEAD, MODE, NNIA, MOPSO, MOGWO, NSIWO),
     *(SMPSO, OMOPSO, DMOPSO, CMPSO, D2MOPSO),
 )
-_BY_NAME: dict[str, type[Algorithm]] = {"auto": Memetic, **{kind._name: kind for kind in _KINDS}}
+_BY_NAME: dict[str, type[Algorithm]] = {
+    "auto": Memetic,
+    **{traits_of(kind).name: kind for kind in _KINDS},
+}
 # Spellings for which the nearest name would be the wrong algorithm.
 _IN_THE_PAPERS = {
     "nsga-ii": "'nsga2'?",

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from frontwise._support import checks, size_limits
 
@@ -115,19 +115,49 @@ class Algorithm:
         """About how many candidates are held at once, for the limit on memory."""
         return self.population
 
-    def _changes(self) -> dict[str, Any]:
-        """The settings that differ from the defaults."""
-        values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+    def _fixed_settings(self) -> dict[str, Any]:
+        """Those that the native algorithm reads, and the user cannot change."""
+        return {}
 
-    def _values(self) -> dict[str, Any]:
-        """The settings by name, without those that a subclass of the user's adds."""
-        known = (field for field in dataclasses.fields(self) if "check" in field.metadata)
-        return {"population": self.population} | {f.name: getattr(self, f.name) for f in known}
 
-    def _native_values(self) -> dict[str, Any]:
-        """The same, with those that the user cannot change."""
-        return self._values()
+class Traits(NamedTuple):
+    """The class variables of `Algorithm`, for the rest of the package."""
+
+    name: str
+    has_archive: bool
+    stops_by_itself: bool
+    min_population: int
+    max_population: int
+
+
+def traits_of(kind: Algorithm | type[Algorithm]) -> Traits:
+    return Traits(
+        kind._name,
+        kind._has_archive,
+        kind._stops_by_itself,
+        kind._min_population,
+        kind._max_population,
+    )
+
+
+def largest_batch(algorithm: Algorithm, objectives: int) -> int:
+    return algorithm._largest_batch(objectives)
+
+
+def settings_of(algorithm: Algorithm) -> dict[str, Any]:
+    """By name, without those that a subclass of the user's adds."""
+    known = (field.name for field in dataclasses.fields(algorithm) if "check" in field.metadata)
+    return {name: getattr(algorithm, name) for name in ("population", *known)}
+
+
+def native_settings_of(algorithm: Algorithm) -> dict[str, Any]:
+    return algorithm._fixed_settings() | settings_of(algorithm)
+
+
+def changed_settings_of(algorithm: Algorithm) -> dict[str, Any]:
+    """Those that differ from the defaults."""
+    values = ((field, getattr(algorithm, field.name)) for field in dataclasses.fields(algorithm))
+    return {field.name: value for field, value in values if value != field.default}
 
 
 @dataclass(frozen=True)

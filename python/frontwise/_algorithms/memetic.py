@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from frontwise._algorithms.base import Algorithm, Publications, flag, fraction
+from frontwise._algorithms.base import (
+    Algorithm,
+    Publications,
+    flag,
+    fraction,
+    settings_of,
+    traits_of,
+)
 from frontwise._algorithms.differential import DEHC
 from frontwise._support import checks, size_limits
 
@@ -31,10 +38,10 @@ class Memetic(Algorithm):
     global_search: bool = flag(True)
 
     _name = "memetic"
-    _min_population = DEHC._min_population
+    _min_population = traits_of(DEHC).min_population
     _max_population = size_limits.POPULATION
     _stops_by_itself = True
     _published: ClassVar[Publications] = {}
 
-    def _native_values(self) -> dict[str, Any]:
-        return DEHC()._values() | self._values()
+    def _fixed_settings(self) -> dict[str, Any]:
+        return settings_of(DEHC())

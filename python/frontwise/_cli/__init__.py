@@ -11,6 +11,8 @@ from typing import Any, NoReturn
 import frontwise
 from frontwise._cli import compare, listing, report, score, solve
 from frontwise._cli.output import Output, remark
+from frontwise._problems.notes import ApiNote
+from frontwise._result.storage.errors import CheckpointWarning
 from frontwise._support import checks
 from frontwise._support.extras import MissingExtraError
 from frontwise._support.warnings import PACKAGE_DIRECTORY, SearchWarning
@@ -25,7 +27,6 @@ _COMMANDS: dict[str, Any] = {
 }
 _ERROR, _INTERRUPTED = 2, 130
 _EXIT_CODES = "exit codes: 0 done, 1 no feasible point, 2 an error, 130 stopped by Ctrl-C"
-_ONLY_FOR_PYTHON = ("partial_result", "The same call")  # In the notes of exceptions.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,8 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     prints = contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
-        # The summary says the same.
-        warnings.filterwarnings("ignore", "(?!The checkpoint)", SearchWarning)
+        warnings.simplefilter("ignore", SearchWarning)  # The summary says the same.
+        warnings.simplefilter("default", CheckpointWarning)
         with contextlib.closing(output), prints:
             try:
                 return int(arguments.run(arguments, output))
@@ -110,7 +111,7 @@ def _show_error(error: Exception) -> None:
         and not is_library(frame.f_globals.get("__name__"))
     ]
     notes = getattr(error, "__notes__", ())
-    error.__notes__ = [note for note in notes if not any(word in note for word in _ONLY_FOR_PYTHON)]
+    error.__notes__ = [note for note in notes if not isinstance(note, ApiNote)]
     if frames or not isinstance(error, ValueError | TypeError | OSError | MissingExtraError):
         lines = traceback.StackSummary.extract(iter(frames)).format()
         remark("".join(lines + traceback.format_exception_only(error)).rstrip("\n"))

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import frontwise
 from frontwise._cli.output import remark
-from frontwise._problems.base import BaseProblem
-from frontwise._result import Result
+from frontwise._problems.base import BaseProblem, describe
+from frontwise._problems.candidates import read_candidates
+from frontwise._result.result import Result, starting_points
 from frontwise._result.storage import container
 from frontwise._support.checks import Array, Mask
 from frontwise._support.tables.reading import column, columns_for, open_sheet
@@ -35,15 +36,16 @@ def add_decimal_argument(parser: argparse.ArgumentParser) -> None:
 def read_starts(path: Path, problem: BaseProblem, decimal: str | None) -> Array:
     """Decision vectors. A table has them in physical units, as `Result.to_csv` writes them."""
     if (result := _saved(path)) is not None:
-        return problem._candidates(str(path), result._starts(), bounded=True)
-    names, objectives = problem.variable_names, problem._senses()[0]
+        return read_candidates(problem, str(path), starting_points(result))
+    info = describe(problem)
+    names, objectives = info.variable_names, info.objective_names
     sheet = open_sheet(path, names, decimal)
     # A variable that is named like an objective has a suffix in our own tables.
     ours = distinct([*objectives, *names])[len(objectives) :]
     wanted = ours if all(sheet.find(name) is not None for name in ours) else names
     table = sheet.values(columns_for(sheet, wanted, "variables", ""))
     label = f"the points in {path} (counted from 0)"
-    return problem._candidates(label, problem._from_physical(table), bounded=True)
+    return read_candidates(info, label, info.from_physical(table))
 
 
 def read_objectives(

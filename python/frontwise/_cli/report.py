@@ -6,6 +6,7 @@ from pathlib import Path
 from frontwise._cli.output import Output, remark
 from frontwise._cli.points import REPORT, SAVED_RESULT, load_result, result_file
 from frontwise._cli.user_files import find_problem
+from frontwise._result.result import provenance
 from frontwise._support.files import require_absent
 
 SUMMARY = "write the interactive report of a saved result"
@@ -39,9 +40,9 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     target.parent.mkdir(parents=True, exist_ok=True)
     result.report(target, title=arguments.title)
     output.wrote(target)
-    process = result._process
+    _, record, setup = provenance(result)
     # A file without a setup does not say whether its problem was a process model.
-    is_complete = bool(result._setup) if process is None else process.knows(result.X)
+    is_complete = bool(setup) if record is None else record.knows(result.X)
     if not is_complete:
         remark(f"{source} holds no trajectories. For those of a process model, add --problem.")
     return 0

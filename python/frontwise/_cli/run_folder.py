@@ -7,16 +7,16 @@ from typing import Any
 import frontwise
 from frontwise._cli.output import Output, remark
 from frontwise._cli.points import CHECKPOINT, REPORT, SAVED_RESULT
-from frontwise._result import Result
-from frontwise._solving.checkpoint import ANOTHER_PATH
+from frontwise._result.result import Result, provenance
+from frontwise._result.storage.errors import CheckpointMismatch, with_advice
 from frontwise._support.extras import MissingExtraError
 from frontwise._support.files import replacing, require_absent, require_writable
 
 
 def _save(result: Result, path: Path) -> None:
     result.save(path)  # First without the user's code, which may be what has ended the run.
-    process = result._process
-    if process is not None and not process.is_compiled and result.success:
+    record = provenance(result).control_record
+    if record is not None and not record.is_compiled and result.success:
         result.save(path, trajectories=True)
 
 
@@ -29,7 +29,8 @@ def _draw(result: Result, path: Path) -> None:
 
 def _report(result: Result, path: Path) -> None:
     """Only a compiled model is simulated again. Otherwise the saved file has what could be had."""
-    is_compiled = result._process is not None and result._process.is_compiled
+    record = provenance(result).control_record
+    is_compiled = record is not None and record.is_compiled
     (result if is_compiled else frontwise.load(path.with_name(SAVED_RESULT))).report(path)
 
 
@@ -70,11 +71,9 @@ class RunFolder:
             if len(result.X) == 0 and not self._goes_on:  # The mended problem can start afresh.
                 self._checkpoint.unlink(missing_ok=True)
             return result
-        except ValueError as error:
-            if str(error).endswith(ANOTHER_PATH):
-                advice = "Repeat that run's options, or start anew with --overwrite."
-                raise ValueError(str(error).replace(ANOTHER_PATH, advice)) from None
-            raise
+        except CheckpointMismatch as error:
+            advice = "Repeat that run's options, or start anew with --overwrite."
+            raise with_advice(error, advice) from None
         finally:
             # A mistake in the options must not cost the earlier run its checkpoint.
             if old.exists() and not self._checkpoint.exists():

@@ -10,7 +10,8 @@ from frontwise._cli.output import Output, remark
 from frontwise._cli.points import Front, add_decimal_argument, read_objectives
 from frontwise._cli.user_files import find_problem, listed
 from frontwise._problems.base import BaseProblem
-from frontwise._result import sensed_name
+from frontwise._problems.compiled import default_objective_names
+from frontwise._result.result import sensed_name
 from frontwise._study.scoring import MORE_IS_BETTER, Yardstick, is_usually_scaled
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array, Mask
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     }
     sources = [reference, *given.values()]
     names = next((each.names for each in sources if each.names), None)
-    names = names or tuple(f"f{m + 1}" for m in range(count))
+    names = names or default_objective_names(count)
     maximize = _senses(arguments.maximize, names, sources)
     if arguments.negated and not maximize.any():
         raise ValueError("--negated needs a maximised objective. Name it with --maximize.")

@@ -7,10 +7,12 @@ from typing import Any
 
 import frontwise
 from frontwise._algorithms import settings_for
+from frontwise._algorithms.base import settings_of, traits_of
 from frontwise._cli.output import Output
 from frontwise._cli.points import add_decimal_argument, read_starts
 from frontwise._cli.run_folder import FILES, RunFolder
 from frontwise._cli.user_files import find_problem
+from frontwise._problems.base import describe
 from frontwise._result import Result
 
 SUMMARY = "find a problem's Pareto front"
@@ -38,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     earlier("--overwrite", action="store_true", help="replace an earlier run there")
     earlier("--resume", action="store_true", help="go on with it; larger limits extend it")
     add("--algorithm", default="auto", metavar="NAME", help="see `frontwise list` (default: auto)")
-    add("--population", type=int, metavar="N", help="the algorithm's members")
+    add("--population", type=int, metavar="N", help="the population size")
     for name, (kind, meaning) in _SOLVE_OPTIONS.items():
         add(f"--{name}", type=kind, metavar="N", help=meaning)
     add("--initial", type=Path, metavar="FILE", help="start from a table's or a result's points")
@@ -50,7 +52,7 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
         raise ValueError("--resume needs the run's folder: add --out FOLDER.")
     problem, algorithm = find_problem(arguments.problem), arguments.algorithm
     if arguments.population is not None:
-        settings = settings_for(algorithm, problem._has_equalities, arguments.points)
+        settings = settings_for(algorithm, describe(problem).has_equalities, arguments.points)
         algorithm = dataclasses.replace(settings, population=arguments.population)
     options = {name: getattr(arguments, name) for name in (*_SOLVE_OPTIONS, "progress")}
     if arguments.initial is not None:
@@ -75,16 +77,17 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
 
 
 def _facts(result: Result) -> dict[str, Any]:
-    plain = ("success", "message", "seed", "seconds", "n_evaluations", "n_failed", "n_generations")
+    plain = ("success", "status", "message", "seed", "seconds")
+    counts = ("n_evaluations", "n_failed", "n_generations")
     columns = ("objective_names", "maximize", "variable_names", "F", "X")
-    has_points, miss = len(result.X) > 0, result.least_infeasible
+    has_points, point = len(result.X) > 0, result.least_infeasible
     return {
         "version": frontwise.__version__,
-        "algorithm": result.algorithm._name,
-        "settings": result.algorithm._values(),
-        **{name: getattr(result, name) for name in plain + columns},
+        "algorithm": traits_of(result.algorithm).name,
+        "settings": settings_of(result.algorithm),
+        **{name: getattr(result, name) for name in plain + counts + columns},
         "knee": result.knee() if has_points else None,
         "closest_to_ideal": result.closest_to_ideal() if has_points else None,
-        "least_infeasible": miss and dataclasses.asdict(miss),
+        "least_infeasible": point and dataclasses.asdict(point),
         "files": [],
     }

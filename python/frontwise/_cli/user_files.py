@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, cast
 
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.base import BaseProblem, set_origin
 from frontwise._problems.registry import get_problem, list_problems
 from frontwise._support import checks
 
@@ -26,13 +26,13 @@ def find_problem(reference: str) -> BaseProblem:
             raise ValueError(f"Unknown problem {reference!r}. Name a file as FILE.py:NAME.")
         return cast(BaseProblem, get_problem(reference))
 
-    members = _run_file(Path(file))
-    problems = [key for key, value in members.items() if isinstance(value, BaseProblem)]
+    namespace = _run_file(Path(file))
+    problems = [key for key, value in namespace.items() if isinstance(value, BaseProblem)]
     if not name and len(problems) != 1:
         none = "It has none at its top level; NAME may also be a function that returns one"
         found = f"It has {', '.join(problems)}" if problems else none
         raise ValueError(f"Say which problem to solve, as {file}:NAME. {found}.")
-    chosen = _member(members, file, name or problems[0], problems)
+    chosen = _lookup(namespace, file, name or problems[0], problems)
     if callable(chosen):
         checks.takes(f"{reference}, as the maker of a problem,", chosen, ())
         chosen = chosen()
@@ -40,7 +40,7 @@ def find_problem(reference: str) -> BaseProblem:
         raise TypeError(
             f"{reference} gives {checks.show(chosen)}; expected a ControlProblem or a Problem."
         )
-    chosen._label = reference
+    set_origin(chosen, reference)
     return chosen
 
 
@@ -51,7 +51,7 @@ def find_algorithm(reference: str) -> Any:
         return reference
     if not name:
         raise ValueError(f"Say which algorithm to take, as {file}:NAME.")
-    return _member(_run_file(Path(file)), file, name, [])
+    return _lookup(_run_file(Path(file)), file, name, [])
 
 
 def listed(label: str, words: list[str]) -> tuple[str, ...]:
@@ -74,11 +74,11 @@ def _split(reference: str) -> tuple[str, str]:
     return file, name
 
 
-def _member(members: dict[str, object], file: str, name: str, likely: list[str]) -> object:
-    if name not in members:
-        public = [key for key in members if not key.startswith("_")]
+def _lookup(namespace: dict[str, object], file: str, name: str, likely: list[str]) -> object:
+    if name not in namespace:
+        public = [key for key in namespace if not key.startswith("_")]
         raise ValueError(f"{file} has no {name!r}. {checks.suggestion(name, likely or public)}")
-    return members[name]
+    return namespace[name]
 
 
 def _run_file(path: Path) -> dict[str, object]:

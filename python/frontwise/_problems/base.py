@@ -1,41 +1,32 @@
-"""What all problems have in common."""
+"""What all definitions of a problem have in common, and the way from one to its compiled form."""
 
-import contextlib
+import copy
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frontwise import _core
-from frontwise._problems.meter import Meter
-from frontwise._problems.process import Process
+from frontwise._problems.budget import EvaluationBudget
+from frontwise._problems.candidates import read_candidates, round_integers
+from frontwise._problems.compiled import CompiledProblem, ProblemInfo
+from frontwise._problems.evaluator import Evaluation, EvaluatorFactory
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array, Mask
 from frontwise._support.threads import thread_count
 
 
-@dataclass(frozen=True, eq=False)
-class Evaluation:
-    """The values of some candidates, a row each, in the user's signs and units."""
-
-    F: Array
-    """The objectives."""
-    G: Array
-    """The inequality constraints; feasible if <= 0."""
-    H: Array
-    """The equality constraints; feasible if within the problem's `equality_tolerance` of 0."""
-    CV: Array
-    """The summed violation: 0 if feasible, infinite if a value is NaN or infinite."""
-
-
 class BaseProblem(ABC):
+    """Users pickle problems, so the names of all subclasses' attributes are a stored format."""
+
     _needs_bounds = False  # Whether `evaluate` refuses candidates outside the bounds.
-    _has_equalities: bool  # As far as the definition tells, like the next.
-    _has_inequalities = False  # Only needed if the evaluator does not know its sizes.
-    _meter: Meter | None = None  # Set on the copy that a study lends out.
-    _label = ""  # Its name, if it came by one.
+    _has_inequalities = False  # See `ProblemInfo` for these three.
+    _has_equalities = False
+    _label = ""
+    _budget: EvaluationBudget | None = None  # See `with_budget`.
 
     def __init__(
         self,
@@ -111,159 +102,91 @@ class BaseProblem(ABC):
 
         `threads` defaults to the usable cores, and never changes the result.
         """
-        rows, threads = self._candidates("X", X, self._needs_bounds), thread_count(threads)
-        if self._meter is None:
-            return self._evaluate(rows, threads, skip_errors=False)
-        self._meter.spend(len(rows))
-        values = self._evaluate(self._rounded(rows), threads, self._meter.skips_errors)
-        self._meter.failed += int(np.isinf(values.CV).sum())
-        return values
+        rows, threads = read_candidates(self, "X", X, self._needs_bounds), thread_count(threads)
+        budget = self._budget
+        if budget is None:
+            return self._with_objectives(self._evaluators().new().evaluate(rows, threads, False)[0])
+        budget.spend(len(rows))
+        evaluator = self._evaluators().new()
+        values = evaluator.evaluate(round_integers(self, rows), threads, budget.skips_errors)[0]
+        budget.spend(0, failed=int(np.isinf(values.CV).sum()))
+        return self._with_objectives(values)
 
     def pareto_front(self) -> Array | None:
         """The best known front, a row per point, or None if none is known."""
         return None if self._load_front is None else self._load_front()
 
-    def _evaluate(self, rows: Array, threads: int, skip_errors: bool) -> Evaluation:
-        values = self._evaluate_with(self._evaluator(fresh=False), rows, threads, skip_errors)[0]
-        if values.F.shape[1] == 0:  # No call has returned, but the objectives may have been named.
-            return replace(values, F=np.full((len(rows), len(self._senses()[0])), np.nan))
-        return values
-
-    def _evaluate_with(
-        self,
-        evaluator: _core.Evaluator,
-        rows: Array,
-        threads: int,
-        skip_errors: bool,
-        with_grid_constraints: bool = False,
-    ) -> tuple[Evaluation, BaseException | None, Array]:
-        """Also gives the last exception that was skipped, and the pieces of path constraints."""
-        with self._error_state():
-            values, skipped, grid_constraints = evaluator.evaluate(
-                rows,
-                threads,
-                self._equality_tolerance,
-                skip_errors,
-                with_grid_constraints,
-                attach_candidates,
-            )
-        self._review(evaluator)
-        return Evaluation(*values), skipped, grid_constraints
-
-    def _grid_constraint_counts(self) -> tuple[int, int]:
-        """How many inequalities a local search can have in pieces, and in how many each."""
-        return 0, 0
-
-    def _rounded(self, X: Array) -> Array:
-        """With whole numbers for the integer variables, as the run loop makes them."""
-        return np.where(self._integer, np.floor(X + 0.5), X)
-
     @abstractmethod
-    def _evaluators(self, fresh: bool) -> Callable[[], _core.Evaluator]:
-        """Makes evaluators. `fresh` traces the functions again even if they seem unchanged."""
+    def _evaluators(self) -> EvaluatorFactory:
+        """Of the functions as they are now. The last trace serves while they seem unchanged."""
 
-    def _evaluator(self, fresh: bool) -> _core.Evaluator:
-        return self._evaluators(fresh)()
+    def _discard_trace(self) -> None:  # noqa: B027
+        """For a problem that keeps one."""
 
-    @abstractmethod
-    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
-        """The budget of a run that was given no limit. It `is_cap` if the run stops by itself."""
+    def _particulars(self) -> dict[str, Any]:
+        """The fields of `ProblemInfo` that each kind of problem knows in its own way."""
+        return {"objective_names": self.objective_names, "maximize": self.maximize}
 
-    def _error_state(self) -> contextlib.AbstractContextManager[object]:
-        """How NumPy treats floating-point errors while the evaluator works."""
-        return contextlib.nullcontext()
-
-    def _review(self, evaluator: _core.Evaluator) -> None:  # noqa: B027
-        """Warn of trouble that the evaluator has met so far."""
-
-    def _why_failed(self, evaluator: _core.Evaluator) -> str:
-        """Why candidates have failed, if the evaluator knows more than that a value was NaN."""
-        return ""
-
-    def _numerics(self) -> dict[str, float]:
-        """The settings that move the values by too little to be told from rounding."""
-        return {}
-
-    def _senses(self, counted: int = 0) -> tuple[tuple[str, ...], Mask]:
-        """The objectives' names and `maximize`, as far as they are known without evaluating.
-
-        `counted` is their number, if evaluations made elsewhere have shown it.
-        """
-        return self.objective_names, self.maximize
-
-    def _maximized(self) -> list[bool]:
-        """`maximize` for the run loop, without evaluating. It may be longer than needed."""
-        return list(map(bool, self.maximize))
-
-    def _physical(self, X: Array) -> Array:
-        """Decision vectors in the units of `variable_names`, for tables."""
-        return X
-
-    def _from_physical(self, table: Array) -> Array:
-        return table
-
-    def _process(self, fresh: bool) -> Process | None:
-        """For a control problem's results. Unless `fresh`, of the model as last compiled."""
-        return None
-
-    def _description(self) -> dict[str, str]:
-        """For the record of a run."""
-        return {"problem": self._label} if self._label else {}
-
-    def _candidates(self, label: str, X: ArrayLike, bounded: bool) -> Array:
-        """Finite rows. If `bounded`, they may leave the bounds only by what rounding explains."""
-        rows = checks.floats(label, X)
-        if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
-            raise ValueError(
-                f"{label} has shape {rows.shape}; expected (n, {self.n_var}), one row per "
-                f"candidate, or ({self.n_var},)."
-            )
-        rows = rows.reshape(-1, self.n_var)
-        if _core.is_inside(rows, self._lower, self._upper):
-            return rows
-        is_valid = np.isfinite(rows)
-        inside = np.clip(rows, self._lower, self._upper)
-        if bounded:
-            slack = np.minimum(1e-7 * np.abs(inside), 1e-6 * (self._upper - self._lower))
-            is_valid = np.abs(rows - inside) <= slack
-        if not is_valid.all():
-            row, j = np.argwhere(~is_valid)[0]
-            raise ValueError(
-                f"In row {row} of {label}, variable {j} ({self._variable_names[j]}) is "
-                f"{rows[row, j]}; expected a number from {self._lower[j]} to {self._upper[j]}."
-            )
-        return inside if bounded else rows
+    def _with_objectives(self, values: Evaluation) -> Evaluation:
+        """If no call has returned, F has no columns, but the objectives may have been named."""
+        if values.F.shape[1]:
+            return values
+        return replace(values, F=np.full((len(values.F), describe(self).n_obj), np.nan))
 
 
-def cause_of_failures(
-    problem: BaseProblem, evaluator: _core.Evaluator, skipped: BaseException | None
-) -> str:
-    return problem._why_failed(evaluator) if skipped is None else f"the problem raised {skipped!r}"
+def describe(problem: BaseProblem) -> ProblemInfo:
+    """Calls none of the problem's functions."""
+    return ProblemInfo(**_info_fields(problem))
 
 
-def attach_candidates(error: BaseException, candidates: Array) -> None:
-    """Tell the user's own exception what was being evaluated when it was raised."""
-    x = candidates[0] if len(candidates) == 1 else candidates
-    shown = np.array2string(x, separator=", ", threshold=100)
-    attach(error, "x", x, f"Raised for the decision vector {shown}, this exception's `x`.")
+def compile_problem(problem: BaseProblem) -> CompiledProblem:
+    """Traces the functions anew, as they may read what the cache's key does not show."""
+    problem._discard_trace()
+    return compile_if_changed(problem)
 
 
-def attach(error: BaseException, name: str, value: object, note: str) -> None:
-    with contextlib.suppress(AttributeError):  # An exception may be frozen.
-        setattr(error, name, value)
-        add_note(error, note)
+def compile_if_changed(problem: BaseProblem) -> CompiledProblem:
+    """With the trace that `evaluate` would use."""
+    evaluators = problem._evaluators()
+    native = evaluators.new().native
+    return CompiledProblem(
+        **_info_fields(problem),  # After the trace, which counts a function's objectives.
+        dimensions=native.dimensions(),
+        grid_constraint_counts=native.grid_constraint_counts(),
+        evaluators=evaluators,
+        control_record=evaluators.control_record(),
+        budget=problem._budget,
+        recompile=functools.partial(compile_problem, problem),
+    )
 
 
-def attach_partial_result(error: BaseException, result: object, points: int) -> None:
-    note = f"This exception's `partial_result` is the front so far, of size {points}."
-    attach(error, "partial_result", result, note)
+def with_budget(problem: BaseProblem, budget: EvaluationBudget) -> BaseProblem:
+    """A copy that counts its evaluations, and does not give away its known front.
+
+    It is of the problem's own class, as a user's algorithm may ask for anything that class has.
+    """
+    counting = copy.copy(problem)
+    counting._budget, counting._load_front = budget, None
+    return counting
 
 
-def add_note(error: BaseException, note: str) -> None:
-    with contextlib.suppress(AttributeError):
-        error.__notes__ = [*getattr(error, "__notes__", ()), note]
+def set_origin(
+    problem: BaseProblem, label: str, load_front: Callable[[], Array] | None = None
+) -> None:
+    """Records the name by which a problem was found, and any front that goes with the name."""
+    problem._label = label
+    problem._load_front = load_front or problem._load_front
 
 
-def native_budget(variables: int, is_cap: bool) -> int:
-    """Enough for the built-in models to level off, and a matter of a second or two."""
-    return min(max(5_000 * variables, 50_000), 400_000) * (10 if is_cap else 1)
+def _info_fields(problem: BaseProblem) -> dict[str, Any]:
+    return {
+        "variable_names": problem.variable_names,
+        "lower": problem.lower,
+        "upper": problem.upper,
+        "integer": problem.integer,
+        "has_inequalities": problem._has_inequalities,
+        "has_equalities": problem._has_equalities,
+        "equality_tolerance": problem.equality_tolerance,
+        "label": problem._label,
+        **problem._particulars(),
+    }

@@ -1,12 +1,15 @@
 """A test problem whose formula is part of the native core."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from frontwise import _core
-from frontwise._problems.base import BaseProblem, native_budget
+from frontwise._problems.base import BaseProblem
+from frontwise._problems.compiled import default_objective_names
+from frontwise._problems.evaluator import PlainEvaluatorFactory
 from frontwise._support import checks
 from frontwise._support.checks import Array, Mask
 
@@ -15,7 +18,6 @@ class Benchmark(BaseProblem):
     """Every objective is minimised. `get_problem` makes these."""
 
     _needs_bounds = True
-    _has_equalities = False
 
     def __init__(
         self,
@@ -33,7 +35,7 @@ class Benchmark(BaseProblem):
         super().__init__(names, np.broadcast_to(lower, n_var), upper, np.zeros(n_var), 1e-4)
         self._name = f"{family}{number or ''}"
         self._formula = (family, number, n_var, n_obj, positions, constraints)
-        self._objective_names = tuple(f"f{m + 1}" for m in range(n_obj))
+        self._objective_names = default_objective_names(n_obj)
         self._load_front = front
 
     @property
@@ -54,8 +56,6 @@ class Benchmark(BaseProblem):
     def __repr__(self) -> str:
         return f"<{self._name} ({self.n_var} variables, {self.n_obj} objectives)>"
 
-    def _evaluators(self, fresh: bool) -> Callable[[], _core.Evaluator]:
-        return lambda: _core.BenchmarkEvaluator(*self._formula)
-
-    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
-        return native_budget(self.n_var, is_cap)
+    def _evaluators(self) -> PlainEvaluatorFactory:
+        new_native = functools.partial(_core.BenchmarkEvaluator, *self._formula)
+        return PlainEvaluatorFactory(new_native, self._equality_tolerance)

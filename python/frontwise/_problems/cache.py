@@ -1,4 +1,4 @@
-"""Keeps a problem's compiled form for as long as its functions stay the same."""
+"""Keeps the trace of a problem's functions for as long as they stay the same."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -30,17 +30,12 @@ class CompilationCache(Generic[T]):
         # A copy or a pickle of the problem compiles for itself.
         return type(self), (), {"_has_warned": self._has_warned}
 
-    @property
-    def latest(self) -> Compiled[T]:
-        """What the last `get` gave, without the check that may trace again."""
-        assert self._entry is not None
-        return self._entry[0]
+    def clear(self) -> None:
+        self._entry = None
 
-    def get(
-        self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any], fresh: bool
-    ) -> Compiled[T]:
+    def get(self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any]) -> Compiled[T]:
         entry = self._entry
-        if not fresh and entry is not None and cache_key(functions) == entry[1]:
+        if entry is not None and cache_key(functions) == entry[1]:
             return entry[0]
         compiled = compile_all()
         self._entry = compiled, cache_key(functions)

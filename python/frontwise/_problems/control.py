@@ -1,30 +1,26 @@
 """Multi-objective optimal control of an ordinary differential equation."""
 
-import contextlib
-import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from frontwise import _core
-from frontwise._problems import outcomes
-from frontwise._problems.base import BaseProblem, attach_candidates, native_budget
-from frontwise._problems.cache import CompilationCache, Compiled
+from frontwise._problems.base import BaseProblem
+from frontwise._problems.cache import CompilationCache
+from frontwise._problems.candidates import read_candidates
+from frontwise._problems.control_evaluator import ControlEvaluatorFactory
 from frontwise._problems.controls import Control
 from frontwise._problems.layout import Decision, Layout
 from frontwise._problems.objectives import Maximize, Objective
 from frontwise._problems.ode_compilation import Function, IntegratorOptions, OdeDefinition
-from frontwise._problems.process import Process
-from frontwise._problems.trajectory import Trajectory, trajectory_from
+from frontwise._problems.trajectory import Trajectory
 from frontwise._support import checks, former_names, size_limits
 from frontwise._support.checks import Array, Mask
 from frontwise._support.warnings import IntegrationWarning, warn
 
 _METHODS = _core.Method.__members__
-_PYTHON_BUDGET = 10_000
-_PLOT_TIMES = 201
 
 
 class ControlProblem(BaseProblem):
@@ -97,7 +93,7 @@ class ControlProblem(BaseProblem):
             path_constraints,
             final_constraints,
             final_equalities,
-            _read_stepping(method, rtol, atol, steps, max_steps),
+            _read_integrator_options(method, rtol, atol, steps, max_steps),
         )
         self._cache: CompilationCache[_core.Ocp] = CompilationCache()
         self._has_equalities = final_equalities is not None
@@ -132,7 +128,7 @@ class ControlProblem(BaseProblem):
     @property
     def compiled(self) -> bool:
         """Whether the model runs natively, with no call back into Python."""
-        return self._compiled(fresh=False).is_traced
+        return self._evaluators().is_native
 
     @checks.suggests_keywords
     def encode(
@@ -164,9 +160,9 @@ class ControlProblem(BaseProblem):
         """
         row = self._one_candidate("x", x)
         wanted = None if times is None else _read_times(times, self._layout.final_time(row))
-        if self._meter is not None:
-            self._meter.spend(1)
-        return self._simulate(self._compiled(fresh=False).native, row, wanted)
+        if self._budget is not None:
+            self._budget.spend(1)
+        return self._evaluators().simulate(row, wanted)
 
     def __repr__(self) -> str:
         return (
@@ -177,79 +173,26 @@ class ControlProblem(BaseProblem):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _load_front=former_names.relocated_front(state["_load_front"]))
 
-    def _simulate(self, model: _core.Ocp, x: Array, times: Array | None = None) -> Trajectory:
-        grid = self._layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
-        wanted = (grid if times is None else times).tolist()
-        evaluator = _core.SingleShooting(model)
-        with self._error_state():
-            rows, (F, G, H, CV) = evaluator.record(
-                x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates
-            )
-        self._review(evaluator)
-        names, failure = (self.state_names, self.objective_names), self._why_failed(evaluator)
-        trajectory = trajectory_from(rows, F[0], G[0], H[0], CV[0], self._layout, *names, failure)
-        if failure:
-            warn(trajectory.message, IntegrationWarning)
-        return trajectory
+    def _evaluators(self) -> ControlEvaluatorFactory:
+        definition = self._definition
+        trace = self._cache.get(definition.compile, definition.functions)
+        return ControlEvaluatorFactory(
+            definition, trace, self._state_names, self._equality_tolerance, self._warn_of_stiffness
+        )
 
-    def _process(self, fresh: bool) -> Process:
-        compiled = self._compiled(fresh) if fresh else self._cache.latest
-        simulate = functools.partial(self._simulate, compiled.native)
-        return Process(self._layout, self._state_names, simulate, compiled.is_traced)
+    def _discard_trace(self) -> None:
+        self._cache.clear()
 
-    def _description(self) -> dict[str, str]:
-        numerics = (f"{name} {value:g}" for name, value in self._numerics().items())
-        method = self._definition.stepping[0].name
-        return super()._description() | {"integrator": ", ".join([method, *numerics])}
-
-    def _compiled(self, fresh: bool) -> Compiled[_core.Ocp]:
-        return self._cache.get(self._definition.compile, self._definition.functions, fresh)
-
-    def _evaluators(self, fresh: bool) -> Callable[[], _core.SingleShooting]:
-        model = self._compiled(fresh).native
-        return lambda: _core.SingleShooting(model)
-
-    def _grid_constraint_counts(self) -> tuple[int, int]:
-        return _core.SingleShooting(self._cache.latest.native).grid_constraint_counts()
-
-    def _numerics(self) -> dict[str, float]:
+    def _particulars(self) -> dict[str, Any]:
         method, rtol, atol, steps, _ = self._definition.stepping
-        return {"steps": steps} if method == _core.Method.rk4 else {"rtol": rtol, "atol": atol}
+        numerics = {"steps": steps} if method == _core.Method.rk4 else {"rtol": rtol, "atol": atol}
+        own = {"layout": self._layout, "integrator": method.name, "numerics": numerics}
+        return super()._particulars() | own
 
-    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
-        return native_budget(self.n_var, is_cap) if self._cache.latest.is_traced else _PYTHON_BUDGET
-
-    def _error_state(self) -> np.errstate:
-        # Trial steps may leave the model's domain; the integrator deals with the NaN.
-        return np.errstate(all="ignore")
-
-    def _review(self, evaluator: _core.Evaluator) -> None:
-        assert isinstance(evaluator, _core.SingleShooting)  # It came from _evaluator.
-        if self._has_warned_of_stiffness or evaluator.is_untroubled():
-            return
-        if complaint := outcomes.stiffness(evaluator.outcomes()):
+    def _warn_of_stiffness(self, message: str) -> None:
+        if not self._has_warned_of_stiffness:
             self._has_warned_of_stiffness = True
-            warn(complaint, IntegrationWarning)
-
-    def _why_failed(self, evaluator: _core.Evaluator) -> str:
-        assert isinstance(evaluator, _core.SingleShooting)
-        return outcomes.failures(evaluator.outcomes(), self._why_not_finite)
-
-    def _why_not_finite(self) -> str:
-        """The usual cause is a 0/0 in the initial state, which is the first probe."""
-        dynamics = self._cache.latest.compilers[0].parts[0]
-        with contextlib.suppress(Exception), self._error_state():
-            rates = dynamics(dynamics.signature.probes[0])
-            for i in np.flatnonzero(~np.isfinite(rates)):
-                return f"at the start, the derivative of {self._state_names[i]!r} is {rates[i]}"
-        is_fixed_step = self._definition.stepping[0] == _core.Method.rk4
-        return "try more steps" if is_fixed_step else "at any step size"
-
-    def _physical(self, X: Array) -> Array:
-        return self._layout.physical(X)
-
-    def _from_physical(self, table: Array) -> Array:
-        return self._layout.from_physical(table)
+            warn(message, IntegrationWarning)
 
     def _one_candidate(self, label: str, x: ArrayLike) -> Array:
         values = checks.floats(label, x)
@@ -258,7 +201,7 @@ class ControlProblem(BaseProblem):
                 f"{label} has shape {values.shape}; expected ({self.n_var},): one row of a "
                 "result's X, or what encode() returns."
             )
-        row: Array = self._candidates(label, values, bounded=True)[0]
+        row: Array = read_candidates(self, label, values)[0]
         return row
 
 
@@ -283,7 +226,7 @@ def _read_objectives(objectives: object) -> dict[str, Objective]:
     return by_name
 
 
-def _read_stepping(
+def _read_integrator_options(
     method: str, rtol: float, atol: float, steps: int, max_steps: int
 ) -> IntegratorOptions:
     return (

@@ -1,5 +1,6 @@
 """A problem that is a plain Python function of the variables."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence, Sized
 from typing import Any, NoReturn
 
@@ -7,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frontwise import _core
-from frontwise._problems.base import BaseProblem, native_budget
+from frontwise._problems.base import BaseProblem
 from frontwise._problems.cache import CompilationCache, Compiled
+from frontwise._problems.compiled import default_objective_names
+from frontwise._problems.evaluator import PlainEvaluatorFactory
 from frontwise._problems.function_values import FunctionValues
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array, Mask
 
 Function = Callable[[Array], Any]
-_PYTHON_BUDGET = 25_000
+_PROBES = 8  # The random points at which a tape is compared with its functions.
 
 
 class Problem(BaseProblem):
@@ -61,9 +64,9 @@ class Problem(BaseProblem):
         equality_tolerance: float = 1e-4,
     ) -> None:
         ranges = _read_bounds(bounds)
-        whole = _read_integer(integer, len(ranges))
-        lower, upper = _bounds_of_values(ranges, whole)
-        super().__init__(list(ranges), lower, upper, whole, equality_tolerance)
+        is_integer = _read_integer(integer, len(ranges))
+        lower, upper = _bounds_of_values(ranges, is_integer)
+        super().__init__(list(ranges), lower, upper, is_integer, equality_tolerance)
 
         self._names = None if names is None else checks.names("names", names)
         self._maximize = checks.mask("maximize", False if maximize is None else maximize)
@@ -93,21 +96,21 @@ class Problem(BaseProblem):
     def objective_names(self) -> tuple[str, ...]:
         """The name of each objective. To count them, the function may be called once."""
         self._count_objectives()
-        return self._senses()[0]
+        return self._known_names()
 
     @property
     def maximize(self) -> Mask:
         """Which objectives are maximised."""
         self._count_objectives()
-        return self._senses()[1]
+        return np.broadcast_to(self._maximize, self._values.n_obj or 0)
 
     @property
     def compiled(self) -> bool:
         """Whether the problem runs natively, with no call back into Python."""
-        return self._tape(fresh=False) is not None
+        return self._tape() is not None
 
     def __repr__(self) -> str:
-        objectives = ", ".join(self._senses()[0]) or "not yet counted"
+        objectives = ", ".join(self._known_names()) or "not yet counted"
         return f"<Problem: {self.n_var} variables; objectives {objectives}>"
 
     def _stated_objectives(self) -> int | None:
@@ -128,38 +131,37 @@ class Problem(BaseProblem):
         if self._values.n_obj is None:
             self.evaluate(self._probes()[0])
 
-    def _senses(self, counted: int = 0) -> tuple[tuple[str, ...], Mask]:
-        count = self._values.n_obj or counted
-        names = self._names or tuple(f"f{m + 1}" for m in range(count))
-        return names, np.broadcast_to(self._maximize, count)
+    def _known_names(self) -> tuple[str, ...]:
+        return self._names or default_objective_names(self._values.n_obj or 0)
 
-    def _maximized(self) -> list[bool]:
-        count = len(self._maximize) if self._maximize.ndim else size_limits.OBJECTIVES
-        return list(map(bool, np.broadcast_to(self._maximize, count)))
+    def _particulars(self) -> dict[str, Any]:
+        return {"objective_names": self._known_names(), "maximize": self._maximize}
 
     def _probes(self) -> Array:
-        fractions = np.random.default_rng(0).random((8, self.n_var))
+        fractions = np.random.default_rng(0).random((_PROBES, self.n_var))
         points = self.lower + fractions * (self.upper - self.lower)
         return np.where(self.integer, np.round(points), points)
 
-    def _tape(self, fresh: bool) -> _core.Function | None:
+    def _tape(self) -> _core.Function | None:
         if not self._compile:
             return None
 
         def compile_all() -> Compiled[_core.Function | None]:
             return self._values.compile(self._probes())
 
-        return self._cache.get(compile_all, self._values.functions, fresh).native
+        return self._cache.get(compile_all, self._values.functions).native
 
-    def _evaluators(self, fresh: bool) -> Callable[[], _core.Evaluator]:
-        tape = self._tape(fresh)
-        if tape is None:
-            return lambda: self._values.python_evaluator(self.n_var)
-        return lambda: _core.TapeEvaluator(tape, self._values.dimensions)
+    def _discard_trace(self) -> None:
+        self._cache.clear()
 
-    def _default_evaluations(self, evaluator: _core.Evaluator, is_cap: bool) -> int:
-        is_native = isinstance(evaluator, _core.TapeEvaluator)
-        return native_budget(self.n_var, is_cap) if is_native else _PYTHON_BUDGET
+    def _evaluators(self) -> PlainEvaluatorFactory:
+        tape, values = self._tape(), self._values
+        new_native = (
+            functools.partial(values.python_evaluator, len(self._lower))
+            if tape is None
+            else functools.partial(_core.TapeEvaluator, tape, values.dimensions)
+        )
+        return PlainEvaluatorFactory(new_native, self._equality_tolerance, tape is None)
 
 
 def _no_function(x: Array) -> NoReturn:
@@ -191,10 +193,12 @@ def _read_integer(integer: ArrayLike | None, variables: int) -> Mask:
     return np.broadcast_to(mask, variables)
 
 
-def _bounds_of_values(ranges: dict[str, tuple[float, float]], whole: Mask) -> tuple[Array, Array]:
+def _bounds_of_values(
+    ranges: dict[str, tuple[float, float]], is_integer: Mask
+) -> tuple[Array, Array]:
     """An integer's bounds are the outermost whole numbers within its range."""
     lower, upper = np.array(list(ranges.values())).T.copy()
-    lower[whole], upper[whole] = np.ceil(lower[whole]), np.floor(upper[whole])
+    lower[is_integer], upper[is_integer] = np.ceil(lower[is_integer]), np.floor(upper[is_integer])
     for j in np.flatnonzero(lower > upper):
         name = list(ranges)[j]
         raise ValueError(f"The integer variable {name} has no whole number in {ranges[name]}.")

@@ -39,6 +39,10 @@ class FunctionValues:
     def dimensions(self) -> tuple[int, int, int]:
         return self._widths["F"] or 0, self._widths["G"] or 0, self._widths["H"] or 0
 
+    def trust_row_order(self) -> None:
+        """For a function whose outputs are known not to be transposed, which saves a call."""
+        self._rows_are_candidates = True
+
     def python_evaluator(self, variables: int) -> _core.Evaluator:
         # With nothing in between, the call of a lone function costs no more than the function.
         function = self._functions["F"] if len(self._functions) == 1 else self._call
@@ -46,7 +50,7 @@ class FunctionValues:
         return _core.PythonEvaluator(variables, function, self._read, self._vectorized, dimensions)
 
     def compile(self, probes: Array) -> Compiled[_core.Function | None]:
-        # As free variables, these are replaced by their twins while `all_values` is traced.
+        # As free variables, these are rebound to traceable copies while `all_values` is traced.
         objectives, constraints, equalities = map(self._functions.get, _LABELS)
 
         def all_values(x: Any) -> Any:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core
-from frontwise._problems.base import BaseProblem, attach_candidates
+from frontwise._problems.base import BaseProblem
 from frontwise._problems.function import Problem
+from frontwise._problems.notes import attach_candidates
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise._support.outputs import Given, read_matrix, read_vector, refuse_comparisons
 
 _COUNTS = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}
-_AFTERTHOUGHTS = ("replace_nan_values_by", "callback")  # See `checked_outputs`.
+_POSTPROCESSING = ("replace_nan_values_by", "callback")  # See `checked_outputs`.
 _BASES = ("pymoo.core.problem", "frontwise.pymoo._problem")
 
 
@@ -24,25 +25,37 @@ def is_pymoo_problem(problem: object) -> bool:
     return not isinstance(problem, type) and all(hasattr(problem, name) for name in names)
 
 
+class NativeWrapper:
+    """A problem in pymoo's form that only passes its calls on to one of ours."""
+
+    _native: BaseProblem
+
+
+def unwrapped(problem: Any) -> Any:
+    return problem._native if isinstance(problem, NativeWrapper) else problem
+
+
 def from_pymoo(problem: Any, rounds: bool = True) -> BaseProblem:
     """With `rounds`, a `vtype` of int or bool makes the variables whole numbers."""
-    if isinstance(native := getattr(problem, "_native", None), BaseProblem):
-        return native
-    vtype = getattr(problem, "vtype", None)
-    is_integer = rounds and vtype is not None and np.dtype(vtype).kind in "biu"
-    one_by_one = _is_plain(problem) and problem.elementwise and not _has_runner(problem)
-    converted = Problem(
-        _Function(problem, vtype if is_integer else float, one_by_one),
-        _bounds(problem),
-        maximize=[False] * checks.count("n_obj", problem.n_obj),
-        integer=is_integer,
-        vectorized=not one_by_one,
-    )
-    converted._values._rows_are_candidates = True  # `outputs` has seen to that.
-    converted._has_inequalities = problem.n_ieq_constr > 0
-    converted._has_equalities = problem.n_eq_constr > 0
-    converted._load_front = functools.partial(known_front, problem)
-    return converted
+    return problem._native if isinstance(problem, NativeWrapper) else _Converted(problem, rounds)
+
+
+class _Converted(Problem):
+    def __init__(self, problem: Any, rounds: bool) -> None:
+        vtype = getattr(problem, "vtype", None)
+        is_integer = rounds and vtype is not None and np.dtype(vtype).kind in "biu"
+        one_by_one = _is_plain(problem) and problem.elementwise and not _has_runner(problem)
+        super().__init__(
+            _Function(problem, vtype if is_integer else float, one_by_one),
+            _bounds(problem),
+            maximize=[False] * checks.count("n_obj", problem.n_obj),
+            integer=is_integer,
+            vectorized=not one_by_one,
+        )
+        self._values.trust_row_order()  # `outputs` has seen to that.
+        self._has_inequalities = problem.n_ieq_constr > 0
+        self._has_equalities = problem.n_eq_constr > 0
+        self._load_front = functools.partial(known_front, problem)
 
 
 def known_front(problem: Any) -> Any:
@@ -71,8 +84,8 @@ def checked_outputs(problem: Any, X: Any, *args: Any, **kwargs: Any) -> dict[str
         out = _joined(problem, problem.elementwise_runner(call, X.copy()))
     else:
         out = _joined(problem, [call(x) for x in X])
-    if (stand_in := getattr(problem, "replace_nan_values_by", None)) is not None:
-        out |= {key: np.where(np.isnan(out[key]), stand_in, out[key]) for key in _COUNTS}
+    if (substitute := getattr(problem, "replace_nan_values_by", None)) is not None:
+        out |= {key: np.where(np.isnan(out[key]), substitute, out[key]) for key in _COUNTS}
     if getattr(problem, "callback", None) is not None:
         problem.callback(X, out)
     return out
@@ -123,7 +136,7 @@ class _Function:
             out = outputs(problem, x.astype(self.dtype))
             return {key: out[key] for key in _COUNTS}
         x = x.astype(self.dtype)
-        if any(getattr(problem, name, None) is not None for name in _AFTERTHOUGHTS):
+        if any(getattr(problem, name, None) is not None for name in _POSTPROCESSING):
             out = outputs(problem, x[np.newaxis])
         else:
             problem._evaluate(x, out := {})

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from frontwise._problems import models
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.base import BaseProblem, set_origin
 from frontwise._problems.benchmarks import BENCHMARKS
 from frontwise._problems.pymoo_problem import from_pymoo, is_pymoo_problem
 from frontwise._support import checks
@@ -50,10 +50,11 @@ def get_problem(name: str, **options: Any) -> Any:
             "expected a Problem or a ControlProblem."
         )
     settings = ", ".join(f"{key}={checks.show(value)}" for key, value in options.items())
-    problem._label = f"{name} ({settings})" if options else name
+    load_front = None
     if is_model and all(np.array_equal(options.get(key, v), v) for key, v in defaults.items()):
         file = Path(models.__file__).with_name("fronts") / f"{name}.csv"
-        problem._load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
+        load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
+    set_origin(problem, f"{name} ({settings})" if options else name, load_front)
     return problem
 
 

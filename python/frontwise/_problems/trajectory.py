@@ -28,7 +28,7 @@ class Trajectory(Tabular):
     violation: float
     """The summed violation of all constraints; 0 if feasible."""
     G: Array
-    """The peak of each path constraint, then the final constraints."""
+    """The maximum of each path constraint, then the final constraints."""
     H: Array
     """The final equalities."""
     success: bool
@@ -49,7 +49,7 @@ class Trajectory(Tabular):
 
     def _table(self) -> tuple[tuple[str, ...], Array]:
         names = ("t", *self.state_names, *self.control_names)
-        return names, np.column_stack([self.t, self.states, self.controls])
+        return names, rows_of(self)
 
     def __repr__(self) -> str:
         if not self.success:
@@ -57,6 +57,15 @@ class Trajectory(Tabular):
         pairs = zip(self.objective_names, self.objectives, strict=True)
         objectives = ", ".join(f"{name} {value:.6g}" for name, value in pairs)
         return f"<Trajectory: {len(self.t)} times; {objectives}; violation {self.violation:.3g}>"
+
+
+def rows_of(trajectory: Trajectory) -> Array:
+    """Time, states and controls, as `trajectory_from` takes them."""
+    return np.column_stack([trajectory.t, trajectory.states, trajectory.controls])
+
+
+def is_step_function(trajectory: Trajectory, name: str) -> bool:
+    return name in trajectory.control_names and name not in trajectory._linear_controls
 
 
 def trajectory_from(

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from frontwise._report.content import content_of
-from frontwise._result import Result
+from frontwise._result.result import Result, provenance, require_points
 from frontwise._support import checks
 from frontwise._support.extras import require
 from frontwise._support.files import write_text
@@ -15,10 +15,10 @@ from frontwise._support.files import write_text
 
 def write_report(result: Result, path: str | PathLike[str], title: str | None) -> None:
     file = checks.path("path", path)
-    result._require_points()
+    require_points(result)
     library = require("plotly.offline").get_plotlyjs()
     if title is None:
-        problem = (result._setup or {}).get("problem")
+        problem = (provenance(result).setup or {}).get("problem")
         title = f"Pareto front of {problem}" if problem else "Pareto front"
     data = json.dumps(content_of(result), separators=(",", ":"), allow_nan=False)
     parts = {

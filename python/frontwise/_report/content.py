@@ -5,10 +5,19 @@ from typing import Any
 import numpy as np
 
 from frontwise import __version__
+from frontwise._algorithms.base import settings_of
+from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.controls import PiecewiseLinear
-from frontwise._problems.process import Process
 from frontwise._problems.schedule import control_profiles
-from frontwise._result import Result, sensed_name
+from frontwise._result.result import (
+    Result,
+    ending_text,
+    headline,
+    provenance,
+    scaled_costs,
+    sensed_name,
+    shortlist,
+)
 from frontwise._support.checks import Array
 from frontwise._support.tables.writing import csv_text
 
@@ -17,39 +26,41 @@ _MAX_NUMBERS = 3_000_000  # About 25 MB, which a browser still opens at once.
 _MAX_POINTS = 5_000
 
 
-def content_of(whole: Result) -> dict[str, Any]:
-    shortlist, process = whole._shortlist(), whole._process
-    has_states = process is not None and process.knows(whole.X)
-    size = whole.X.shape[1] + whole.F.shape[1]
-    size += len(whole.trajectory(0).states[:_MAX_TIMES].ravel()) if has_states else 0
+def content_of(result: Result) -> dict[str, Any]:
+    notes, (physical, record, _) = shortlist(result), provenance(result)
+    has_states = record is not None and record.knows(result.X)
+    size = result.X.shape[1] + result.F.shape[1]
+    size += len(result.trajectory(0).states[:_MAX_TIMES].ravel()) if has_states else 0
     room = max(min(_MAX_POINTS, _MAX_NUMBERS // size), 1)
-    rows = sorted({*shortlist, *whole.alternatives(room)})
+    rows = sorted({*notes, *result.alternatives(room)})
 
     remarks = []
-    if len(rows) < len(whole.X):
+    if len(rows) < len(result.X):
         remarks.append(f"To keep the page light, it shows {len(rows):,} evenly chosen points.")
-    if process is not None and not has_states:
+    if record is not None and not has_states:
         remarks.append("The result was saved without trajectories, so the states are not shown.")
-    senses = zip(whole.objective_names, whole.maximize.tolist(), strict=True)
+    senses = zip(result.objective_names, result.maximize.tolist(), strict=True)
     return {
-        "summary": " ".join([f"{whole._headline()}.", whole.message, *remarks]),
+        "summary": " ".join([f"{headline(result)}.", ending_text(result), *remarks]),
         "objectives": [{"name": name, "label": sensed_name(name, up)} for name, up in senses],
-        "variables": whole.variable_names,
+        "variables": result.variable_names,
         "indices": rows,
-        "F": whole.F[rows].tolist(),
-        "costs": _rounded(whole._costs()[rows]),
-        "X": _rounded(whole._physical[rows]),
-        "G": _rounded(whole.G[rows]),
-        "H": _rounded(whole.H[rows]),
-        "shortlist": [[rows.index(row), note] for row, note in shortlist.items()],
-        "knee": rows.index(whole.knee()),
-        "process": process and _process(whole, process, rows, has_states),
-        "record": _record(whole),
+        "F": result.F[rows].tolist(),
+        "costs": _rounded(scaled_costs(result)[rows]),
+        "X": _rounded(physical[rows]),
+        "G": _rounded(result.G[rows]),
+        "H": _rounded(result.H[rows]),
+        "shortlist": [[rows.index(row), note] for row, note in notes.items()],
+        "knee": rows.index(result.knee()),
+        "process": record and _controls(result, record, rows, has_states),
+        "record": _run_facts(result),
     }
 
 
-def _process(result: Result, process: Process, rows: list[int], has_states: bool) -> dict[str, Any]:
-    layout, points = process.layout, []
+def _controls(
+    result: Result, record: ControlRecord, rows: list[int], has_states: bool
+) -> dict[str, Any]:
+    layout, points = record.layout, []
     for row in rows:
         profiles = control_profiles(layout, result.X[row]).values()
         curves = [_rounded(np.array(profile)) for profile in profiles]
@@ -63,7 +74,7 @@ def _process(result: Result, process: Process, rows: list[int], has_states: bool
             {"name": name, "jumps": not isinstance(control, PiecewiseLinear), "range": [low, high]}
             for name, (control, low, high, _, _) in layout.slots.items()
         ],
-        "states": process.state_names if has_states else [],
+        "states": record.state_names if has_states else [],
         "columns": columns,
         "csvHeader": csv_text(columns, []),
         "points": points,
@@ -72,15 +83,21 @@ def _process(result: Result, process: Process, rows: list[int], has_states: bool
 
 def _states(result: Result, row: int) -> Any:
     """The times, then each state."""
-    course = result.trajectory(row)
-    kept = np.linspace(0, len(course.t) - 1, min(len(course.t), _MAX_TIMES)).round().astype(int)
-    return _rounded(np.vstack([course.t, course.states.T])[:, kept])
+    trajectory = result.trajectory(row)
+    kept = (
+        np.linspace(0, len(trajectory.t) - 1, min(len(trajectory.t), _MAX_TIMES))
+        .round()
+        .astype(int)
+    )
+    return _rounded(np.vstack([trajectory.t, trajectory.states.T])[:, kept])
 
 
-def _record(result: Result) -> list[tuple[str, str]]:
-    setup = dict(result._setup or {})
+def _run_facts(result: Result) -> list[tuple[str, str]]:
+    setup = dict(provenance(result).setup or {})
     version = setup.pop("version", "an earlier release of frontwise")
-    settings = ", ".join(f"{name}={value!r}" for name, value in result.algorithm._values().items())
+    settings = ", ".join(
+        f"{name}={value!r}" for name, value in settings_of(result.algorithm).items()
+    )
     return [
         *setup.items(),
         ("algorithm", f"{type(result.algorithm).__name__}({settings})"),

@@ -1,5 +1,6 @@
 """What a run returns, and how a point is chosen from it."""
 
-from frontwise._result.result import ROW_FIELDS, Point, Result, sensed_name
+from frontwise._result.result import Point, Result
+from frontwise._result.status import Status
 
-__all__ = ["ROW_FIELDS", "Point", "Result", "sensed_name"]
+__all__ = ["Point", "Result", "Status"]

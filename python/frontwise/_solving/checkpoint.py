@@ -8,16 +8,27 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from frontwise._algorithms.base import settings_of, traits_of
+from frontwise._problems.candidates import read_candidates
+from frontwise._problems.evaluator import Dimensions
 from frontwise._result import Result
 from frontwise._result.storage import container, results
-from frontwise._solving.identity import Evaluate, check_points_among, digest, has_changed, outline
-from frontwise._solving.search import UNFINISHED, Dimensions, Limits, Search
+from frontwise._result.storage.errors import CheckpointWarning, mismatch, newer_format
+from frontwise._solving.endings import UNFINISHED
+from frontwise._solving.identity import (
+    Evaluate,
+    check_points_among,
+    digest,
+    has_changed,
+    identity_of,
+)
+from frontwise._solving.search import FIRST_STATE_VERSION, Limits, Search, SearchState
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.files import remove_drafts, require_writable
-from frontwise._support.warnings import SearchWarning, warn
+from frontwise._support.warnings import warn
 
-ANOTHER_PATH = "Use another path, or delete it to start anew."
+# Keys in the file: format, not prose.
 _STATE = "state/"
 _INITIAL = "digest of initial"
 # A hundredth of the time so far may be lost, within these bounds; but saving may take only so much.
@@ -31,9 +42,7 @@ class Stored:
     is_auto: bool
     limits: Limits
     dimensions: Dimensions
-    cause: str
-    asked: int
-    state: dict[str, Array]
+    state: SearchState
 
 
 class Checkpoint:
@@ -54,18 +63,17 @@ class Checkpoint:
     def resume(self, search: Search, evaluate: Evaluate | None) -> None:
         """Brings a new search to where the stored one stood. One that does not fit is refused."""
         problem, stored, initial = search.problem, self.stored, search.initial
-        self._setup = outline(problem) | problem._numerics() | {"points": search.points}
+        self._setup = {**identity_of(problem), **problem.numerics, "points": search.points}
         self._setup[_INITIAL] = None if initial is None else digest(initial.astype("<f8").tobytes())
         if stored is not None:
             if initial is None:  # They have long done their work.
                 self._setup[_INITIAL] = stored.setup.get(_INITIAL)
             self._compare_settings(search, stored)
+            if stored.state.version > search.state_version:
+                raise newer_format(self.path, "state", stored.state.version)
             self._compare_values(search, stored, evaluate)
-            with container.refusing_damage(self.path):
-                search.run.restore(stored.state)
-            search.started -= stored.result.seconds
-            search.cause, self._saved_at = stored.cause, search.run.evaluations
-            search.asked = stored.asked
+            self._restore(search, stored)
+            self._saved_at = search.run.evaluations
             self._compare_limits(search.limits, stored.result)
         remove_drafts(self.path)
 
@@ -84,7 +92,7 @@ class Checkpoint:
         except OSError as error:
             if not self._has_warned:
                 self._has_warned = True
-                warn(f"The checkpoint {self.path} could not be written: {error}", SearchWarning)
+                warn(f"The checkpoint {self.path} could not be written: {error}", CheckpointWarning)
         interval = min(max(_FRACTION_LOST * search.seconds, _MIN_SECONDS), _MAX_SECONDS)
         self._due = started + max(interval, (time.monotonic() - started) / _FRACTION_SAVING)
         return self._saved_at == search.run.evaluations
@@ -92,16 +100,18 @@ class Checkpoint:
     def save(self, search: Search, result: Result) -> None:
         if self._is_past_limits:
             return
-        record, arrays = results.unpacked(result)
+        record, arrays = results.serialise(result)
+        state = search.state()
         record["checkpoint"] = {
             "setup": self._setup,
             "is_auto": self._is_auto,
             "limits": dataclasses.asdict(search.limits),
             "sizes": search.run.dimensions,
-            "cause": search.cause,
-            "asked": search.asked,
+            "state_version": state.version,
+            "cause": state.cause,
+            "asked": state.asked,
         }
-        arrays |= {_STATE + name: table for name, table in search.run.save().items()}
+        arrays |= {_STATE + name: table for name, table in state.arrays.items()}
         self.path.parent.mkdir(parents=True, exist_ok=True)
         container.write(self.path, record, arrays)
         self._saved_at = search.run.evaluations
@@ -109,19 +119,24 @@ class Checkpoint:
     def _read(self) -> Stored:
         record, arrays = container.read(self.path)
         with container.refusing_damage(self.path):
-            result = results.packed(record, arrays)
+            result = results.deserialise(record, arrays)
             if (run := record.get("checkpoint")) is not None:
-                F, G, H = (checks.count("sizes", n, 0, size_limits.VARIABLES) for n in run["sizes"])
-                if F and (result.F.shape[1], result.G.shape[1], result.H.shape[1]) != (F, G, H):
-                    raise ValueError("its sizes are not those of its front")
-                state = {k.removeprefix(_STATE): v for k, v in arrays.items() if _STATE in k}
-                setup, is_auto, cause = dict(run["setup"]), bool(run["is_auto"]), str(run["cause"])
-                limits = Limits.checked(**run["limits"])
-                asked = checks.count("asked", run.get("asked", 0), minimum=0)
-                return Stored(result, setup, is_auto, limits, (F, G, H), cause, asked, state)
+                return _deserialise(result, run, arrays)
         raise ValueError(
             f"{self.path} is a saved result, not a checkpoint: it lacks the algorithm's state. To "
             "search on from its front, pass initial=fw.load(path).X and another checkpoint."
+        )
+
+    def _restore(self, search: Search, stored: Stored) -> None:
+        with container.refusing_damage(self.path):
+            if stored.state.version == search.state_version:
+                search.restore(stored.state)
+                return
+            search.migrate(stored.state, stored.result)
+        warn(
+            f"The checkpoint {self.path} is from an earlier version of its algorithm. The run goes "
+            "on from its points, counters and seed, but not exactly as it would have then.",
+            CheckpointWarning,
         )
 
     def _compare_settings(self, search: Search, stored: Stored) -> None:
@@ -129,15 +144,15 @@ class Checkpoint:
             setup: dict[str, Any], run: Search | Result, dimensions: Dimensions
         ) -> dict[str, Any]:
             return {
-                "algorithm": run.algorithm._name,
-                **run.algorithm._values(),
+                "algorithm": traits_of(run.algorithm).name,
+                **settings_of(run.algorithm),
                 "seed": run.seed,
                 **setup,
                 "count of objectives, inequalities and equalities": dimensions,
             }
 
         dimensions = search.run.dimensions
-        named = len(search.problem._senses()[0])
+        named = search.problem.n_obj
         now = described(
             self._setup, search, (named, *dimensions[1:]) if dimensions[0] and named else dimensions
         )
@@ -158,14 +173,15 @@ class Checkpoint:
         if evaluate is None or len(rows) == 0:
             return
         with container.refusing_damage(self.path):
-            problem._candidates("its front", np.atleast_2d(points.X), bounded=True)
-        if not problem.compiled:  # An evaluation may be dear.
+            read_candidates(problem, "its front", np.atleast_2d(points.X))
+        if not problem.is_native:  # An evaluation may be expensive.
             rows = rows[[len(rows) // 2]]
         if has_changed(evaluate, rows, problem.n_var, self.path):
             self._refuse("is from another problem: this one does not give the values stored there")
 
     def _refuse(self, finding: str) -> NoReturn:
-        raise ValueError(f"The checkpoint {self.path} {finding}. {ANOTHER_PATH}")
+        advice = "Use another path, or delete it to start anew."
+        raise mismatch(f"The checkpoint {self.path} {finding}.", advice)
 
     def _compare_limits(self, limits: Limits, result: Result) -> None:
         self._is_past_limits = limits.seconds is not None and result.seconds > limits.seconds
@@ -176,5 +192,20 @@ class Checkpoint:
                 warn(
                     f"The checkpoint {self.path} is past {name}={limit:,}: the result is that of "
                     f"its {spent:,}.",
-                    SearchWarning,
+                    CheckpointWarning,
                 )
+
+
+def _deserialise(result: Result, run: dict[str, Any], arrays: dict[str, Array]) -> Stored:
+    F, G, H = (checks.count("sizes", n, 0, size_limits.VARIABLES) for n in run["sizes"])
+    if F and (result.F.shape[1], result.G.shape[1], result.H.shape[1]) != (F, G, H):
+        raise ValueError("its sizes are not those of its front")
+    state = SearchState(
+        {name.removeprefix(_STATE): array for name, array in arrays.items() if _STATE in name},
+        checks.count("state_version", run.get("state_version", FIRST_STATE_VERSION)),
+        result.seconds,
+        str(run["cause"]),
+        checks.count("asked", run.get("asked", 0), minimum=0),
+    )
+    limits = Limits.checked(**run["limits"])
+    return Stored(result, dict(run["setup"]), bool(run["is_auto"]), limits, (F, G, H), state)

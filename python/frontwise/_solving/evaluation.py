@@ -4,22 +4,23 @@ from collections.abc import Callable
 from typing import Any
 
 from frontwise import _core
-from frontwise._problems.base import BaseProblem, Evaluation, cause_of_failures
+from frontwise._problems.compiled import CompiledProblem
+from frontwise._problems.evaluator import Evaluation
 from frontwise._solving.search import Search
 from frontwise._support.checks import Array
 
 
 class LocalEvaluation:
-    def __init__(self, problem: BaseProblem, threads: int, skip_errors: bool) -> None:
+    def __init__(self, problem: CompiledProblem, threads: int, skip_errors: bool) -> None:
         self._problem, self._threads, self._skip_errors = problem, threads, skip_errors
-        self._evaluators = problem._evaluators(fresh=True)
-        self.evaluator = self._evaluators()
-        self._skipped: BaseException | None = None
+        self._evaluator = problem.evaluators.new()
 
     def evaluate(self, X: Array) -> Evaluation:
         """Apart from the run."""
-        problem, evaluator = self._problem, self._evaluators()
-        return problem._evaluate_with(evaluator, X, self._threads, self._skip_errors)[0]
+        return self._problem.evaluate(X, self._threads, self._skip_errors)
+
+    def warn_of_trouble(self) -> None:
+        self._evaluator.warn_of_trouble()
 
     def advance(
         self,
@@ -28,17 +29,15 @@ class LocalEvaluation:
         yield_in: float | None,
         report: Callable[[], None],
     ) -> _core.Stop:
-        stop, skipped = search.advance(
-            self.evaluator,
+        stop = search.advance(
+            self._evaluator,
             pause_at=pause_at,
             yield_in=yield_in,
             threads=self._threads,
             skip_errors=self._skip_errors,
             report=report,
         )
-        self._skipped = skipped or self._skipped
-        cause = cause_of_failures(self._problem, self.evaluator, self._skipped)
-        search.cause = cause or search.cause
+        search.note_failures(self._evaluator.cause_of_failures())
         return stop
 
     def close(self) -> None:
@@ -47,12 +46,12 @@ class LocalEvaluation:
 
 class WorkersEvaluation(LocalEvaluation):
     def __init__(
-        self, problem: BaseProblem, threads: int, skip_errors: bool, executor: Any
+        self, problem: CompiledProblem, threads: int, skip_errors: bool, executor: Any
     ) -> None:
-        from frontwise._solving.workers.batches import Assessor, Batches
+        from frontwise._solving.workers.batches import Batches, BatchPayload
 
         super().__init__(problem, threads, skip_errors)
-        self._batches = Batches(executor, Assessor(problem, self._evaluators, threads, skip_errors))
+        self._batches = Batches(executor, BatchPayload(problem, threads, skip_errors))
 
     def evaluate(self, X: Array) -> Evaluation:
         return self._batches.evaluate(X)
@@ -64,13 +63,13 @@ class WorkersEvaluation(LocalEvaluation):
         yield_in: float | None,
         report: Callable[[], None],
     ) -> _core.Stop:
-        stop, _ = search.advance(pause_at=pause_at, report=report)
+        stop = search.advance(pause_at=pause_at, report=report)
         if stop == _core.Stop.waiting:
             if self._batches.is_idle:
                 self._batches.send(search.waiting(), search.run.wants_grid_constraints)
             if part := self._batches.next_part():
                 search.receive(part.values.F, part.values.G, part.values.H, part.grid_constraints)
-                search.cause = part.cause or search.cause
+                search.note_failures(part.cause)
         return stop
 
     def close(self) -> None:

@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._problems.base import BaseProblem, Evaluation
+from frontwise._problems.compiled import ProblemInfo
+from frontwise._problems.evaluator import Evaluation
 from frontwise._support.checks import Array
 
 Evaluate = Callable[[Array], Evaluation]
-_REPEATS = 3
+_REPEATS = 3  # Further evaluations, to tell noise or a passing failure from a change.
+_SLACK_OF_VALUE = 1e-5  # Another processor rounds otherwise.
+_SLACK_OF_CONSTRAINT = 1e-6  # An active constraint is a difference near 0.
+_NOISE_FACTOR = 20  # A few repeats underestimate the noise, so a change must be far beyond it.
 
 
 def digest(content: bytes) -> str:
@@ -19,13 +23,16 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def outline(problem: BaseProblem) -> dict[str, Any]:
-    """What can be compared without evaluating."""
+def identity_of(problem: ProblemInfo) -> dict[str, Any]:
+    """What can be compared without evaluating.
+
+    Checkpoints and studies store these keys, so they are format, not prose: do not reword them.
+    """
     box = np.array([problem.lower, problem.upper, problem.integer], dtype="<f8")
     return {
         "number of variables": problem.n_var,
         "digest of the bounds": digest(box.tobytes()),
-        "list of maximised objectives": np.flatnonzero(problem._maximized()).tolist(),
+        "list of maximised objectives": np.flatnonzero(problem.maximize_flags()).tolist(),
         "equality_tolerance": problem.equality_tolerance,
     }
 
@@ -37,7 +44,7 @@ def check_points_among(X: Array, F: Array, G: Array, H: Array) -> Array:
 
 
 def has_changed(evaluate: Evaluate, check_points: Array, n_var: int, source: Path) -> bool:
-    """Whether the problem now gives other values than the witnesses. Raises if it gives none."""
+    """Whether the problem now has other values at the check points. Raises if it gives none."""
     X, stored = np.hsplit(check_points, [n_var])
     tries = []
     for _ in range(1 + _REPEATS):
@@ -47,13 +54,11 @@ def has_changed(evaluate: Evaluate, check_points: Array, n_var: int, source: Pat
             continue  # A simulator may fail now and then.
         if values.shape != stored.shape:
             return True
-        # Another processor rounds otherwise, and an active constraint is a difference near 0.
-        slack = 1e-5 * np.abs(stored).max(axis=0)
-        slack[found.F.shape[1] :] += 1e-6
+        slack = _SLACK_OF_VALUE * np.abs(stored).max(axis=0)
+        slack[found.F.shape[1] :] += _SLACK_OF_CONSTRAINT
         tries.append(values)
-        # A noisy problem has changed only if it is off by far more than its noise.
         noise = np.ptp(tries, axis=0).max(axis=0)
-        if (np.abs(tries[0] - stored) <= slack + 20 * noise).all():
+        if (np.abs(tries[0] - stored) <= slack + _NOISE_FACTOR * noise).all():
             return False
     if not tries:
         raise ValueError(

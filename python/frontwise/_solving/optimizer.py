@@ -10,11 +10,14 @@ from frontwise import _core
 from frontwise._algorithms import Algorithm
 from frontwise._problems.base import BaseProblem
 from frontwise._result import Result
+from frontwise._solving.endings import ending_at
 from frontwise._solving.request import Request
-from frontwise._solving.search import UNFINISHED, Limits, ending_at
+from frontwise._solving.search import Limits
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.outputs import Given, read_matrix, refuse_comparisons
+
+_PRINTED_PRECISION = 1e-5  # Candidates may come back with the six digits of "%g".
 
 
 class Optimizer:
@@ -28,8 +31,8 @@ class Optimizer:
     problem, algorithm, points, seed, initial
         As in `solve`.
     evaluations, generations
-        Limits, after which the run is `done`; by default there is none. An algorithm with a
-        schedule needs one to pace itself, and otherwise reckons with 25,000 evaluations.
+        Limits, after which the run is `done`; by default there is none. Parameters that decay
+        over the run, such as a mutation rate, then assume a budget of 25,000 evaluations.
     checkpoint
         A file that is written at each step. If there is one, the run goes on from it.
 
@@ -60,10 +63,7 @@ class Optimizer:
         limits = Limits.checked(evaluations, generations)
         request = Request(problem, algorithm, limits, points, seed, initial, checkpoint)
         self._checkpoint = request.checkpoint
-        self._search = request.start(
-            request.problem._evaluator(fresh=True).dimensions(), None, None
-        )
-        self._search.may_converge = bool(self._search.limits)
+        self._search = request.start_ask_and_tell()
         self._move_on()
 
     @property
@@ -76,10 +76,10 @@ class Optimizer:
         search = self._search
         if self.done:
             return np.empty((0, search.problem.n_var))
-        if search.asked == 0:
-            search.asked = len(search.waiting())
+        is_new, X = not search.has_asked, search.ask()
+        if is_new:
             self._save()
-        return search.waiting()[: search.asked]  # The budget may have grown since they were asked.
+        return X
 
     def tell(
         self,
@@ -96,24 +96,23 @@ class Optimizer:
         error about the arguments, nothing has changed, and the batch can be told again.
         """
         if self.done:
-            raise RuntimeError(f"There is nothing to tell. {ending_at(self._stop)}")
-        if self._search.asked == 0:
+            raise RuntimeError(f"There is nothing to tell. {ending_at(self._stop).sentence}")
+        if not self._search.has_asked:
             raise RuntimeError("Call ask() before each tell(): it takes those candidates' values.")
         if X is not None:
             self._require_asked(X)
         self._search.receive(*self._read({"F": F, "G": G, "H": H}))
-        self._search.asked = 0
         self._move_on()
 
     def result(self) -> Result:
         """The front so far. The run can go on afterwards."""
-        return self._search.result(ending_at(self._stop) if self.done else UNFINISHED, True)
+        return self._search.result(ending_at(self._stop), completed=True)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("An Optimizer cannot be pickled or copied. Give it checkpoint=path.")
 
     def _move_on(self) -> None:
-        self._stop, _ = self._search.advance()
+        self._stop = self._search.advance()
         self._save()
 
     def _save(self) -> None:
@@ -123,8 +122,7 @@ class Optimizer:
     def _require_asked(self, X: ArrayLike) -> None:
         asked, problem = self.ask(), self._search.problem
         given = read_matrix(Given("X"), X, *asked.shape)
-        # They may have been printed with few digits.
-        slack = 1e-5 * (np.abs(asked) + problem.upper - problem.lower)
+        slack = _PRINTED_PRECISION * (np.abs(asked) + problem.upper - problem.lower)
         if len(others := np.flatnonzero(~(np.abs(given - asked) <= slack).all(axis=1))):
             raise ValueError(
                 f"Row {others[0]} of X is not that of the last ask(). Was this batch told before, "
@@ -132,13 +130,10 @@ class Optimizer:
             )
 
     def _read(self, given: dict[str, Any]) -> list[Array]:
-        problem, rows, dimensions = (
-            self._search.problem,
-            len(self.ask()),
-            self._search.run.dimensions,
-        )
-        widths = dimensions if dimensions[0] else (len(problem._senses()[0]) or None, None, None)
-        declared = (True, problem._has_inequalities, problem._has_equalities)
+        problem, rows = self._search.problem, len(self.ask())
+        dimensions = self._search.run.dimensions
+        widths = dimensions if dimensions[0] else (problem.n_obj or None, None, None)
+        declared = (True, problem.has_inequalities, problem.has_equalities)
         matrices = []
         for (key, values), width, is_declared in zip(given.items(), widths, declared, strict=True):
             if values is None and (width or is_declared):

@@ -8,19 +8,26 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core, indicators
+from frontwise._algorithms.base import traits_of
 from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
+from frontwise._problems.candidates import read_candidates
 from frontwise._problems.registry import read_problem
-from frontwise._result import ROW_FIELDS, Result
-from frontwise._solving.search import ending_at
-from frontwise._solving.solve import Callback, solve
+from frontwise._result.result import Result, row_fields, starting_points
+from frontwise._solving.driver import Callback, RunOptions, run_request
+from frontwise._solving.endings import EXHAUSTED
+from frontwise._solving.request import Request
+from frontwise._solving.search import Limits
 from frontwise._support import checks, size_limits
 from frontwise._support.warnings import SearchWarning, warn
 
-_OUT_OF_REACH = (
-    "The front cannot be refined. That takes a continuous variable, and at most 500 variables, "
-    "2,000 points, 10 objectives and 3,000 objectives and constraints."
-)
+_COUNTED = {
+    _core.RefusalReason.variables: "variables that are not fixed",
+    _core.RefusalReason.points: "points",
+    _core.RefusalReason.objectives: "objectives",
+    _core.RefusalReason.values: "objectives and constraints",
+}
+_REFERENCE_POINT = 1.1  # Beyond the scaled nadir, so that the anchor points count too.
 
 
 @checks.suggests_keywords
@@ -39,52 +46,60 @@ def refine(
     progress: bool | None = None,
     checkpoint: str | PathLike[str] | None = None,
 ) -> Result:
-    """Improve a result by gradients: pin its ends, move its points onto the front, fill its gaps.
+    """Improve a result by gradients: solve for its anchor points, converge the rest, fill gaps.
 
     The new front never has less hypervolume than the old one at the same number of points. A result
-    without a feasible point is refined from its closest miss.
+    without a feasible point is refined from its least infeasible point.
 
     `points` defaults to the result's number of points or its algorithm's population, whichever is
     larger, and `seed` to the result's. All else is as in `solve`.
     """
-    target = read_problem(problem)
-    X = _starts(target, result)
-    settings = Memetic(max(len(X), Memetic._min_population), global_search=False)
+    definition = read_problem(problem)
+    X = _starts(definition, result)
+    settings = Memetic(max(len(X), traits_of(Memetic).min_population), global_search=False)
     size = settings.population
     if evaluations is not None:  # The last of them are kept for looking at the old points again.
         evaluations = checks.count("evaluations", evaluations, minimum=2 * size) - size
-    run = partial(
-        solve,
-        target,
+    limits = Limits.checked(evaluations, None, seconds)
+    options = RunOptions.checked(threads, executor, on_error, callback, progress)
+    request = partial(
+        Request,
+        definition,
         settings,
-        initial=X,
         points=max(size, result.algorithm.population) if points is None else points,
         seed=result.seed if seed is None else seed,
-        threads=threads,
-        executor=executor,
-        on_error=on_error,
+        initial=X,
     )
-    refined = run(
-        evaluations=evaluations,
-        seconds=seconds,
-        callback=callback,
-        progress=progress,
-        checkpoint=checkpoint,
-    )
-    if refined.message.startswith(ending_at(_core.Stop.exhausted)):
-        warn(_OUT_OF_REACH, SearchWarning)
-        refined = replace(refined, message=_OUT_OF_REACH)
+    refined, ending, search = run_request(request(limits, checkpoint=checkpoint), options)
+    if ending is EXHAUSTED and (refusal := search.run.refinement_refusal):
+        refined = replace(refined, message=_refusal_text(*refusal))
+        warn(refined.message, SearchWarning)
     if not _is_worse(refined, result):
         return refined
     # Spacing the points evenly can cost a little. The old values may be those of another problem.
-    old = run(evaluations=size, progress=False)
+    unwatched = replace(options, callback=None, progress=False)
+    old = run_request(request(Limits(size), checkpoint=None), unwatched).result
     if _is_worse(refined, old):
-        message = f"{refined.message} It was no better than the given one, which is kept."
-        kept = {name: getattr(old, name) for name in ROW_FIELDS}
-        refined = replace(refined, **kept, success=True, least_infeasible=None, message=message)
+        refined = replace(
+            refined,
+            **row_fields(old),
+            success=True,
+            status=ending.status,  # The refinement itself may have had no feasible point.
+            least_infeasible=None,
+            message=f"{refined.message} It was no better than the given one, which is kept.",
+        )
     counts = ("n_evaluations", "n_failed", "seconds")
     return replace(
         refined, **{name: getattr(refined, name) + getattr(old, name) for name in counts}
+    )
+
+
+def _refusal_text(reason: _core.RefusalReason, found: int, limit: int) -> str:
+    if reason == _core.RefusalReason.no_continuous_variable:
+        return "The front cannot be refined. That takes a continuous variable."
+    return (
+        f"The front cannot be refined. That takes at most {limit:,} {_COUNTED[reason]}, "
+        f"and there are {found:,}."
     )
 
 
@@ -96,7 +111,7 @@ def _starts(problem: BaseProblem, result: Result) -> checks.Array:
         )
     if len(result.X) == 0 and result.least_infeasible is None:
         raise ValueError(f"The result has no point to refine. {result.message}")
-    return problem._candidates("the result's X", result._starts(), bounded=True)
+    return read_candidates(problem, "the result's X", starting_points(result))
 
 
 def _is_worse(new: Result, old: Result) -> bool:
@@ -108,5 +123,5 @@ def _is_worse(new: Result, old: Result) -> bool:
     a, b = both[: len(new.F)], both[len(new.F) :]
     if both.shape[1] > size_limits.QUICK_HYPERVOLUME:
         return indicators.igd_plus(a, both) > indicators.igd_plus(b, both)
-    corner = np.full(both.shape[1], 1.1)
-    return indicators.hypervolume(a, corner) < indicators.hypervolume(b, corner)
+    reference = np.full(both.shape[1], _REFERENCE_POINT)
+    return indicators.hypervolume(a, reference) < indicators.hypervolume(b, reference)

@@ -1,17 +1,23 @@
 """The arguments that describe a run: checks them, and starts or resumes it."""
 
 import os
+import time
 from os import PathLike
 
 from numpy.typing import ArrayLike
 
-from frontwise._algorithms import Algorithm, is_auto, settings_for
-from frontwise._problems.base import BaseProblem
+from frontwise._algorithms import is_auto, settings_for
+from frontwise._algorithms.base import Algorithm, largest_batch, traits_of
+from frontwise._problems.base import compile_problem, describe
+from frontwise._problems.candidates import read_candidates
+from frontwise._problems.compiled import ProblemInfo
 from frontwise._problems.registry import read_problem
 from frontwise._solving.checkpoint import Checkpoint
 from frontwise._solving.identity import Evaluate
-from frontwise._solving.search import Dimensions, Limits, Search
+from frontwise._solving.search import Limits, Search
 from frontwise._support import checks, size_limits
+
+_MIN_DEFAULT_GENERATIONS = 10  # So that a large population does not spend a default budget at once.
 
 
 class Request:
@@ -27,52 +33,60 @@ class Request:
         initial: ArrayLike | None,
         checkpoint: str | PathLike[str] | None,
     ) -> None:
-        self.problem = target = read_problem(problem)
-        self.algorithm, self._limits = (
-            settings_for(algorithm, target._has_equalities, points),
-            limits,
-        )
+        self._started = time.perf_counter()
+        definition = read_problem(problem)
+        info = describe(definition)
+        self._algorithm, self._limits = settings_for(algorithm, info.has_equalities, points), limits
         self.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, is_auto(algorithm))
         self._stored = stored = None if self.checkpoint is None else self.checkpoint.stored
         if stored is not None:
             seed = stored.result.seed if seed is None else seed
             self._limits = limits or stored.limits
             if is_auto(algorithm) and stored.is_auto:  # A later release may choose otherwise.
-                self.algorithm = stored.result.algorithm
-        self._points = read_points(points, self.algorithm, target)
+                self._algorithm = stored.result.algorithm
+        self._points = read_points(points, self._algorithm, info)
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
-        self._initial = None if initial is None else target._candidates("initial", initial, True)
+        self._initial = None if initial is None else read_candidates(info, "initial", initial)
+        self.problem = compile_problem(definition)  # Last, as tracing may take a while.
 
-    def start(
-        self, dimensions: Dimensions, evaluate: Evaluate | None, default_budget: int | None
-    ) -> Search:
-        """`evaluate` serves to notice a checkpoint of another problem."""
-        limits = self._limits
-        if not limits and default_budget is not None:
-            limits = Limits(max(default_budget, 10 * self.algorithm.population))
+    def start(self, evaluate: Evaluate) -> Search:
+        """A run that ends even without limits. `evaluate` shows a checkpoint of another problem."""
+        algorithm = self._algorithm
+        default = self.problem.default_evaluations(is_cap=traits_of(algorithm).stops_by_itself)
+        default = max(default, _MIN_DEFAULT_GENERATIONS * algorithm.population)
+        return self._search(self._limits or Limits(default), evaluate)
+
+    def start_ask_and_tell(self) -> Search:
+        """A run that, without limits, goes on for as long as its caller does."""
+        return self._search(self._limits, None)
+
+    def _search(self, limits: Limits, evaluate: Evaluate | None) -> Search:
+        dimensions = self.problem.dimensions
+        if dimensions[0] == 0 and self._stored is not None:
+            dimensions = self._stored.dimensions
         search = Search(
             self.problem,
-            self.algorithm,
+            self._algorithm,
             limits,
-            dimensions=dimensions
-            if dimensions[0] or self._stored is None
-            else self._stored.dimensions,
+            dimensions=dimensions,
             points=self._points,
             seed=self._seed,
             initial=self._initial,
+            may_stall=bool(limits),
+            started=self._started,
         )
         if self.checkpoint is not None:
             self.checkpoint.resume(search, evaluate)
         return search
 
 
-def read_points(points: int | None, settings: Algorithm, problem: BaseProblem) -> int:
+def read_points(points: int | None, settings: Algorithm, problem: ProblemInfo) -> int:
     wanted = settings.population if points is None else points
-    wanted = checks.count("points", wanted, maximum=settings._max_population)
-    objectives = len(problem._senses()[0]) or 2  # They may not have been counted yet.
-    members = max(wanted, settings._largest_batch(objectives))
-    things = f"values in {members:,} members of {problem.n_var:,} variables"
-    checks.within_limit(things, members * problem.n_var, size_limits.POPULATION_VALUES)
+    wanted = checks.count("points", wanted, maximum=traits_of(settings).max_population)
+    objectives = problem.n_obj or 2  # They may not have been counted yet.
+    size = max(wanted, largest_batch(settings, objectives))
+    things = f"values in {size:,} members of {problem.n_var:,} variables"
+    checks.within_limit(things, size * problem.n_var, size_limits.POPULATION_VALUES)
     return wanted
 
 

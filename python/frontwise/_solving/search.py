@@ -3,21 +3,23 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Final
 
 import numpy as np
 
 from frontwise import __version__, _core
-from frontwise._algorithms import Algorithm
-from frontwise._problems.base import BaseProblem, attach_candidates
-from frontwise._result import Point, Result
+from frontwise._algorithms.base import Algorithm, native_settings_of, traits_of
+from frontwise._problems.compiled import CompiledProblem
+from frontwise._problems.evaluator import Dimensions, Evaluator
+from frontwise._problems.notes import attach_candidates
+from frontwise._result import Point, Result, Status
+from frontwise._solving.endings import Ending
 from frontwise._support import checks
 from frontwise._support.checks import Array
 
-Dimensions = tuple[int, int, int]  # Objectives, inequalities, equalities; zeros if not known yet.
-
-UNFINISHED = "The run has not finished."
-_HORIZON = 25_000  # The evaluations over which a schedule runs if there is no limit.
+_DECAY_HORIZON = 25_000  # The evaluations over which parameters decay if there is no limit.
+FIRST_STATE_VERSION = 1  # That of any state that was stored without one.
 _OUTAGE = 50  # So many failures in a row are rarely chance.
 
 
@@ -43,12 +45,31 @@ class Limits:
         return self != Limits()
 
 
+@dataclass(frozen=True)
+class SearchState:
+    """All that a search needs to go on, beside its arguments."""
+
+    arrays: dict[str, Array]
+    """The native run's."""
+    version: int
+    """Of the algorithm's arrays."""
+    seconds: float = 0.0
+    cause: str = ""
+    """Why evaluations have failed, if more is known than that a value was NaN."""
+    asked: int = 0
+    """How many of the waiting candidates have been handed out."""
+
+
 class Search:
-    """Its arguments have been checked. `extras` are native settings that `algorithm` lacks."""
+    """Its arguments have been checked.
+
+    `extras` are native settings that `algorithm` lacks. `may_stall` is false if the caller has its
+    own rule for stopping. The clock runs from `started`, a `time.perf_counter()`, or from now.
+    """
 
     def __init__(
         self,
-        problem: BaseProblem,
+        problem: CompiledProblem,
         algorithm: Algorithm,
         limits: Limits,
         *,
@@ -57,73 +78,116 @@ class Search:
         seed: int,
         initial: Array | None = None,
         extras: Mapping[str, Any] | None = None,
+        may_stall: bool = True,
+        started: float | None = None,
     ) -> None:
-        self.problem, self.algorithm, self.limits = problem, algorithm, limits
-        self.points, self.seed, self.initial = points, seed, initial
-        self.started = time.perf_counter()
-        self.cause = ""  # Why evaluations have failed, if more is known than that a value was NaN.
-        self.asked = 0  # How many of the waiting candidates an `Optimizer` has handed out.
-        self.may_converge = True  # Not if the caller has its own rule for stopping.
-        self._process, self._setup = problem._process(fresh=False), self._described()
+        self.problem: Final = problem
+        self.algorithm: Final = algorithm
+        self.limits: Final = limits
+        self.points: Final = points
+        self.seed: Final = seed
+        self.initial: Final = initial
+        self._may_stall = may_stall
+        self._started = time.perf_counter() if started is None else started
+        self._cause, self._asked = "", 0  # See `SearchState`.
         archive = max(algorithm.population, points)
-        self.run = _core.Run(
-            algorithm._name,
-            {**algorithm._native_values(), "archive": archive, **(extras or {})},
+        self.run: Final = _core.Run(
+            traits_of(algorithm).name,
+            {**native_settings_of(algorithm), "archive": archive, **(extras or {})},
             lower=problem.lower.tolist(),
             upper=problem.upper.tolist(),
             integer=problem.integer.tolist(),
             dimensions=dimensions,
-            maximize=problem._maximized(),
+            maximize=problem.maximize_flags(),
             equality_tolerance=problem.equality_tolerance,
-            grid_constraints=problem._grid_constraint_counts(),
+            grid_constraints=problem.grid_constraint_counts,
             seed=seed,
             initial=np.empty((0, problem.n_var)) if initial is None else initial,
         )
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return time.perf_counter() - self._started
+
+    @property
+    def has_asked(self) -> bool:
+        """Whether `ask` has handed out candidates whose values have not been received."""
+        return self._asked > 0
+
+    @property
+    def state_version(self) -> int:
+        return self.run.state_version
+
+    def state(self) -> SearchState:
+        arrays = self.run.save()
+        return SearchState(arrays, self.state_version, self.seconds, self._cause, self._asked)
+
+    def restore(self, state: SearchState) -> None:
+        """Goes on bit for bit from a state of today's version."""
+        self.run.restore(state.arrays)
+        self._take_over(state)
+
+    def migrate(self, state: SearchState, result: Result) -> None:
+        """Goes on from an older state's counters and random generator, and its result's front."""
+        values = np.hstack([result.F, result.G, result.H])
+        self.run.migrate(state.arrays, result.X, values, result.n_generations)
+        self._take_over(state)
+
+    def _take_over(self, state: SearchState) -> None:
+        self._started -= state.seconds
+        self._cause, self._asked = state.cause, state.asked
 
     def advance(
         self,
-        evaluator: _core.Evaluator | None = None,
+        evaluator: Evaluator | None = None,
         *,
+        limits: Limits | None = None,
         pause_at: int | None = None,
         yield_in: float | None = None,
         threads: int = 1,
         skip_errors: bool = False,
         report: Callable[[], None] | None = None,
-    ) -> tuple[_core.Stop, BaseException | None]:
-        """Returns why it stopped, and the last exception that was skipped.
+    ) -> _core.Stop:
+        """Without an evaluator, it stops when candidates are `waiting`.
 
-        Without an evaluator, it stops when candidates are `waiting`. `report` is called now and
-        then, and may raise.
+        `limits` are for a caller whose own change as it goes. `report` is called now and then, and
+        may raise.
         """
         if report is not None:
             report()
-        limits = self.limits
-        with self.problem._error_state():
-            return self.run.advance(
-                evaluator,
-                limits.evaluations,
-                limits.generations,
-                limits.seconds,
-                _HORIZON,
-                self.may_converge,
-                self.seconds,
-                pause_at,
-                yield_in,
-                threads,
-                skip_errors,
-                report,
-                attach_candidates,
-            )
+        limits = self.limits if limits is None else limits
+        budget = _core.Budget(
+            limits.evaluations,
+            limits.generations,
+            limits.seconds,
+            _DECAY_HORIZON,
+            self._may_stall,
+            pause_at,
+        )
+        execution = _core.Execution(
+            threads, skip_errors, self.seconds, yield_in, report, attach_candidates
+        )
+        if evaluator is None:
+            return self.run.advance(None, budget, execution)[0]
+        with evaluator.error_state():
+            stop, skipped = self.run.advance(evaluator.native, budget, execution)
+        evaluator.note_skipped(skipped)
+        return stop
 
-    def waiting(self) -> Array:
+    def waiting(self, limits: Limits | None = None) -> Array:
         """The candidates whose values the run needs next, as far as the budget goes."""
-        budget = self.limits.evaluations
+        budget = (self.limits if limits is None else limits).evaluations
         left = None if budget is None else max(budget - self.run.evaluations, 0)
         return self.run.waiting()[:left]
+
+    def ask(self) -> Array:
+        """The same candidates until they are received, even if the budget has grown since."""
+        X = self.waiting()
+        self._asked = self._asked or len(X)
+        return X[: self._asked]
+
+    def note_failures(self, cause: str) -> None:
+        self._cause = cause or self._cause
 
     def receive(self, F: Array, G: Array, H: Array, grid_constraints: Array | None = None) -> None:
         """The values of the first candidates that are waiting. No columns mean that they failed."""
@@ -135,6 +199,7 @@ class Search:
             )
         grid_constraints = np.empty((0, 0)) if grid_constraints is None else grid_constraints
         self.run.receive(np.concatenate([F, G, H], axis=1), dimensions, grid_constraints)
+        self._asked = 0
 
     def flushed(self) -> _core.Run:
         """The run with all of its evaluations counted, also those of an unfinished batch."""
@@ -149,33 +214,40 @@ class Search:
             return None
         return f"The last {count:,} evaluations all failed, and used up budget: {self._why()}."
 
-    def _described(self) -> dict[str, str]:
+    @cached_property
+    def _setup(self) -> dict[str, str]:
+        """For the report. Saved results hold these keys, so they are format, not prose."""
+        problem = self.problem
+        numerics = (f"{name} {value:g}" for name, value in problem.numerics.items())
         limits = [f"{n:,.15g} {name}" for name, n in vars(self.limits).items() if n is not None]
-        starts = {} if self.initial is None else {"starting points": f"{len(self.initial):,}"}
-        return self.problem._description() | {
+        setup = {
+            "problem": problem.label,
+            "integrator": ", ".join([problem.integrator, *numerics]),
             "limits": ", ".join(limits) or "none",
             "most points": f"{self.points:,}",
-            **starts,
+            "starting points": "" if self.initial is None else f"{len(self.initial):,}",
             "version": f"frontwise {__version__} with {_core.instruction_set()}",
         }
+        return {key: text for key, text in setup.items() if text}
 
     def _why(self) -> str:
-        return self.cause or "a value was NaN or infinite"
+        return self._cause or "a value was NaN or infinite"
 
-    def result(self, ending: str, completed: bool) -> Result:
+    def result(self, ending: Ending, completed: bool) -> Result:
         run, problem = self.flushed(), self.problem
         X, (F, G, H, CV) = run.front(self.points)
-        names, maximize = problem._senses(run.dimensions[0])
-        miss = None if len(X) else _least_infeasible(run)
-        sentences = [ending]
-        if miss is not None:
+        names, maximize = problem.senses(run.dimensions[0])
+        least_infeasible = None if len(X) else _least_infeasible(run)
+        sentences = [ending.sentence]
+        if least_infeasible is not None:
+            violation = least_infeasible.CV
             sentences.append(
-                f"No feasible point was found; `least_infeasible` misses by {miss.CV:.3g}. "
+                f"No feasible point was found; `least_infeasible` misses by {violation:.3g}. "
                 "Check the constraints' signs (<= 0 is feasible), or allow more evaluations."
             )
         if run.failures:
-            fraction = "All" if run.failures == run.evaluations else f"{run.failures:,} of"
-            sentences.append(f"{fraction} {run.evaluations:,} evaluations failed: {self._why()}.")
+            how_many = "All" if run.failures == run.evaluations else f"{run.failures:,} of"
+            sentences.append(f"{how_many} {run.evaluations:,} evaluations failed: {self._why()}.")
         return Result(
             X=X,
             F=F.reshape(len(X), len(names)),  # Its width is unknown if no evaluation has returned.
@@ -183,8 +255,9 @@ class Search:
             H=H,
             CV=CV,
             success=completed and len(X) > 0,
+            status=ending.status if len(X) else Status.INFEASIBLE,
             message=" ".join(sentences),
-            least_infeasible=miss,
+            least_infeasible=least_infeasible,
             n_evaluations=run.evaluations,
             n_failed=run.failures,
             n_generations=run.generations,
@@ -194,18 +267,10 @@ class Search:
             objective_names=names,
             maximize=np.array(maximize),
             variable_names=problem.variable_names,
-            _physical=problem._physical(X),
-            _process=self._process,
+            _physical=problem.physical(X),
+            _process=problem.control_record,
             _setup=self._setup,
         )
-
-
-def ending_at(stop: _core.Stop) -> str:
-    if stop == _core.Stop.converged:
-        return "The front has stopped improving."
-    if stop == _core.Stop.exhausted:
-        return "No new candidates could be bred."
-    return f"Reached the limit on {stop.name}."
 
 
 def _least_infeasible(run: _core.Run) -> Point | None:

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._algorithms import Algorithm
-from frontwise._solving.identity import digest, has_changed, outline
+from frontwise._algorithms.base import Algorithm, changed_settings_of, traits_of
+from frontwise._result.storage.errors import DamagedFile, mismatch, newer_format
+from frontwise._solving.identity import digest, has_changed, identity_of
 from frontwise._study.fingerprint import fingerprint
 from frontwise._study.trial import Outcome, Trial
 from frontwise._support import checks
@@ -50,7 +51,7 @@ class Checkpoint:
             "seconds": outcome.seconds,
             "n_evaluations": outcome.n_evaluations,
             "n_failed": outcome.n_failed,
-            "witnesses": outcome.check_points.tolist(),
+            "witnesses": outcome.check_points.tolist(),  # The keys are format, not prose.
             "fronts": [None if front is None else front.tolist() for front in outcome.fronts],
         }
         path = self._path(trial)
@@ -64,22 +65,25 @@ class Checkpoint:
             return None
         (stored, outcome), setup = _read(path), _setup(trial) | own
         # A setting that is newer than the file had its default then.
-        changed = trial.algorithm._changes() if isinstance(trial.algorithm, Algorithm) else {}
+        algorithm = trial.algorithm
+        changed = changed_settings_of(algorithm) if isinstance(algorithm, Algorithm) else {}
         for key in [*stored, *changed]:
             if stored.get(key) != setup.get(key):
-                raise ValueError(
+                raise mismatch(
                     f"{path} is from another study: its {key} is {checks.show(stored.get(key))}, "
-                    f"not {checks.show(setup.get(key))}. {_REMEDY.format(path.parent)}"
+                    f"not {checks.show(setup.get(key))}.",
+                    _REMEDY.format(path.parent),
                 )
-        # One look for each problem and algorithm, as an evaluation may be dear.
+        # One look for each problem and algorithm, as an evaluation may be expensive.
         if path.parent not in self._confirmed and len(outcome.check_points):
             evaluate = functools.partial(
-                trial.problem._evaluate, threads=1, skip_errors=trial.terms.skip_errors
+                trial.problem.evaluate, threads=1, skip_errors=trial.terms.skip_errors
             )
             if has_changed(evaluate, outcome.check_points, trial.problem.n_var, path):
-                raise ValueError(
+                raise mismatch(
                     f"The problem {trial.problem_label!r} has changed: it no longer gives the "
-                    f"values in {path}. {_REMEDY.format(path.parents[1])}"
+                    f"values in {path}.",
+                    _REMEDY.format(path.parents[1]),
                 )
             self._confirmed.add(path.parent)
         return outcome
@@ -114,10 +118,10 @@ def _setup(trial: Trial) -> dict[str, Any]:
         "evaluations": terms.evaluations,
         "points": terms.points,
         "history": terms.history,
-        **outline(trial.problem),
+        **identity_of(trial.problem),
     }
     if isinstance(trial.algorithm, Algorithm):
-        setup |= {"method": trial.algorithm._name, **dataclasses.asdict(trial.algorithm)}
+        setup |= {"method": traits_of(trial.algorithm).name, **dataclasses.asdict(trial.algorithm)}
     else:
         setup["method"] = "own"
     return dict(json.loads(json.dumps(setup)))  # As it reads back: a tuple becomes a list.
@@ -133,10 +137,10 @@ def _read(path: Path) -> tuple[dict[str, Any], Outcome]:
             return dict(record["setup"]), _outcome(record)
     except (ValueError, TypeError, KeyError, IndexError, RecursionError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise ValueError(
+        raise DamagedFile(
             f"{path} is damaged, or is no run of a study: {cause}. Delete it to run that again."
         ) from None
-    raise ValueError(f"{path} has format version {record['version']}; it needs a newer frontwise.")
+    raise newer_format(path, "format", record["version"])
 
 
 def _outcome(record: dict[str, Any]) -> Outcome:

@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from frontwise._algorithms import Algorithm, is_auto, settings_for
+from frontwise._algorithms.base import traits_of
 from frontwise._algorithms.differential import DEHC
 from frontwise._algorithms.memetic import Memetic
-from frontwise._problems.base import BaseProblem, add_note
-from frontwise._solving.request import read_on_error, read_points
+from frontwise._problems.base import BaseProblem, compile_problem, describe
+from frontwise._problems.notes import add_note
+from frontwise._solving.driver import RunOptions
+from frontwise._solving.request import read_points
 from frontwise._study.entrants import Entrant, read_algorithms, read_problems, read_seeds
 from frontwise._study.scheduling import run_here, run_on_workers
 from frontwise._study.study import Study
@@ -18,7 +21,6 @@ from frontwise._study.trial import Outcome, Terms, Trial
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise._support.progress import Progress
-from frontwise._support.threads import thread_count
 from frontwise._support.warnings import SearchWarning, warn
 
 if TYPE_CHECKING:
@@ -82,26 +84,23 @@ def compare(
     targets, entrants = read_problems(problems), read_algorithms(algorithms)
     chosen_seeds = read_seeds(seeds)
     checks.within_limit("runs", len(targets) * len(entrants) * len(chosen_seeds), _MAX_RUNS)
+    options = RunOptions.checked(threads, executor, on_error, None, progress)
     terms = Terms(
         checks.count("evaluations", evaluations),
         None if points is None else checks.count("points", points),
         checks.count("history", history, maximum=_MAX_HISTORY),
-        read_on_error(on_error),
+        options.skip_errors,
     )
     known_fronts = _read_references(references, targets)
     store = None if checkpoint is None else Checkpoint(checkpoint)
-    threads = thread_count(1 if threads is None and executor is not None else threads)
-    progress = None if progress is None else checks.flag("progress", progress)
 
     trials = _plan(targets, entrants, chosen_seeds, terms, store)
-    for problem in targets.values():
-        problem._evaluator(fresh=True)  # Traced once, here, and then shared by the runs.
     stored = ((trial, store.load(trial)) for trial in trials) if store else ()
     outcomes = {trial: outcome for trial, outcome in stored if outcome is not None}
     waiting = [trial for trial in trials if trial not in outcomes]
     if store and waiting:
         store.require_writable()
-    bar = Progress(progress, len(trials), "runs")
+    bar = Progress(options.progress, len(trials), "runs")
 
     def keep(trial: Trial, outcome: Outcome) -> None:
         if store:
@@ -110,9 +109,11 @@ def compare(
 
     try:
         if executor is None:
-            run_here(waiting, keep, threads, lambda: bar.update(len(outcomes)))
+            run_here(waiting, keep, options.threads, lambda: bar.update(len(outcomes)))
         else:
-            run_on_workers(waiting, keep, threads, lambda: bar.update(len(outcomes)), executor)
+            run_on_workers(
+                waiting, keep, options.threads, lambda: bar.update(len(outcomes)), executor
+            )
     except BaseException as error:
         kept = f"are kept in {store.folder}" if store else "are lost; checkpoint= would keep them"
         if outcomes:
@@ -135,10 +136,11 @@ def _plan(
     """Seed by seed, so that a mistake in any pairing shows early."""
     pairings = []
     for problem_label, problem in problems.items():
+        info = describe(problem)
         for label, entrant in entrants.items():
             algorithm = entrant
             if not callable(algorithm):
-                algorithm = settings_for(algorithm, problem._has_equalities, terms.points)
+                algorithm = settings_for(algorithm, info.has_equalities, terms.points)
                 if (
                     store
                     and isinstance(algorithm, Memetic)
@@ -146,10 +148,11 @@ def _plan(
                 ):
                     size = DEHC.population if is_auto(entrant) else algorithm.population
                     algorithm = _as_begun(algorithm, size, store.setup_of(label))
-                read_points(terms.points, algorithm, problem)
+                read_points(terms.points, algorithm, info)
             pairings.append((problem_label, label, problem, algorithm))
+    compiled = {label: compile_problem(problem) for label, problem in problems.items()}
     return [
-        Trial(problem_label, label, seed, problem, algorithm, terms)
+        Trial(problem_label, label, seed, problem, compiled[problem_label], algorithm, terms)
         for seed in seeds
         for problem_label, label, problem, algorithm in pairings
     ]
@@ -157,7 +160,7 @@ def _plan(
 
 def _as_begun(auto: Memetic, population: int, stored: Mapping[str, Any]) -> Algorithm:
     """A study that was begun when "auto" stood for DEHC goes on with that."""
-    if stored.get("method") != DEHC._name:
+    if stored.get("method") != traits_of(DEHC).name:
         return auto
     is_scaled = stored.get("scale_objectives") is not False
     return DEHC(population, crossover_rate=auto.crossover_rate, scale_objectives=is_scaled)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from frontwise._algorithms import Algorithm, settings_for
+from frontwise._algorithms.base import changed_settings_of
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.benchmark import Benchmark
 from frontwise._problems.registry import read_problem
@@ -82,7 +83,7 @@ def _read_algorithm(algorithm: Any) -> Entrant:
 
 def _algorithm_label(algorithm: object, place: int) -> str:
     if isinstance(algorithm, Algorithm):
-        name, changes = type(algorithm).__name__, algorithm._changes()
+        name, changes = type(algorithm).__name__, changed_settings_of(algorithm)
         if changes and algorithm == algorithm.paper():
             return f"{name}.paper()"
         return _with_arguments(name, changes)

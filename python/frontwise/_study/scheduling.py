@@ -34,8 +34,7 @@ class _Switch:
 def run_here(trials: list[Trial], keep: Keep, threads: int, report: Callable[[], None]) -> None:
     from concurrent.futures import ThreadPoolExecutor
 
-    is_compiled = {problem: problem.compiled for problem in {trial.problem for trial in trials}}
-    native = {t: None for t in trials if is_compiled[t.problem] and not callable(t.algorithm)}
+    native = {t: None for t in trials if t.problem.is_native and not callable(t.algorithm)}
     report()
     # The user's own code goes first, as it is the likeliest to raise.
     for trial in trials:
@@ -49,7 +48,8 @@ def run_here(trials: list[Trial], keep: Keep, threads: int, report: Callable[[],
 def run_on_workers(
     trials: list[Trial], keep: Keep, threads: int, report: Callable[[], None], executor: Any
 ) -> None:
-    from frontwise._solving.workers.pool import Task, workers_of
+    from frontwise._solving.workers.executors import workers_of
+    from frontwise._solving.workers.pool import Task
 
     switch = _Switch()
     with (
@@ -68,6 +68,6 @@ def run_on_workers(
             report()
 
 
-def _run(parcel: tuple[list[Trial], _Switch], index: int, threads: int) -> Outcome:
-    trials, switch = parcel
+def _run(payload: tuple[list[Trial], _Switch], index: int, threads: int) -> Outcome:
+    trials, switch = payload
     return trials[index].run(threads, switch.check)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from frontwise import _core, indicators
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.base import BaseProblem, describe
 from frontwise._problems.benchmark import Benchmark
 from frontwise._support import checks
 from frontwise._support.checks import Array, Mask
@@ -44,7 +44,7 @@ class Yardstick:
     def of(cls, problem: BaseProblem, fronts: list[Array], given: Array | None) -> "Yardstick":
         counted = max((F.shape[1] for F in fronts if len(F)), default=0)  # Perhaps by a worker.
         known = problem.pareto_front() if given is None else given
-        return cls(problem._senses(counted)[1], fronts, known, is_usually_scaled(problem))
+        return cls(describe(problem).senses(counted)[1], fronts, known, is_usually_scaled(problem))
 
     def is_scaled(self, scale: bool | None) -> bool:
         return self.is_usually_scaled if scale is None else checks.flag("scale", scale)

@@ -32,7 +32,7 @@ class Study:
     """
 
     def __init__(self, outcomes: dict[Trial, Outcome], references: dict[str, Array]) -> None:
-        targets = {trial.problem_label: trial.problem for trial in outcomes}
+        targets = {trial.problem_label: trial.definition for trial in outcomes}
         self._most_points = {trial.algorithm_label: trial.max_points for trial in outcomes}
         self._terms = next(iter(outcomes)).terms
         self._outcomes = {

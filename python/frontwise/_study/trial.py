@@ -1,7 +1,6 @@
 """One run of a study: one algorithm on one problem with one seed."""
 
 import contextlib
-import copy
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core, pareto
-from frontwise._algorithms import Algorithm
-from frontwise._problems.base import BaseProblem, add_note
-from frontwise._problems.meter import Meter
+from frontwise._algorithms.base import Algorithm, traits_of
+from frontwise._problems.base import BaseProblem, with_budget
+from frontwise._problems.budget import EvaluationBudget
+from frontwise._problems.candidates import read_candidates, round_integers
+from frontwise._problems.compiled import CompiledProblem
+from frontwise._problems.notes import add_note
 from frontwise._result import Result
 from frontwise._solving.identity import check_points_among
 from frontwise._solving.search import Limits, Search
@@ -58,7 +60,9 @@ class Trial:
     problem_label: str
     algorithm_label: str
     seed: int
-    problem: BaseProblem
+    definition: BaseProblem
+    """For what is public: a user's own algorithm, and the known front."""
+    problem: CompiledProblem
     algorithm: Algorithm | OwnAlgorithm
     terms: Terms
 
@@ -71,7 +75,8 @@ class Trial:
         if not isinstance(self.algorithm, Algorithm):
             return self.terms.points or Algorithm.population
         wanted = self.terms.points or self.algorithm.population
-        return wanted if self.algorithm._has_archive else min(wanted, self.algorithm.population)
+        has_archive = traits_of(self.algorithm).has_archive
+        return wanted if has_archive else min(wanted, self.algorithm.population)
 
     def run(self, threads: int, report: Callable[[], None]) -> Outcome:
         """`report` is called now and then, and may stop the run by raising."""
@@ -87,8 +92,8 @@ class Trial:
         self, settings: Algorithm, threads: int, report: Callable[[], None]
     ) -> Outcome:
         problem, terms = self.problem, self.terms
-        evaluator, points = problem._evaluator(fresh=False), self.max_points
-        limits, dimensions = Limits(terms.evaluations), evaluator.dimensions()
+        evaluator, points = problem.evaluators.new(), self.max_points
+        limits, dimensions = Limits(terms.evaluations), evaluator.native.dimensions()
         search = Search(
             problem, settings, limits, dimensions=dimensions, points=points, seed=self.seed
         )
@@ -105,7 +110,7 @@ class Trial:
             X, (F, G, H, _) = run.front(points)
             fronts.append(F)
         seconds = search.seconds
-        problem._review(evaluator)
+        evaluator.warn_of_trouble()
         if len(X) == 0:
             X, (F, G, H, _) = run.least_infeasible()
         return Outcome(
@@ -113,43 +118,45 @@ class Trial:
         )
 
     def _run_own(self, function: OwnAlgorithm) -> Outcome:
-        meter, marks = Meter(self.terms.evaluations, self.terms.skip_errors), self.terms.marks
+        budget, marks = (
+            EvaluationBudget(self.terms.evaluations, self.terms.skip_errors),
+            self.terms.marks,
+        )
         # Counting the objectives can take an evaluation, which is not charged.
-        with contextlib.suppress(*([Exception] if meter.skips_errors else [])):
-            _ = self.problem.n_obj
-        lent = copy.copy(self.problem)
-        lent._meter, lent._load_front = meter, None
+        with contextlib.suppress(*([Exception] if budget.skips_errors else [])):
+            _ = self.definition.n_obj
+        counting = with_budget(self.definition, budget)
 
         started = time.perf_counter()
         noted: list[Array] = []  # The decision vectors at each mark so far.
-        answer = function(lent, self.terms.evaluations, self.seed)
+        answer = function(counting, self.terms.evaluations, self.seed)
         if isinstance(answer, Iterator):
             steps, answer = _with_return_value(answer), None
             for answer in steps:
-                if due := sum(mark <= meter.spent for mark in marks[:-1]) - len(noted):
+                if due := sum(mark <= budget.spent for mark in marks[:-1]) - len(noted):
                     noted += [self._vectors(answer)] * due
         seconds = time.perf_counter() - started
 
         F, check_points = self._front_of(self._vectors(answer))
         fronts: list[Array | None] = [self._front_of(X)[0] for X in noted]
         # An algorithm that has stopped early stands still from then on.
-        fronts += [F if mark >= meter.spent else None for mark in marks[len(fronts) :]]
-        return Outcome(fronts, seconds, meter.spent, meter.failed, check_points)
+        fronts += [F if mark >= budget.spent else None for mark in marks[len(fronts) :]]
+        return Outcome(fronts, seconds, budget.spent, budget.failed, check_points)
 
     def _vectors(self, answer: Any) -> Array:
         problem, label = self.problem, f"the decision vectors from {self.algorithm_label!r}"
         given = checks.floats(label, answer.X if isinstance(answer, Result) else answer)
-        X = problem._candidates(label, given if given.size else np.empty((0, problem.n_var)), True)
+        X = read_candidates(problem, label, given if given.size else np.empty((0, problem.n_var)))
         if len(X) > self.terms.evaluations:
             raise ValueError(
                 f"{self.algorithm_label!r} gave {len(X):,} decision vectors, more than a budget of "
                 f"{self.terms.evaluations:,} can have evaluated."
             )
-        return problem._rounded(X)
+        return round_integers(problem, X)
 
     def _front_of(self, X: Array) -> tuple[Array, Array]:
-        """The objectives of the front, as `solve` would give them, and witnesses."""
-        values = self.problem._evaluate(X, 1, self.terms.skip_errors)
+        """The objectives of the front, as `solve` would give them, and its check points."""
+        values = self.problem.evaluate(X, 1, self.terms.skip_errors)
         kept = np.flatnonzero(values.CV == 0)
         if len(kept):
             costs = np.where(self.problem.maximize, -values.F, values.F)

@@ -24,6 +24,7 @@ FORMER_NAMES = {
     "_benchmarks.wfg._front": "_problems.benchmarks.wfg._front",
     "_benchmarks.zdt._front": "_problems.benchmarks.zdt._front",
     "_extras.MissingExtraError": "_support.extras.MissingExtraError",
+    "_problems.process.Process": "_problems.control_record.ControlRecord",
     "_registry.get_problem": "_problems.registry.get_problem",
     "_registry.list_problems": "_problems.registry.list_problems",
     "_registry.register_problem": "_problems.registry.register_problem",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frontwise import _core
-from frontwise._result import Result
+from frontwise._result.result import Result, require_points
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise.plot._canvas import colour, legend_below, new_figure, text, tidy, value_text
@@ -74,7 +74,7 @@ def front(
 
 def overview(result: Result, interactive: bool) -> "Figure":
     """A third objective is a colour, which a still picture shows better than depth."""
-    result._require_points()
+    require_points(result)
     scene, figure = read_scene(result, None, None, None, None, None), new_figure(interactive)
     axes = _draw(scene, "scatter" if len(scene.labels) in (2, 3) else "parallel", None, figure)
     count = len(result.F)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._result import Result, sensed_name
+from frontwise._problems.compiled import default_objective_names
+from frontwise._result.result import Result, point_index, sensed_name
 from frontwise._support import checks
 from frontwise._support.checks import Array, Mask
 
@@ -55,7 +56,7 @@ def read_scene(
     headers = list(getattr(next(iter(given.values())), "columns", ()))  # Of a data frame.
     if names is None and headers and all(isinstance(each, str) for each in headers):
         names = headers
-    names = [f"f{m + 1}" for m in range(width)] if names is None else checks.names("names", names)
+    names = default_objective_names(width) if names is None else checks.names("names", names)
     senses = checks.mask("maximize", False if maximize is None else maximize)
     if len(names) != width or senses.shape not in ((), (width,)):
         raise ValueError(f"names and maximize need {width} entries each, one for each objective.")
@@ -79,9 +80,10 @@ def chosen_points(result: Result, points: Any) -> dict[str, int]:
     if points is None:
         return {"knee": result.knee()}
     if isinstance(points, Mapping):
-        return {str(label): result._index(index) for label, index in points.items()}
+        return {str(label): point_index(result, index) for label, index in points.items()}
     several = points if isinstance(points, Iterable) and not isinstance(points, str) else [points]
-    return {f"point {row}": row for row in map(result._index, several)}
+    rows = [point_index(result, index) for index in several]
+    return {f"point {row}": row for row in rows}
 
 
 def _by_label(fronts: Any) -> dict[str, Any]:

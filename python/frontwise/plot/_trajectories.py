@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._problems.trajectory import Trajectory
+from frontwise._problems.trajectory import Trajectory, is_step_function
 from frontwise._result import Result
 from frontwise._support import checks
 from frontwise.plot._canvas import Panels, legend_below, line_style, panels, text, tidy, value_text
@@ -37,10 +37,10 @@ def trajectories(
 
     Returns a flat array of the axes.
     """
-    courses = _read_courses(source, points)
-    first = next(iter(courses.values()))
+    by_label = _read_trajectories(source, points)
+    first = next(iter(by_label.values()))
     valid = first.control_names + first.state_names
-    if any(each.control_names + each.state_names != valid for each in courses.values()):
+    if any(each.control_names + each.state_names != valid for each in by_label.values()):
         raise ValueError("The trajectories differ in their controls or states.")
     shown = _usual_names(first) if names is None else checks.names("names", names)
     checks.count("The number of names", len(shown))
@@ -50,10 +50,10 @@ def trajectories(
     drawn = panels(len(shown), axes)
     for panel, name in zip(drawn, shown, strict=True):
         is_control = name in first.control_names
-        for number, (label, course) in enumerate(courses.items()):
-            jumps = is_control and name not in course._linear_controls
+        for number, (label, trajectory) in enumerate(by_label.items()):
+            jumps = is_step_function(trajectory, name)
             style = line_style(number + 1) | {"drawstyle": "steps-post" if jumps else "default"}
-            panel.plot(course.t, course[name], label=text(label, 80), **style)
+            panel.plot(trajectory.t, trajectory[name], label=text(label, 80), **style)
         tidy(panel, xlabel="time", ylabel=text(f"{name} (control)" if is_control else name, 24))
     if names is None and axes is None and len(shown) < len(valid):
         note = f"{len(shown)} of {len(valid)} controls and states; choose others with names=[...]"
@@ -62,22 +62,22 @@ def trajectories(
     return drawn
 
 
-def _read_courses(source: Any, points: Any) -> dict[str, Trajectory]:
+def _read_trajectories(source: Any, points: Any) -> dict[str, Trajectory]:
     if isinstance(source, Result):
         rows = chosen_points(source, points)
         checks.count("The number of points", len(rows))
         return {
             _with_values(label, source, row): source.trajectory(row) for label, row in rows.items()
         }
-    courses = source if isinstance(source, Mapping) else {"": source}
-    if not courses or not all(isinstance(each, Trajectory) for each in courses.values()):
+    by_label = source if isinstance(source, Mapping) else {"": source}
+    if not by_label or not all(isinstance(each, Trajectory) for each in by_label.values()):
         raise TypeError(
             "source must be a Result, a Trajectory or a dict of trajectories by label; "
             f"got {checks.show(source)}."
         )
     if points is not None:
         raise TypeError("points are indices into a Result, and source is none.")
-    return {str(label): each for label, each in courses.items()}
+    return {str(label): each for label, each in by_label.items()}
 
 
 def _with_values(label: str, result: Result, row: int) -> str:
@@ -87,8 +87,8 @@ def _with_values(label: str, result: Result, row: int) -> str:
     return f"{label}: {', '.join(f'{name} {value_text(F[row], F)}' for name, F in columns)}"
 
 
-def _usual_names(course: Trajectory) -> tuple[str, ...]:
-    controls, states = course.control_names, course.state_names
+def _usual_names(trajectory: Trajectory) -> tuple[str, ...]:
+    controls, states = trajectory.control_names, trajectory.state_names
     if len(controls + states) <= _MAX_PANELS:
         return controls + states
     controls = controls[: max(_MAX_PANELS // 2, _MAX_PANELS - len(states))]

@@ -10,18 +10,26 @@ import numpy as np
 
 from frontwise import _algorithms, _core
 from frontwise._problems import pymoo_problem
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.base import BaseProblem, compile_if_changed
+from frontwise._problems.compiled import CompiledProblem
 from frontwise._solving.request import read_points, read_seed
-from frontwise._solving.search import Limits, Search
+from frontwise._solving.search import FIRST_STATE_VERSION, Limits, Search, SearchState
 from frontwise._support import checks
 from frontwise.pymoo import _members
 from frontwise.pymoo._benchmarks import Native
 from frontwise.pymoo._observers import Callback, Table
-from frontwise.pymoo._population import Population, as_population
+from frontwise.pymoo._population import (
+    Population,
+    as_population,
+    lacks_values,
+    population_of,
+    stored_columns,
+)
 from frontwise.pymoo._problem import Evaluator
 from frontwise.pymoo._refusals import of_kind, refuse_others, unsupported
 from frontwise.pymoo._result import Result
 from frontwise.pymoo._stagnation import as_termination, get_termination
+from frontwise.pymoo._termination import limits_of
 from frontwise.pymoo._variation import inside_bounds
 
 _HOOKS = {
@@ -41,6 +49,8 @@ class Algorithm:
         *("verbose", "progress", "save_history", "return_least_infeasible"),
     )
     _first: Population | None = None  # Set when the run begins.
+    _saved_version = FIRST_STATE_VERSION
+    _limits: Limits | None = None  # Those within which the last candidates were asked for.
     _fixed: tuple[str, ...] = ("settings",)  # The native run has taken these over.
 
     def __init__(self, settings: _algorithms.Algorithm | str | None = None, **options: Any) -> None:
@@ -127,24 +137,25 @@ class Algorithm:
             return self._asked
         search = self._running()
         self._refuse_changes()
-        limits = self.termination._limits() if self.has_next() else Limits()
+        limits = limits_of(self.termination) if self.has_next() else Limits()
         is_first = search.run.evaluations == 0 and self._first is not None
-        free = int((~self._first._lacks_values()).sum()) if is_first and self._first else 0
+        free = int((~lacks_values(self._first)).sum()) if is_first and self._first else 0
         if limits.evaluations is not None:
             left = limits.evaluations - self.evaluator.n_eval
             limits = replace(limits, evaluations=search.run.evaluations + free + left)
         # A caller may go on past any limit.
-        for search.limits in (limits, Limits(limits.evaluations), Limits()):
-            if (stop := search.advance()[0]) in (_core.Stop.waiting, _core.Stop.exhausted):
+        for relaxed in (limits, Limits(limits.evaluations), Limits()):
+            self._limits, stop = relaxed, search.advance(limits=relaxed)
+            if stop in (_core.Stop.waiting, _core.Stop.exhausted):
                 break
         if stop == _core.Stop.exhausted:
             self.termination.terminate()
             return None
-        X = self._typed(search.waiting())
+        X = self._typed(search.waiting(self._limits))
         self._asked = (
             self._first[: len(X)].copy() if free and self._first else Population.empty(len(X))
         )
-        self._asked._columns["X"] = X
+        stored_columns(self._asked)["X"] = X
         self._counted = self.evaluator.n_eval + max(len(X) - free, 0)
         return self._asked
 
@@ -162,8 +173,11 @@ class Algorithm:
         return Result(self._set_up())
 
     def __getstate__(self) -> dict[str, Any]:
-        saved = self._saved if self._search is None else self._search.run.save()
-        return vars(self) | {"_search": None, "_saved": saved}
+        if self._search is None:
+            return vars(self).copy()
+        state = self._search.state()
+        saved = {"_saved": state.arrays, "_saved_version": state.version}
+        return vars(self) | saved | {"_search": None, "_limits": None}
 
     def _take(self, owner: str, options: dict[str, Any]) -> None:
         if options.pop("disp", None) is not None:
@@ -188,7 +202,8 @@ class Algorithm:
         if self._search is not None:
             return self._search
         problem = self._set_up().problem
-        target = pymoo_problem.from_pymoo(problem, rounds=self.settings is not None)
+        definition = pymoo_problem.from_pymoo(problem, rounds=self.settings is not None)
+        target = compile_if_changed(definition)
         first = self._first
         if first is None:
             self.start_time, self.n_gen = time.time(), 1
@@ -203,24 +218,26 @@ class Algorithm:
             seed=int(self.random_state.integers(2**63)) if self._saved is None else 0,
             initial=inside_bounds("sampling", first.get("X"), target) if len(first) else None,
             extras=extras,
+            may_stall=False,
         )
-        search.may_converge = False
         if self._saved is not None:
-            search.run.restore(self._saved)
+            if self._saved_version != search.state_version:
+                unsupported("going on with a run that another version of its algorithm began")
+            search.restore(SearchState(self._saved, self._saved_version))
         self._search, self._saved, self._first = search, None, first
         return search
 
-    def _first_sample(self, target: BaseProblem) -> Population:
+    def _first_sample(self, target: CompiledProblem) -> Population:
         """Empty if the native run is to draw it."""
         is_integer = target.integer.all() and not isinstance(self.problem, Native)
         self._dtype = np.dtype(self.problem.vtype if is_integer else float)
         return Population.empty()
 
     def _native(
-        self, target: BaseProblem, first: int
+        self, target: CompiledProblem, first: int
     ) -> tuple[_algorithms.Algorithm, dict[str, Any]]:
         """The settings, and the native ones beyond them."""
-        return _algorithms.settings_for(self.settings, target._has_equalities), {}
+        return _algorithms.settings_for(self.settings, target.has_equalities), {}
 
     def _optimum(self, search: Search) -> Population:
         return _members.front(search, self._described)
@@ -233,13 +250,13 @@ class Algorithm:
         search, batch = self._running(), as_population(infills)
         if not np.array_equal(batch.get("X"), search.run.waiting()[: len(self._asked)]):
             unsupported("telling other candidates than were asked for", "Use repair= or sampling=.")
-        given = {key: batch.get(key) for key in batch._columns if key in ("F", "G", "H")}
+        given = {key: batch.get(key) for key in stored_columns(batch) if key in ("F", "G", "H")}
         out = pymoo_problem.read_batch(self.problem, given, len(batch))
         search.receive(_members.flipped(search.problem, out["F"]), out["G"], out["H"])
         self._extras.note(batch)
         self.evaluator.n_eval = max(self.evaluator.n_eval, self._counted)
         self.off, self._asked, self._views, self._as_made = batch, None, {}, {}
-        if search.advance(pause_at=0)[0] != _core.Stop.waiting:
+        if search.advance(limits=self._limits, pause_at=0) != _core.Stop.waiting:
             self._end_generation()
 
     def _end_generation(self) -> None:
@@ -272,7 +289,7 @@ class Algorithm:
     def _view(self, name: str, make: Any) -> Population | None:
         if name not in self._views and self.off is not None:
             self._views[name] = view = make(self._running())
-            self._as_made[name] = Population._of({key: view.get(key) for key in "XFGH"}, len(view))
+            self._as_made[name] = population_of({key: view.get(key) for key in "XFGH"}, len(view))
         return self._views.get(name)
 
     def _described(self, X: Any) -> dict[str, Any]:
@@ -284,3 +301,8 @@ class Algorithm:
             return X
         typed = X.astype(self._dtype)
         return typed if np.array_equal(typed, X) else X
+
+
+def go_on_with(algorithm: Algorithm, options: dict[str, Any]) -> None:
+    """The options of `minimize`, for an algorithm that has run."""
+    algorithm._take("minimize()", options)

@@ -6,7 +6,9 @@ import numpy as np
 
 from frontwise import pareto
 from frontwise._problems import registry
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.base import BaseProblem, compile_problem
+from frontwise._problems.candidates import round_integers
+from frontwise._problems.pymoo_problem import NativeWrapper
 from frontwise._support import checks
 from frontwise.pymoo._directions import get_reference_directions
 from frontwise.pymoo._members import flipped
@@ -14,13 +16,13 @@ from frontwise.pymoo._problem import Problem
 from frontwise.pymoo._refusals import unsupported
 
 
-class Native(Problem):
+class Native(Problem, NativeWrapper):
     """A maximised objective is negated, as pymoo's tools take each one to be minimised."""
 
     def __init__(self, native: BaseProblem, name: str = "") -> None:
-        sizes = native._evaluator(fresh=True).dimensions()
+        sizes = compile_problem(native).dimensions
         if sizes[0] == 0:  # A Python function shows its constraints only when it is called.
-            values = native.evaluate(native._rounded((native.lower + native.upper) / 2))
+            values = native.evaluate(round_integers(native, (native.lower + native.upper) / 2))
             sizes = (values.F.shape[1], values.G.shape[1], values.H.shape[1])
         super().__init__(native.n_var, *sizes, native.lower, native.upper, vtype=float)
         self._native, self._name = native, name
@@ -45,7 +47,7 @@ class _Curve(Native):
     ) -> Any:
         front = super()._calc_pareto_front(**others)
         size = checks.count("n_pareto_points", n_points or n_pareto_points)
-        if self._name == "zdt3":  # In pieces, so that it cannot be interpolated.
+        if self._name == "zdt3":  # Disconnected, so that it cannot be interpolated.
             return front[pareto.truncate(front, size)]
         # Evenly in the first objective, as pymoo's are.
         f1 = np.linspace(front[0, 0], front[-1, 0], size)

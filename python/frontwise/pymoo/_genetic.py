@@ -6,14 +6,27 @@ import numpy as np
 
 import frontwise as fw
 from frontwise import _algorithms, _core
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.compiled import CompiledProblem
 from frontwise._solving.search import Search
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.warnings import SearchWarning, warn
 from frontwise.pymoo._algorithm import Algorithm
-from frontwise.pymoo._operators import PM, SBX, Crossover, Mutation, NoRepair, Repair
-from frontwise.pymoo._population import Population, as_population
+from frontwise.pymoo._operators import (
+    PM,
+    SBX,
+    Crossover,
+    Mutation,
+    NoRepair,
+    Repair,
+    offspring,
+    repaired,
+)
+from frontwise.pymoo._population import (
+    Population,
+    as_population,
+    lacks_values,
+)
 from frontwise.pymoo._ranking import PBI, Tchebicheff
 from frontwise.pymoo._refusals import of_kind, refuse_others, unsupported
 from frontwise.pymoo._sampling import FloatRandomSampling, Sampling
@@ -58,7 +71,7 @@ class _Genetic(Algorithm):
         self.mutation = of_kind("mutation", mutation or PM(eta=20), Mutation)
         self.repair = of_kind("repair", repair or NoRepair(), Repair)
 
-    def _first_sample(self, target: BaseProblem) -> Population:
+    def _first_sample(self, target: CompiledProblem) -> Population:
         children = checks.count("n_offsprings", self.n_offsprings)
         size = max(self.pop_size, children) * target.n_var
         checks.within_limit("values in a generation", size, size_limits.POPULATION_VALUES)
@@ -69,9 +82,9 @@ class _Genetic(Algorithm):
             first = as_population(self.sampling).copy()
         if len(first) == 0:
             raise ValueError("sampling has no rows.")
-        fresh = first[first._lacks_values()]
+        fresh = first[lacks_values(first)]
         if len(fresh):
-            fresh.set("X", self.repair._repaired(self.problem, fresh.get("X"), **context))
+            fresh.set("X", repaired(self.repair, self.problem, fresh.get("X"), **context))
         label = "sampling" if type(self.repair) is NoRepair else "the sampling after repair"
         X = inside_bounds(label, first.get("X"), target)
         self._dtype = first.get("X").dtype
@@ -84,21 +97,31 @@ class _Genetic(Algorithm):
     def mating(self) -> NoReturn:
         unsupported("algorithm.mating", "The operators are its crossover, mutation and repair.")
 
-    def _variation(self, target: BaseProblem) -> dict[str, Any]:
-        settings = variation_settings(self, target)
+    def _variation(self, target: CompiledProblem) -> dict[str, Any]:
+        settings = variation_settings(self, target, self._breed)
         self._taken_over = None if "own_variation" in settings else settings
         return settings
+
+    def _breed(self, parents: Array, target: CompiledProblem) -> Array:
+        X = self._typed(parents)
+        context = {"random_state": self.random_state, "algorithm": self}
+        X = offspring(self.crossover, self.mutation, self.repair, self.problem, X, **context)
+        children = inside_bounds("the children after crossover, mutation and repair", X, target)
+        self._dtype = np.result_type(self._dtype, X)
+        return children
 
     def _refuse_changes(self) -> None:
         super()._refuse_changes()
         taken = self._taken_over
-        if taken is not None and taken != variation_settings(self, self._running().problem):
+        if taken is not None and taken != variation_settings(
+            self, self._running().problem, self._breed
+        ):
             unsupported(
                 "changing SBX or PM during a run",
                 "A subclass of either is called from Python, and may change.",
             )
 
-    def _mating(self, target: BaseProblem, first: int) -> dict[str, Any]:
+    def _mating(self, target: CompiledProblem, first: int) -> dict[str, Any]:
         return self._variation(target) | {
             "first_sample": min(first, self.pop_size),
             "children": self.n_offsprings,
@@ -125,7 +148,7 @@ class NSGA2(_Genetic):
     ) -> None:
         super().__init__(pop_size, sampling, crossover or SBX(eta=15, prob=0.9), **kwargs)
 
-    def _native(self, target: BaseProblem, first: int) -> _Native:
+    def _native(self, target: CompiledProblem, first: int) -> _Native:
         return fw.NSGA2(self.pop_size), self._mating(target, first)
 
 
@@ -149,7 +172,7 @@ class NSGA3(_Genetic):
             message = f"pop_size={size} cannot serve all {len(directions)} reference directions."
             warn(message, SearchWarning)
 
-    def _native(self, target: BaseProblem, first: int) -> _Native:
+    def _native(self, target: CompiledProblem, first: int) -> _Native:
         directions = {"directions": _fitting(self.ref_dirs, target)}
         return fw.NSGA3(self.pop_size), self._mating(target, first) | directions
 
@@ -199,7 +222,7 @@ class MOEAD(_Genetic):
             "prob_neighbor_mating", prob_neighbor_mating, 0, 1
         )
 
-    def _native(self, target: BaseProblem, first: int) -> _Native:
+    def _native(self, target: CompiledProblem, first: int) -> _Native:
         if first != self.pop_size:
             raise ValueError(f"sampling has {first} rows; expected {self.pop_size}, as ref_dirs.")
         decomposition = self.decomposition or (PBI() if target.n_obj > 2 else Tchebicheff())
@@ -224,7 +247,7 @@ def _read_directions(ref_dirs: Any) -> Array:
     return directions
 
 
-def _fitting(ref_dirs: Any, target: BaseProblem) -> Array:
+def _fitting(ref_dirs: Any, target: CompiledProblem) -> Array:
     directions = _read_directions(ref_dirs)
     if directions.shape[1] != target.n_obj:
         raise ValueError(

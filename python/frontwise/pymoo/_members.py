@@ -7,10 +7,11 @@ import numpy as np
 
 from frontwise import _core
 from frontwise._problems.base import BaseProblem
+from frontwise._problems.compiled import CompiledProblem
 from frontwise._problems.pymoo_problem import stacked
 from frontwise._solving.search import Search
 from frontwise._support.checks import Array
-from frontwise.pymoo._population import Population
+from frontwise.pymoo._population import Population, population_of, stored_columns
 
 Describe = Callable[[Array], dict[str, Any]]  # From decision vectors to the columns about them.
 
@@ -19,7 +20,7 @@ class Extras(dict[bytes, dict[str, Any]]):
     """What a problem has written into `out` beside F, G and H, by decision vector."""
 
     def note(self, batch: Population) -> None:
-        keys = [key for key in batch._columns if key not in ("X", "F", "G", "H", "CV")]
+        keys = [key for key in stored_columns(batch) if key not in ("X", "F", "G", "H", "CV")]
         if keys:
             rows = zip(*map(batch.get, keys), strict=True)
             for name, row in zip(_names(batch.get("X")), rows, strict=True):
@@ -35,7 +36,7 @@ class Extras(dict[bytes, dict[str, Any]]):
             del self[name]
 
 
-def flipped(problem: BaseProblem, F: Array) -> Array:
+def flipped(problem: BaseProblem | CompiledProblem, F: Array) -> Array:
     """From the problem's signs to pymoo's, where every objective is minimised, or back."""
     return np.where(problem.maximize, -F, F)
 
@@ -51,7 +52,7 @@ def population(search: Search, describe: Describe) -> Population:
         ranks[~is_feasible] = ranks.max() + 1
     for rank in np.unique(ranks[is_feasible]):
         crowding[ranks == rank] = _core.crowding_distance(F[ranks == rank])
-    members._columns.update(rank=ranks, crowding=crowding)
+    stored_columns(members).update(rank=ranks, crowding=crowding)
     return members
 
 
@@ -65,7 +66,7 @@ def _population(
     search: Search, X: Array, values: tuple[Array, ...], describe: Describe
 ) -> Population:
     F, G, H, CV = flipped(search.problem, values[0]), *values[1:]
-    return Population._of({**describe(X), "F": F, "G": G, "H": H, "CV": CV[:, None]}, len(X))
+    return population_of({**describe(X), "F": F, "G": G, "H": H, "CV": CV[:, None]}, len(X))
 
 
 def _names(X: Any) -> list[bytes]:

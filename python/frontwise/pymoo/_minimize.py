@@ -4,10 +4,11 @@ import copy
 from typing import Any
 
 from frontwise import _algorithms
-from frontwise._problems.base import attach_partial_result
+from frontwise._problems.notes import attach_partial_result
+from frontwise._problems.pymoo_problem import unwrapped
 from frontwise._support.progress import Progress
 from frontwise._support.warnings import SearchWarning, warn
-from frontwise.pymoo._algorithm import Algorithm
+from frontwise.pymoo._algorithm import Algorithm, go_on_with
 from frontwise.pymoo._refusals import of_kind, unsupported
 from frontwise.pymoo._result import Result
 
@@ -59,7 +60,7 @@ def minimize(
 
 def _go_on(algorithm: Algorithm, problem: Any, options: dict[str, Any]) -> None:
     """The run keeps its own copy of the problem, and its random numbers whatever the seed."""
-    kinds = [type(getattr(each, "_native", each)) for each in (problem, algorithm.problem)]
+    kinds = [type(unwrapped(each)) for each in (problem, algorithm.problem)]
     if kinds[0].__name__ != kinds[1].__name__ or problem.n_var != algorithm.problem.n_var:
         unsupported("going on with another problem", "Make a new algorithm.")
-    algorithm._take("minimize()", options)
+    go_on_with(algorithm, options)

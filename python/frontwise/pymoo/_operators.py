@@ -6,7 +6,7 @@ import numpy as np
 
 from frontwise import _core
 from frontwise._support import checks
-from frontwise.pymoo._population import Population
+from frontwise.pymoo._population import Population, population_of
 from frontwise.pymoo._refusals import of_kind, refuse_others, unsupported
 
 Random = np.random.Generator
@@ -52,9 +52,9 @@ class Repair(Operator):
         return pop.set("X", self._changed(problem, X, X.shape, **kwargs))
 
     def _repaired(self, problem: Any, X: Any, **kwargs: Any) -> Any:
-        pop = Population._of({"X": X}, len(X))
-        repaired = self.do(problem, pop, **kwargs)
-        return self._finished(problem, (pop if repaired is None else repaired).get("X"), **kwargs)
+        pop = population_of({"X": X}, len(X))
+        answer = self.do(problem, pop, **kwargs)
+        return self._finished(problem, (pop if answer is None else answer).get("X"), **kwargs)
 
 
 class NoRepair(Repair):
@@ -123,7 +123,7 @@ class UniformCrossover(Crossover):
 
 
 class PointCrossover(Crossover):
-    """Cuts the parents at `n_points` places, and exchanges every other piece."""
+    """Cuts the parents at `n_points` places, and exchanges every other segment."""
 
     def __init__(self, n_points: int, **kwargs: Any) -> None:
         super().__init__(2, 2, **kwargs)
@@ -132,8 +132,8 @@ class PointCrossover(Crossover):
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Any:
         _, matings, n_var = X.shape
         is_cut = kwargs["random_state"].random((matings, n_var - 1)).argsort(axis=1) < self.n_points
-        grid_constraints = np.c_[np.zeros(matings), is_cut].cumsum(axis=1)
-        return np.where(grid_constraints % 2 == 1, X[::-1], X)
+        segments = np.c_[np.zeros(matings), is_cut].cumsum(axis=1)
+        return np.where(segments % 2 == 1, X[::-1], X)
 
 
 class SinglePointCrossover(PointCrossover):
@@ -170,7 +170,7 @@ class Mutation(Operator):
         return pop.set("X", np.where(random.random((len(X), 1)) < self.prob, mutants, X))
 
     def _mutated(self, problem: Any, X: Any, **kwargs: Any) -> Any:
-        pop = self.do(problem, Population._of({"X": X}, len(X)), **kwargs)
+        pop = self.do(problem, population_of({"X": X}, len(X)), **kwargs)
         return self._finished(problem, pop.get("X"), **kwargs)
 
 
@@ -191,6 +191,18 @@ class BitflipMutation(Mutation):
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Any:
         is_flipped = kwargs["random_state"].random(X.shape) < self.get_prob_var(problem)
         return np.where(is_flipped, np.logical_not(X), X)
+
+
+def repaired(repair: Repair, problem: Any, X: Any, **context: Any) -> Any:
+    return repair._repaired(problem, X, **context)
+
+
+def offspring(
+    crossover: Crossover, mutation: Mutation, repair: Repair, problem: Any, X: Any, **context: Any
+) -> Any:
+    """Both the parents X and the children are rows, mating by mating."""
+    X = crossover._children(problem, X, **context)
+    return repair._repaired(problem, mutation._mutated(problem, X, **context), **context)
 
 
 def _box(problem: Any) -> Any:

@@ -30,12 +30,6 @@ class Population:
         self._rows = np.arange(size)
 
     @classmethod
-    def _of(cls, columns: Mapping[str, Any], size: int) -> "Population":
-        population = cls.__new__(cls)
-        population._fill(columns, size)
-        return population
-
-    @classmethod
     def new(cls, *args: Any, **kwargs: Any) -> "Population":
         """From columns: `Population.new("X", X)` or `Population.new(X=X)`."""
         columns = _by_key(args, kwargs)
@@ -43,7 +37,7 @@ class Population:
 
     @classmethod
     def empty(cls, size: int = 0) -> "Population":
-        return cls._of({}, size)
+        return population_of({}, size, cls)
 
     @classmethod
     def create(cls, *individuals: "Individual") -> "Population":
@@ -53,7 +47,7 @@ class Population:
     def merge(cls, *parts: Any) -> "Population":
         """A copy of the members of all, in order."""
         populations = [as_population(part) for part in parts if part is not None]
-        return cls._of(_merged(populations), sum(map(len, populations)))
+        return population_of(_merged(populations), sum(map(len, populations)), cls)
 
     def get(self, *keys: str, to_numpy: bool = True) -> Any:
         """An array with a row per member, or a tuple of them for several keys."""
@@ -118,10 +112,6 @@ class Population:
         column[self._rows] = values
         columns[key] = column
 
-    def _lacks_values(self) -> Any:
-        F = self._column("F").astype(float).reshape(len(self), -1 if len(self) else 0)
-        return np.isnan(F).all(axis=1)
-
 
 class Individual:
     """One member of a population: `X`, `F`, `G`, `H`, `CV`, `feas`, `get` and `set`."""
@@ -159,6 +149,26 @@ class Individual:
 
     def __setattr__(self, name: str, value: Any) -> None:
         self.set(name, value)
+
+
+def population_of(
+    columns: Mapping[str, Any], size: int, kind: type[Population] = Population
+) -> Population:
+    """Takes the columns as they are, with no check and no copy."""
+    population = kind.__new__(kind)
+    population._fill(columns, size)
+    return population
+
+
+def stored_columns(population: Population) -> dict[str, Any]:
+    """Those that were set, not derived. They hold the rows of the whole, not of a selection."""
+    return population._columns
+
+
+def lacks_values(population: Population) -> Any:
+    """Which members have not been evaluated."""
+    size = len(population)
+    return np.isnan(population._column("F").astype(float).reshape(size, -1 if size else 0)).all(1)
 
 
 def as_population(source: Any) -> Population:
@@ -209,12 +219,12 @@ def _merged(parts: list[Population]) -> dict[str, Any]:
         like = next(part._column(key) for part in parts if key in part._columns)
         if key in _DERIVED and not all(key in part._columns for part in parts):
             continue
-        grid_constraints = [
+        blocks = [
             part._column(key)
             if key in part._columns
             else _blank((len(part), *like.shape[1:]), like)
             for part in parts
             if len(part)
         ]
-        columns[key] = np.concatenate(grid_constraints or [like])
+        columns[key] = np.concatenate(blocks or [like])
     return columns

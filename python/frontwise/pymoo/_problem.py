@@ -7,7 +7,12 @@ import numpy as np
 
 from frontwise._problems import pymoo_problem
 from frontwise._support import checks
-from frontwise.pymoo._population import Population, as_population
+from frontwise.pymoo._population import (
+    Population,
+    as_population,
+    lacks_values,
+    stored_columns,
+)
 from frontwise.pymoo._refusals import refuse_others
 
 
@@ -221,9 +226,9 @@ class Evaluator:
     ) -> Any:
         members, skips = as_population(pop), skip_already_evaluated
         if self.skip_already_evaluated if skips is None else skips:
-            members = members[members._lacks_values()]
+            members = members[lacks_values(members)]
         if len(members):
-            members._columns.pop("CV", None)
+            stored_columns(members).pop("CV", None)
             members.set(**pymoo_problem.outputs(problem, members.get("X"), **kwargs))
         self.n_eval += len(members) if count_evals else 0
         return pop

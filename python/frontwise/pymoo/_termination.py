@@ -124,6 +124,10 @@ class TerminateIfAny(Termination):
         return Limits(*(min(filter(None, kind), default=None) for kind in kinds))
 
 
+def limits_of(termination: Termination) -> Limits:
+    return termination._limits()
+
+
 def _limit(label: str, value: float | None) -> float:
     return math.inf if value is None or value == math.inf else checks.count(label, value)
 

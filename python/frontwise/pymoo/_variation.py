@@ -1,23 +1,27 @@
 """From an algorithm's operators to the native settings that breed its children."""
 
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from frontwise import _core
-from frontwise._problems.base import BaseProblem
+from frontwise._problems.candidates import read_candidates
+from frontwise._problems.compiled import CompiledProblem
 from frontwise._support.checks import Array
 from frontwise.pymoo._operators import PM, SBX, NoRepair
 from frontwise.pymoo._refusals import unsupported
 
+Breed = Callable[[Array, CompiledProblem], Array]  # A bound method, from parents to children.
 
-def variation_settings(algorithm: Any, target: BaseProblem) -> dict[str, Any]:
+
+def variation_settings(algorithm: Any, target: CompiledProblem, breed: Breed) -> dict[str, Any]:
     """Plain SBX and PM run natively. Anything else is called from the native loop."""
     crossover, mutation = algorithm.crossover, algorithm.mutation
     is_plain = (type(crossover), type(mutation), type(algorithm.repair)) == (SBX, PM, NoRepair)
     if not is_plain or any(o.repair or o.vtype not in (None, float) for o in (crossover, mutation)):
-        own = _OwnVariation(algorithm, target)
+        own = _OnGenes(algorithm, target, breed)
         return {"own_variation": _core.UserVariation(own.parents, own.children, own)}
     return {
         "crossover_probability": crossover.prob,
@@ -29,32 +33,29 @@ def variation_settings(algorithm: Any, target: BaseProblem) -> dict[str, Any]:
     }
 
 
-def inside_bounds(label: str, X: Any, target: BaseProblem) -> Array:
+def inside_bounds(label: str, X: Any, target: CompiledProblem) -> Array:
     if X.dtype.kind not in "biuf":
         unsupported(f"variables that are not numbers, as in {label}")
-    return target._candidates(label, X, bounded=True)
+    return read_candidates(target, label, X)
 
 
-class _OwnVariation:
-    def __init__(self, algorithm: Any, target: BaseProblem) -> None:
+class _OnGenes:
+    """Lets the native loop, which varies genes, call operators that take all variables."""
+
+    def __init__(self, algorithm: Any, target: CompiledProblem, breed: Breed) -> None:
         # The collector cannot see through the native run, which holds this and is held in turn.
-        self._algorithm, self._target = weakref.ref(algorithm), target
+        self._breed, self._target = weakref.WeakMethod(breed), target
         self.parents = algorithm.crossover.n_parents
         self.children = algorithm.crossover.n_offsprings
 
     def __call__(self, genes: Array) -> Array:
         """Genes are the variables that are not fixed."""
-        algorithm: Any = self._algorithm()
-        target, problem = self._target, algorithm.problem
+        breed: Any = self._breed()
+        target = self._target
         is_free = target.lower < target.upper
         if not is_free.any():
             return np.zeros((len(genes) // self.parents * self.children, 1))
         X = np.tile(target.lower, (len(genes), 1))
         X[:, is_free] = genes
-        context = {"random_state": algorithm.random_state, "algorithm": algorithm}
-        X = algorithm.crossover._children(problem, algorithm._typed(X), **context)
-        X = algorithm.mutation._mutated(problem, X, **context)
-        X = algorithm.repair._repaired(problem, X, **context)
-        children = inside_bounds("the children after crossover, mutation and repair", X, target)
-        algorithm._dtype = np.result_type(algorithm._dtype, X)
-        return children[:, is_free]
+        children: Array = breed(X, target)[:, is_free]
+        return children

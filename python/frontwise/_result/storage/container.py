@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from frontwise._result.storage.errors import DamagedFile, NewerFormat, newer_format
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.files import replacing
@@ -49,17 +50,17 @@ def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
             archive = zipfile.ZipFile(file)
         except zipfile.BadZipFile:
             raise ValueError("it is truncated") from None
-        size = sum(member.file_size for member in archive.infolist())
+        size = sum(entry.file_size for entry in archive.infolist())
         checks.within_limit("bytes in it", size, size_limits.FILE_BYTES)
         if _RECORD not in archive.namelist():
             raise KeyError(_RECORD)
         record = json.loads(archive.read(_RECORD))
         if record["format"] != _FORMAT:
             raise ValueError("it has another format")
-        if checks.count("version", record["version"]) <= _VERSION:
-            names = [name for name in archive.namelist() if name.endswith(".npy")]
-            return record, {name[:-4]: _array(archive.read(name)) for name in names}
-    raise ValueError(f"{path} has format version {record['version']}; it needs a newer frontwise.")
+        if checks.count("version", record["version"]) > _VERSION:
+            raise newer_format(path, "format", record["version"])
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+        return record, {name[:-4]: _array(archive.read(name)) for name in names}
 
 
 def is_ours(path: Path) -> bool:
@@ -76,12 +77,12 @@ def refusing_damage(path: Path) -> Iterator[None]:
     # The readers of zip, JSON and arrays have no one kind of exception for a broken file.
     try:
         yield
-    except MemoryError:
+    except (MemoryError, NewerFormat):
         raise
     except Exception as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         finding = f"{path} is damaged, or is no result or checkpoint of frontwise"
-        raise ValueError(f"{finding}: {cause or type(error).__name__}.") from None
+        raise DamagedFile(f"{finding}: {cause or type(error).__name__}.") from None
 
 
 def _array(content: bytes) -> Array:

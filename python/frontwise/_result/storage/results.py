@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 
 from frontwise._algorithms import kind_named
+from frontwise._algorithms.base import settings_of, traits_of
 from frontwise._result import Point, Result
-from frontwise._result.storage import container, processes
+from frontwise._result.result import provenance
+from frontwise._result.status import Status, migrated_status
+from frontwise._result.storage import container, control_records
 from frontwise._support import checks
 from frontwise._support.checks import Array
 
 _PARTS = ("X", "F", "G", "H", "CV")
 _COUNTS = ("n_evaluations", "n_failed", "n_generations")
-_MISS = "least_infeasible/"
+_LEAST_INFEASIBLE = "least_infeasible/"
 
 
 def save(result: Result, path: str | PathLike[str], trajectories: bool | None) -> None:
@@ -25,56 +28,59 @@ def save(result: Result, path: str | PathLike[str], trajectories: bool | None) -
             "path, or delete it. fw.load opens a checkpoint too."
         )
     wanted = None if trajectories is None else checks.flag("trajectories", trajectories)
-    record, arrays = unpacked(result)
-    container.write(file, record, arrays | processes.trajectory_arrays(result, wanted))
+    record, arrays = serialise(result)
+    container.write(file, record, arrays | control_records.trajectory_arrays(result, wanted))
 
 
 def load(path: str | PathLike[str]) -> Result:
     """Open what `Result.save` wrote. A checkpoint gives the result of its run so far.
 
-    Nothing in the file is executed. One that is damaged, or from a newer release, is refused with a
-    `ValueError`.
+    Nothing in the file is executed. One that is damaged is refused with `DamagedFile`, and one from
+    a newer release with another `ValueError`.
     """
     file = checks.path("path", path)
     record, arrays = container.read(file)
     with container.refusing_damage(file):
-        return packed(record, arrays)
+        return deserialise(record, arrays)
 
 
-def unpacked(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
+def serialise(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
     plain = ("success", "message", *_COUNTS, "seconds", "seed", "objective_names", "variable_names")
-    miss = result.least_infeasible
+    point = result.least_infeasible
+    physical, control_record, setup = provenance(result)
     record = {
         **{name: getattr(result, name) for name in plain},
+        "status": result.status.value,
         "maximize": result.maximize.tolist(),
-        "algorithm": result.algorithm._name,
-        "settings": result.algorithm._values(),
-        "has_least_infeasible": miss is not None,
-        "setup": result._setup,
-        "process": result._process and processes.outline(result._process),
+        "algorithm": traits_of(result.algorithm).name,
+        "settings": settings_of(result.algorithm),
+        "has_least_infeasible": point is not None,
+        "setup": setup,
+        "process": control_record and control_records.serialise(control_record),
     }
-    arrays = {name: getattr(result, name) for name in _PARTS} | {"physical": result._physical}
-    if miss is not None:
-        arrays |= {_MISS + name: np.atleast_1d(getattr(miss, name)) for name in _PARTS}
+    arrays = {name: getattr(result, name) for name in _PARTS} | {"physical": physical}
+    if point is not None:
+        arrays |= {_LEAST_INFEASIBLE + name: np.atleast_1d(getattr(point, name)) for name in _PARTS}
     return record, arrays
 
 
-def packed(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
+def deserialise(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
     objectives, variables = (_texts(record[key]) for key in ("objective_names", "variable_names"))
     maximize = checks.mask("maximize", record["maximize"])
     X, F, G, H, CV = (arrays[name] for name in _PARTS)
     rows, widths = len(X), (len(variables), len(objectives), G.shape[-1], H.shape[-1])
     parts = [X, F, G, H, CV, arrays["physical"], maximize]
     shapes = [*((rows, width) for width in widths), (rows,), X.shape, (len(objectives),)]
-    miss = [arrays[_MISS + name] for name in _PARTS if record["has_least_infeasible"]]
-    shapes += [(width,) for width in (*widths, 1) if miss]
-    if [part.shape for part in parts + miss] != shapes or (rows and not objectives):
+    point = [arrays[_LEAST_INFEASIBLE + name] for name in _PARTS if record["has_least_infeasible"]]
+    shapes += [(width,) for width in (*widths, 1) if point]
+    if [part.shape for part in parts + point] != shapes or (rows and not objectives):
         raise ValueError("its arrays do not fit together")
-    if not all(np.isfinite(part).all() for part in parts + miss):
+    if not all(np.isfinite(part).all() for part in parts + point):
         raise ValueError("a value is not finite")
-    setup, outline = record.get("setup"), record.get("process")
+    setup, control = record.get("setup"), record.get("process")
     if setup is not None:
         _texts(list(setup.values()))
+    (message,) = _texts([record["message"]])
     return Result(
         X=X,
         F=F,
@@ -82,9 +88,10 @@ def packed(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         H=H,
         CV=CV,
         success=checks.flag("success", record["success"]),
-        message=_texts([record["message"]])[0],
-        least_infeasible=Point(miss[0], miss[1], miss[2], miss[3], miss[4].item())
-        if miss
+        status=Status(record["status"]) if "status" in record else migrated_status(message, rows),
+        message=message,
+        least_infeasible=Point(point[0], point[1], point[2], point[3], point[4].item())
+        if point
         else None,
         **{name: checks.count(name, record[name], minimum=0) for name in _COUNTS},
         seconds=checks.number("seconds", record["seconds"], minimum=0),
@@ -94,7 +101,9 @@ def packed(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         maximize=maximize,
         variable_names=variables,
         _physical=arrays["physical"],
-        _process=None if outline is None else processes.restored(outline, variables, arrays),
+        _process=None
+        if control is None
+        else control_records.deserialise(control, variables, arrays),
         _setup=setup,
     )
 

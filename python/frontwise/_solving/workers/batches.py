@@ -1,19 +1,20 @@
 """Evaluates a batch of candidates on workers, in parts."""
 
 import math
-import threading
 import time
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from frontwise import _core
-from frontwise._problems.base import BaseProblem, Evaluation, cause_of_failures
-from frontwise._solving.workers.pool import Task, workers_of
+from frontwise._problems.compiled import CompiledProblem
+from frontwise._problems.evaluator import Evaluation
+from frontwise._solving.workers.executors import workers_of
+from frontwise._solving.workers.pool import Task
 from frontwise._support.checks import Array
+
+_MAX_FIRST_ROUNDS = 64  # Tasks for each worker before any cost is known; a cheap batch may be huge.
 
 
 @dataclass(frozen=True)
@@ -24,38 +25,26 @@ class Part:
     grid_constraints: Array
 
 
-class Assessor:
-    """The parcel of a run. It compiles the problem once in each process."""
+@dataclass(frozen=True)
+class BatchPayload:
+    """The payload of a run. Unpickling it compiles the problem, once in each process."""
 
-    def __init__(
-        self,
-        problem: BaseProblem,
-        evaluators: Callable[[], _core.Evaluator] | None,
-        threads: int,
-        skip_errors: bool,
-    ) -> None:
-        self._problem, self._evaluators = problem, evaluators
-        self._threads, self._skip_errors = threads, skip_errors
-        self._lock = threading.Lock()
+    problem: CompiledProblem
+    threads: int
+    skip_errors: bool
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._problem, None, self._threads, self._skip_errors)
-
-    def assess(self, X: Array, with_grid_constraints: bool = False) -> Part:
-        problem = self._problem
-        with self._lock:
-            self._evaluators = self._evaluators or problem._evaluators(fresh=False)
-        started, evaluator = time.perf_counter(), self._evaluators()
-        values, skipped, grid_constraints = problem._evaluate_with(
-            evaluator, X, self._threads, self._skip_errors, with_grid_constraints
+    def evaluate(self, X: Array, with_grid_constraints: bool = False) -> Part:
+        started, evaluator = time.perf_counter(), self.problem.evaluators.new()
+        values, grid_constraints = evaluator.evaluate(
+            X, self.threads, self.skip_errors, with_grid_constraints
         )
-        cause = cause_of_failures(problem, evaluator, skipped)
+        cause = evaluator.cause_of_failures()
         return Part(values, cause, time.perf_counter() - started, grid_constraints)
 
 
 class Batches:
-    def __init__(self, executor: Any, assessor: Assessor) -> None:
-        self._workers = workers_of(executor, assessor)
+    def __init__(self, executor: Any, payload: BatchPayload) -> None:
+        self._workers = workers_of(executor, payload)
         self._tasks: deque[Task] = deque()
         self._seconds, self._rows = 0.0, 0  # Of the last batch.
 
@@ -68,9 +57,11 @@ class Batches:
         workers, length = self._workers.count, self._workers.task_seconds
         each = self._seconds / self._rows if self._rows else length
         rounds = max(1, math.ceil(each * len(X) / (length * workers)))
-        rounds = rounds if self._rows else min(rounds, 64)
+        rounds = rounds if self._rows else min(rounds, _MAX_FIRST_ROUNDS)
         for rows in np.array_split(X, min(rounds * workers, len(X))):
-            self._tasks.append(self._workers.submit(Assessor.assess, rows, with_grid_constraints))
+            self._tasks.append(
+                self._workers.submit(BatchPayload.evaluate, rows, with_grid_constraints)
+            )
         self._seconds, self._rows = 0.0, 0
 
     def next_part(self) -> Part | None:
@@ -84,7 +75,7 @@ class Batches:
 
     def evaluate(self, X: Array) -> Evaluation:
         """A few candidates, between two batches."""
-        task = self._workers.submit(Assessor.assess, X)
+        task = self._workers.submit(BatchPayload.evaluate, X)
         while not self._workers.wait([task]):
             pass
         values: Evaluation = task.result().values

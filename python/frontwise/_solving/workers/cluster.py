@@ -28,9 +28,9 @@ class _Delivery(WorkerPlugin):  # type: ignore[misc]
 class DaskWorkers(Workers):
     task_seconds = 1.0  # Each passes through the scheduler, which takes about 10 ms.
 
-    def __init__(self, client: Any, parcel: object) -> None:
+    def __init__(self, client: Any, payload: object) -> None:
         # Not pure, or Dask would answer a repeated batch from memory.
-        super().__init__(client.get_executor(pure=False), parcel)
+        super().__init__(client.get_executor(pure=False), payload)
         self._client, self._count, self._recount_at = client, 1, 0.0
         try:
             client.register_plugin(_Delivery(self._key, self._pickled), name=self._key)

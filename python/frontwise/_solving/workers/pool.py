@@ -1,7 +1,6 @@
-"""Tasks on an executor, all of which work on one parcel that goes to each worker once."""
+"""Tasks on an executor, all of which work on one payload that goes to each worker once."""
 
 import os
-import sys
 import tempfile
 from collections.abc import Callable, Collection
 from concurrent import futures
@@ -11,17 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from frontwise._solving.workers import worker
-from frontwise._support import checks
 from frontwise._support.threads import thread_count
 
-_PATIENCE = 0.05  # Seconds, after which the caller gets a turn.
+_POLL_SECONDS = 0.05  # After these, the caller gets a turn.
 
 
 @dataclass(eq=False)
 class Task:
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-    source: Path | bytes | None  # Where its worker can get the parcel.
+    source: Path | bytes | None  # Where its worker can get the payload.
     future: "futures.Future[Any]"
 
     def has_raised(self) -> bool:
@@ -38,7 +36,7 @@ class Task:
 
 
 class Workers:
-    """An executor cannot address its workers, so each fetches the parcel when it finds it missing.
+    """An executor cannot address its workers, so each fetches the payload when it finds it missing.
 
     A thread has it already. Another process reads it from a private file, and only one that cannot
     see that file gets it along with a task.
@@ -47,12 +45,12 @@ class Workers:
     # Long beside the cost of sending a task, and short enough to balance the load.
     task_seconds = 0.1
 
-    def __init__(self, executor: futures.Executor, parcel: object) -> None:
-        self._executor, self._parcel = executor, parcel
+    def __init__(self, executor: futures.Executor, payload: object) -> None:
+        self._executor, self._payload = executor, payload
         self._key = f"frontwise-{os.urandom(16).hex()}"
         self._file: Path | None = None
         self._unfinished: dict[Task, None] = {}  # In the order of submission.
-        worker.lent[self._key] = parcel
+        worker.local[self._key] = payload
 
     @property
     def count(self) -> int:
@@ -60,7 +58,7 @@ class Workers:
         return int(getattr(self._executor, "_max_workers", 0)) or thread_count(None)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Task:
-        """Runs `function(parcel, *arguments)`."""
+        """Runs `function(payload, *arguments)`."""
         task = Task(function, arguments, self._file, self._send(self._file, function, arguments))
         self._unfinished[task] = None
         return task
@@ -68,7 +66,9 @@ class Workers:
     def wait(self, tasks: Collection[Task]) -> list[Task]:
         """Those of the tasks that have finished, after a short wait if there is none."""
         if all(task in self._unfinished for task in tasks):
-            futures.wait([t.future for t in self._unfinished], _PATIENCE, futures.FIRST_COMPLETED)
+            futures.wait(
+                [t.future for t in self._unfinished], _POLL_SECONDS, futures.FIRST_COMPLETED
+            )
         for task in [task for task in self._unfinished if task.future.done()]:
             if task.has_raised() or not isinstance(task.result(), worker.Missing):
                 del self._unfinished[task]
@@ -81,7 +81,7 @@ class Workers:
         """The executor stays open. A task that has begun cannot be stopped."""
         for task in self._unfinished:
             task.future.cancel()
-        worker.lent.pop(self._key, None)
+        worker.local.pop(self._key, None)
         if self._file is not None:
             self._file.unlink(missing_ok=True)
 
@@ -95,7 +95,7 @@ class Workers:
         import cloudpickle
 
         try:
-            return bytes(cloudpickle.dumps(self._parcel))
+            return bytes(cloudpickle.dumps(self._payload))
         except Exception as error:
             raise TypeError(
                 f"The problem cannot be sent to the executor's processes: {error}. Open files, "
@@ -110,17 +110,3 @@ class Workers:
             with os.fdopen(descriptor, "wb") as file:
                 file.write(content)
         return self._file
-
-
-def workers_of(executor: Any, parcel: object) -> Workers:
-    distributed = sys.modules.get("distributed")
-    if distributed is not None and isinstance(executor, distributed.Client):
-        from frontwise._solving.workers.cluster import DaskWorkers
-
-        return DaskWorkers(executor, parcel)
-    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
-        raise TypeError(
-            "executor must be a concurrent.futures executor, such as ProcessPoolExecutor(4), or a "
-            f"Dask Client; got {checks.show(executor)}."
-        )
-    return Workers(executor, parcel)

@@ -1,4 +1,4 @@
-"""What runs on a worker. It keeps each parcel, so that later tasks need only name it."""
+"""What runs on a worker. It keeps each payload, so that later tasks need only name it."""
 
 import os
 import pickle
@@ -10,18 +10,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from frontwise._problems.base import add_note
+from frontwise._problems.notes import add_note
 
 _MAX_KEPT = 8  # A worker is not told when a run is over.
 
-lent: dict[str, Any] = {}  # By this very process, to its own threads.
+local: dict[str, Any] = {}  # Those of this very process, for its own threads.
 delivered: dict[str, bytes] = {}  # By Dask, ahead of the tasks.
 _opened: OrderedDict[str, Any] = OrderedDict()
 _lock = threading.Lock()
 
 
 class Missing:
-    """The answer of a worker that has not got the parcel."""
+    """The answer of a worker that has not got the payload."""
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,22 @@ class Raised:
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
 
-        error, packed = self.error, []
+        error, pickles = self.error, []
         state = {name: value for name, value in vars(error).items() if _can_pickle(value)}
         # The second way skips an __init__ whose arguments are not the exception's `args`.
         for content in (error, (type(error), error.args, state)):
             if _can_pickle(content):
-                packed.append(cloudpickle.dumps(content))
-        return _unpack, (packed, str(error), "".join(traceback.format_exception(error)))
+                pickles.append(cloudpickle.dumps(content))
+        return _rebuild, (pickles, str(error), "".join(traceback.format_exception(error)))
 
 
 def perform(
     key: str, source: Path | bytes | None, function: Callable[..., Any], arguments: tuple[Any, ...]
 ) -> Any:
-    """`function(parcel, *arguments)`, or `Missing`, or `Raised`."""
+    """`function(payload, *arguments)`, or `Missing`, or `Raised`."""
     try:
-        parcel = lent[key] if key in lent else _open(key, delivered.get(key, source))
-        return parcel if isinstance(parcel, Missing) else function(parcel, *arguments)
+        payload = local[key] if key in local else _open(key, delivered.get(key, source))
+        return payload if isinstance(payload, Missing) else function(payload, *arguments)
     except Exception as error:
         return Raised(error)
 
@@ -86,9 +86,9 @@ def _can_pickle(value: object) -> bool:
     return True
 
 
-def _unpack(packed: list[bytes], text: str, trace: str) -> Raised:
+def _rebuild(pickles: list[bytes], text: str, trace: str) -> Raised:
     error: BaseException = RuntimeError(f"A worker raised what cannot be sent back: {text}")
-    for content in packed:
+    for content in pickles:
         try:
             found = pickle.loads(content)
             if isinstance(found, tuple):
@@ -106,10 +106,10 @@ def _unpack(packed: list[bytes], text: str, trace: str) -> Raised:
 
 
 def _start_afresh() -> None:
-    """A forked worker gets its parcels like any other, so that all pools behave alike."""
+    """A forked worker gets its payloads like any other, so that all pools behave alike."""
     global _lock
     _lock = threading.Lock()
-    lent.clear()
+    local.clear()
 
 
 if hasattr(os, "register_at_fork"):

@@ -10,7 +10,7 @@ from frontwise._support.checks import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
+class ControlRecord:
     """Enough for schedules; with `simulate` or `stored`, for trajectories too."""
 
     layout: Layout
@@ -28,5 +28,5 @@ class Process:
         # A result can be pickled even if the model's functions cannot.
         return type(self), (self.layout, self.state_names, None, False, self.stored)
 
-    def __deepcopy__(self, memo: Any) -> "Process":
+    def __deepcopy__(self, memo: Any) -> "ControlRecord":
         return self

@@ -1,0 +1,90 @@
+"""Evaluates and simulates a compiled control problem, by single shooting."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from frontwise import _core
+from frontwise._problems import outcomes
+from frontwise._problems.cache import Compiled
+from frontwise._problems.control_record import ControlRecord
+from frontwise._problems.evaluator import Evaluator, EvaluatorFactory
+from frontwise._problems.notes import attach_candidates
+from frontwise._problems.ode_compilation import OdeDefinition
+from frontwise._problems.trajectory import Trajectory, trajectory_from
+from frontwise._support.checks import Array
+from frontwise._support.warnings import IntegrationWarning, warn
+
+_PLOT_TIMES = 201  # Evenly spaced, so that long steps still plot as smooth curves.
+
+
+@dataclass(frozen=True, eq=False)
+class ControlEvaluatorFactory(EvaluatorFactory):
+    definition: OdeDefinition
+    trace: Compiled[_core.Ocp]
+    state_names: tuple[str, ...]
+    equality_tolerance: float
+    warn_of_stiffness: Callable[[str], None]
+    """The problem's, which warns only once for all of its runs."""
+
+    python_budget = 10_000  # Less than a plain function's: each evaluation makes many calls.
+
+    @property
+    def is_native(self) -> bool:
+        return self.trace.is_traced
+
+    def new(self) -> "ControlEvaluator":
+        return ControlEvaluator(self)
+
+    def control_record(self) -> ControlRecord:
+        layout = self.definition.layout
+        return ControlRecord(layout, self.state_names, self.simulate, self.is_native)
+
+    def simulate(self, x: Array, times: Array | None = None) -> Trajectory:
+        layout, evaluator = self.definition.layout, self.new()
+        grid = layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
+        wanted = (grid if times is None else times).tolist()
+        with evaluator.error_state():
+            rows, (F, G, H, CV) = evaluator.native.record(
+                x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates
+            )
+        evaluator.warn_of_trouble()
+        names = (self.state_names, tuple(self.definition.objectives))
+        failure = evaluator.cause_of_failures()
+        trajectory = trajectory_from(rows, F[0], G[0], H[0], CV[0], layout, *names, failure)
+        if failure:
+            warn(trajectory.message, IntegrationWarning)
+        return trajectory
+
+
+class ControlEvaluator(Evaluator):
+    native: _core.SingleShooting
+
+    def __init__(self, factory: ControlEvaluatorFactory) -> None:
+        super().__init__(_core.SingleShooting(factory.trace.native), factory.equality_tolerance)
+        self._factory = factory
+
+    def cause_of_failures(self) -> str:
+        raised = super().cause_of_failures()
+        return raised or outcomes.failures(self.native.outcomes(), self._why_not_finite)
+
+    def error_state(self) -> np.errstate:
+        # Trial steps may leave the model's domain; the integrator deals with the NaN.
+        return np.errstate(all="ignore")
+
+    def warn_of_trouble(self) -> None:
+        if not self.native.is_untroubled() and (text := outcomes.stiffness(self.native.outcomes())):
+            self._factory.warn_of_stiffness(text)
+
+    def _why_not_finite(self) -> str:
+        """The usual cause is a 0/0 in the initial state, which is the first probe."""
+        factory = self._factory
+        dynamics = factory.trace.compilers[0].parts[0]
+        with contextlib.suppress(Exception), self.error_state():
+            rhs = dynamics(dynamics.signature.probes[0])
+            for i in np.flatnonzero(~np.isfinite(rhs)):
+                return f"at the start, the derivative of {factory.state_names[i]!r} is {rhs[i]}"
+        is_fixed_step = factory.definition.stepping[0] == _core.Method.rk4
+        return "try more steps" if is_fixed_step else "at any step size"

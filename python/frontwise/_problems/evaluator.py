@@ -1,0 +1,106 @@
+"""From decision vectors to objectives and constraints."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from frontwise import _core
+from frontwise._problems.control_record import ControlRecord
+from frontwise._problems.notes import attach_candidates
+from frontwise._support.checks import Array
+
+Dimensions = tuple[int, int, int]  # Objectives, inequalities, equalities; zeros if not known yet.
+
+_UNCHANGED_ERROR_STATE = contextlib.nullcontext()
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The values of some candidates, a row each, in the user's signs and units."""
+
+    F: Array
+    """The objectives."""
+    G: Array
+    """The inequality constraints; feasible if <= 0."""
+    H: Array
+    """The equality constraints; feasible if within the problem's `equality_tolerance` of 0."""
+    CV: Array
+    """The summed violation: 0 if feasible, infinite if a value is NaN or infinite."""
+
+
+class Evaluator:
+    """A native evaluator, and what it has met. It serves one run or task, on one thread."""
+
+    def __init__(self, native: _core.Evaluator, equality_tolerance: float) -> None:
+        self.native = native
+        self._equality_tolerance = equality_tolerance
+        self._skipped: BaseException | None = None
+
+    def evaluate(
+        self, X: Array, threads: int, skip_errors: bool, with_grid_constraints: bool = False
+    ) -> tuple[Evaluation, Array]:
+        """Also gives the grid constraints: each path constraint, sampled along the trajectory."""
+        with self.error_state():
+            values, self._skipped, grid_constraints = self.native.evaluate(
+                X,
+                threads,
+                self._equality_tolerance,
+                skip_errors,
+                with_grid_constraints,
+                attach_candidates,
+            )
+        self.warn_of_trouble()
+        return Evaluation(*values), grid_constraints
+
+    def note_skipped(self, error: BaseException | None) -> None:
+        """For the run loop, which calls `native` itself."""
+        self._skipped = error or self._skipped
+
+    def cause_of_failures(self) -> str:
+        """Empty unless more is known than that a value was NaN."""
+        return "" if self._skipped is None else f"the problem raised {self._skipped!r}"
+
+    def error_state(self) -> contextlib.AbstractContextManager[object]:
+        """How NumPy must treat floating-point errors while `native` works."""
+        return _UNCHANGED_ERROR_STATE
+
+    def warn_of_trouble(self) -> None:
+        """Only an integrator has any to report."""
+
+
+class EvaluatorFactory(ABC):
+    """A problem's functions as they were at one moment. Any thread may ask it for an evaluator."""
+
+    python_budget: ClassVar[int]
+    """The default budget if the functions are called from Python."""
+
+    @property
+    @abstractmethod
+    def is_native(self) -> bool:
+        """Whether its evaluators never call back into Python."""
+
+    @abstractmethod
+    def new(self) -> Evaluator: ...
+
+    def control_record(self) -> ControlRecord | None:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class PlainEvaluatorFactory(EvaluatorFactory):
+    """For a problem that is a function of its variables, with no integrator."""
+
+    new_native: Callable[[], _core.Evaluator]
+    equality_tolerance: float
+    calls_python: bool = False
+
+    python_budget = 25_000  # The usual budget of the papers' benchmarks.
+
+    @property
+    def is_native(self) -> bool:
+        return not self.calls_python
+
+    def new(self) -> Evaluator:
+        return Evaluator(self.new_native(), self.equality_tolerance)

@@ -1,0 +1,36 @@
+"""The ways in which a run ends, each with its status and its sentence."""
+
+from typing import NamedTuple
+
+from frontwise import _core
+from frontwise._result import Status
+
+
+class Ending(NamedTuple):
+    status: Status
+    """That of a result with a feasible point."""
+    sentence: str
+
+
+UNFINISHED = Ending(Status.STOPPED, "The run has not finished.")
+BY_CALLBACK = Ending(Status.STOPPED, "Stopped by the callback.")
+STALLED = Ending(Status.STALLED, "The front has stopped improving.")
+EXHAUSTED = Ending(Status.STALLED, "No new candidates could be bred.")
+
+_AT_STOP = {
+    _core.Stop.stalled: STALLED,
+    _core.Stop.exhausted: EXHAUSTED,
+    **{
+        stop: Ending(Status.LIMIT, f"Reached the limit on {stop.name}.")
+        for stop in (_core.Stop.evaluations, _core.Stop.generations, _core.Stop.seconds)
+    },
+}
+
+
+def ending_at(stop: _core.Stop) -> Ending:
+    """`UNFINISHED` if the run loop has only handed control back."""
+    return _AT_STOP.get(stop, UNFINISHED)
+
+
+def ending_by(error: BaseException) -> Ending:
+    return Ending(Status.STOPPED, f"Stopped by {type(error).__name__}.")
