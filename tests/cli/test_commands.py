@@ -176,6 +176,7 @@ def test_json_is_all_that_reaches_stdout(tmp_path):
     command = [sys.executable, "-m", "frontwise", *options]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["n_evaluations"] == 50
+    assert json.loads(done.stdout)["status"] == "limit"
     assert "%|" in done.stderr
 
 
@@ -188,3 +189,24 @@ def test_the_report_of_a_saved_result_replaces_nothing_unasked(run):
     assert run("report old.npz --overwrite --problem lysine")[0] == 2
     assert run("report old.npz --overwrite --problem catalyst_mixing") == (0, "Wrote old.html\n")
     assert '"states":[]' not in Path("old.html").read_text("utf-8")
+
+
+def test_a_checkpoint_of_another_run_gets_the_commands_own_advice(run):
+    run("solve zdt1 --evaluations 200 --seed 1 --out run")
+    status, output = run("solve zdt1 --evaluations 300 --seed 2 --out run --resume")
+    assert status == 2
+    assert output.endswith("not 2. Repeat that run's options, or start anew with --overwrite.\n")
+
+
+def test_only_a_checkpoints_warnings_are_shown_beside_the_summary(run):
+    output = run("solve model.py:infeasible --evaluations 200")[1]
+    assert ("Status: infeasible." in output, "warning" in output) == (True, False)
+    run("solve zdt1 --evaluations 200 --out run")
+    assert "warning: The checkpoint" in run("solve zdt1 --evaluations 100 --out run --resume")[1]
+
+
+def test_notes_for_python_callers_are_left_out(run):
+    output = run("solve model.py:failing --out run")[1]
+    assert "Raised for the decision vector" in output
+    assert "partial_result" not in output
+    assert "The same call" not in output

@@ -157,6 +157,7 @@ def test_a_run_on_a_hopelessly_stiff_model_says_why_it_failed():
         result = fw.solve(problem, evaluations=200)
     assert not result.success
     assert "All 200 evaluations failed: the model is too stiff" in result.message
+    assert result.status == "infeasible"
 
 
 def test_a_long_oscillation_is_not_called_stiff():

@@ -24,6 +24,7 @@ def test_it_reaches_fronts_that_are_known_in_closed_form(example):
     problem, front = example()
     result = fw.solve(problem, seed=0)
     assert (result.message, len(result.F)) == (STOPPED, 100)
+    assert result.status == "stalled"
     assert 0.995 <= hypervolume_share(problem, result.F, front) <= 1.001
     assert abs(end_shortfall(problem, result.F, front)) <= 0.002
     assert np.abs(result.H).max(initial=0) <= 1e-6
@@ -148,6 +149,7 @@ def test_an_optimizer_without_limits_goes_on_after_solve_has_stopped():
     problem, small = wells_problem(), fw.Memetic(8)
     stopped, optimizer = fw.solve(problem, small, seed=0), fw.Optimizer(problem, small, seed=0)
     assert stopped.message == STOPPED
+    assert stopped.status == "stalled"
     told = 0
     while told < 2 * stopped.n_evaluations:
         X = optimizer.ask()
@@ -189,6 +191,7 @@ def test_refine_takes_a_poor_result_to_the_front(name):
     assert rough.success == (name != "rocket_ascent")
     refined = fw.refine(name, rough)
     assert (refined.message, len(refined.F)) == (STOPPED, 100)
+    assert refined.status == "stalled"
     assert hypervolume_share(problem, refined.F) > 0.995
 
 

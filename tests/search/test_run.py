@@ -33,6 +33,7 @@ def test_the_first_limit_reached_ends_the_run(algorithm):
     assert result.n_generations == 3
     assert 33 <= result.n_evaluations <= (120 if algorithm in WITH_LARGER_GENERATIONS else 33)
     assert "generations" in result.message
+    assert result.status == "limit"
 
 
 def test_a_time_limit_ends_a_slow_generation_early():
@@ -41,6 +42,7 @@ def test_a_time_limit_ends_a_slow_generation_early():
     assert 1 <= result.n_evaluations <= 6
     assert result.success
     assert "seconds" in result.message
+    assert result.status == "limit"
 
 
 def test_the_front_is_distinct_non_dominated_sorted_and_true(algorithm):
@@ -267,6 +269,7 @@ def test_a_skipped_exception_loses_only_its_candidate(algorithm, kind):
     result = fw.solve(problem, algorithm(5), generations=1, initial=starts, on_error="skip")
     assert (result.n_evaluations, result.n_failed) == (5, 1)
     assert "BoilingError" in result.message
+    assert result.status == "limit"
 
 
 def test_a_function_may_overwrite_and_keep_its_argument(algorithm):
@@ -369,6 +372,7 @@ def test_a_callback_can_stop_the_run(algorithm, answer):
     result = fw.solve(wells_problem(), algorithm(20), callback=callback)
     assert (result.n_generations, result.success) == (3, True)
     assert "callback" in result.message
+    assert result.status == "stopped"
 
 
 def test_an_exception_in_a_callback_is_never_skipped():

@@ -71,6 +71,7 @@ def test_a_run_that_breaks_anywhere_equals_the_unbroken_one(settings, path):
     resumed = solve_until_done(broken, settings, checkpoint=path, **options)
     assert_same_run(resumed, fw.solve(rugged_problem(), settings, **options))
     assert_same_run(fw.load(path), resumed)
+    assert fw.load(path).status is resumed.status
 
 
 def test_a_run_breaks_while_nothing_is_feasible(algorithm, path):
@@ -190,8 +191,9 @@ def test_a_checkpoint_of_another_run_is_refused_and_left(cause, path):
     call = {"problem": wells_problem(), "algorithm": fw.DEHC(20), "seed": 1, "checkpoint": path}
     fw.solve(**call, evaluations=100)
     content = path.read_bytes()
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(ValueError, match=cause) as caught:
         fw.solve(**call | OTHERS[cause], evaluations=200)
+    assert caught.type is fw.CheckpointMismatch
     assert path.read_bytes() == content
 
 

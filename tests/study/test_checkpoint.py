@@ -68,8 +68,9 @@ def test_a_study_can_be_extended(tmp_path):
 def test_the_runs_of_another_study_are_refused_and_left(tmp_path, changes, cause):
     small_study(tmp_path)
     before = contents(tmp_path)
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(ValueError, match=cause) as caught:
         small_study(tmp_path, **changes, seeds=3)
+    assert caught.type is fw.CheckpointMismatch
     assert contents(tmp_path) == before
 
 
@@ -174,8 +175,9 @@ def test_a_damaged_or_newer_file_is_refused_and_left(tmp_path, damage, cause):
     small_study(tmp_path)
     file = tmp_path / "wells" / "a" / "1.json"
     file.write_text(damaged := damage(file.read_text()))
-    with pytest.raises(ValueError, match=rf"1\.json.*{cause}"):
+    with pytest.raises(ValueError, match=rf"1\.json.*{cause}") as caught:
         small_study(tmp_path)
+    assert (caught.type is fw.DamagedFile) == ("newer" not in cause)
     assert file.read_text() == damaged
 
 

@@ -27,6 +27,11 @@ _BY_NAME: dict[str, type[Algorithm]] = {
     "auto": Memetic,
     **{traits_of(kind).name: kind for kind in _KINDS},
 }
+# "auto" grows its population with the front, to find all of it, up to the size that Xu et al. 2018
+# use for three objectives.
+_MAX_AUTO_POPULATION = 300
+# A point stays on an equality only if its variables move together.
+_CROSSOVER_RATE_FOR_EQUALITIES = 0.9
 # Spellings for which the nearest name would be the wrong algorithm.
 _IN_THE_PAPERS = {
     "nsga-ii": "'nsga2'?",
@@ -74,9 +79,8 @@ def settings_for(
     if isinstance(name, str) and name in _IN_THE_PAPERS:
         raise ValueError(f"Unknown algorithm {algorithm!r}. Did you mean {_IN_THE_PAPERS[name]}")
     if is_auto(name):
-        # A larger front needs more members to find all of its parts.
         wanted = Memetic.population if points is None else checks.count("points", points)
-        population = min(max(wanted, Memetic.population), 300)
-        # A point stays on an equality only if its variables move together.
-        return Memetic(population, crossover_rate=0.9 if has_equalities else Memetic.crossover_rate)
+        population = min(max(wanted, Memetic.population), _MAX_AUTO_POPULATION)
+        rate = _CROSSOVER_RATE_FOR_EQUALITIES if has_equalities else Memetic.crossover_rate
+        return Memetic(population, crossover_rate=rate)
     return kind_named(name)()

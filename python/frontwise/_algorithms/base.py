@@ -37,7 +37,7 @@ def flag(default: bool) -> Any:
     return _setting(default, checks.flag)
 
 
-def word(default: str, *others: str) -> Any:
+def choice(default: str, *others: str) -> Any:
     def check(label: str, value: Any) -> str:
         return checks.choice(label.removeprefix("The "), value, (default, *others))
 
@@ -66,7 +66,7 @@ class Algorithm:
     Parameters
     ----------
     population
-        The number of members, and by default the most points on the front.
+        The population size, and by default the maximum number of points on the front.
     penalty
         By default a feasible point beats an infeasible one. With a number, each objective is
         instead made worse by that number times the summed violation (Mohd Zain et al. 2018, Eq.
@@ -77,7 +77,7 @@ class Algorithm:
     penalty: float | None = number(None, maximum=1e100)
 
     _name: ClassVar[str]
-    _has_archive: ClassVar[bool] = True  # So that the front can outnumber the members.
+    _has_archive: ClassVar[bool] = True  # So that the front can outnumber the population.
     _stops_by_itself: ClassVar[bool] = False
     _min_population: ClassVar[int] = 2
     # Where a generation takes quadratic time, a larger one could not be interrupted promptly.
@@ -161,7 +161,7 @@ def changed_settings_of(algorithm: Algorithm) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Mutating(Algorithm):
+class PolynomialMutation(Algorithm):
     """An algorithm with polynomial mutation."""
 
     mutation_probability: float | None = fraction(None)
@@ -169,7 +169,7 @@ class Mutating(Algorithm):
 
 
 @dataclass(frozen=True)
-class Breeding(Mutating):
+class SbxVariation(PolynomialMutation):
     """An algorithm with simulated binary crossover too."""
 
     crossover_probability: float = fraction(0.9)

@@ -6,13 +6,13 @@ from typing import ClassVar
 from frontwise import pareto
 from frontwise._algorithms.base import (
     Algorithm,
-    Breeding,
     Publications,
+    SbxVariation,
+    choice,
     count,
     flag,
     fraction,
     number,
-    word,
 )
 from frontwise._support import checks, size_limits
 
@@ -23,12 +23,12 @@ class DEHC(Algorithm):
     """Differential evolution with hybrid selection and cyclic crowding (Xu et al. 2018).
 
     Three groups breed together and select in three ways; an archive keeps an even front. The paper
-    uses 100 members for two objectives, 300 for three and 50 for its process models.
+    uses a population of 100 for two objectives, 300 for three and 50 for its process models.
 
     Parameters
     ----------
     population
-        The members of all groups together, at least 4.
+        The size of all groups together, at least 4.
     differential_weight, crossover_rate
         F and CR of differential evolution.
     neighbours, replacements
@@ -38,7 +38,7 @@ class DEHC(Algorithm):
     scale_objectives
         Decompose in units of the front's range, so that the objectives' units do not matter.
     truncation
-        How the archive is thinned: a method of `pareto.truncate`.
+        How the archive is truncated: a method of `pareto.truncate`.
     """
 
     differential_weight: float = number(0.5, maximum=2)
@@ -47,7 +47,7 @@ class DEHC(Algorithm):
     replacements: int = count(2)
     polynomial_mutation: bool = flag(True)
     scale_objectives: bool = flag(True)
-    truncation: str = word(*pareto._METHODS)
+    truncation: str = choice(*pareto._METHODS)
 
     _name = "dehc"
     _min_population = 4  # A member and three others to breed from.
@@ -74,10 +74,10 @@ class MODE(Algorithm):
         For a variable that leaves its range: "clip", or "resample" it uniformly.
     """
 
-    variant: str = word("ranking", "plain")
+    variant: str = choice("ranking", "plain")
     differential_weight: float = number(0.5, maximum=2)
     crossover_rate: float = fraction(0.3)
-    repair: str = word("clip", "resample")
+    repair: str = choice("clip", "resample")
 
     _name = "mode"
     _has_archive = False
@@ -94,7 +94,7 @@ _AS_PUBLISHED = {"scale_objectives": False, "batch": 1}
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class MOEAD(Breeding):
+class MOEAD(SbxVariation):
     """MOEA/D (Zhang and Li 2007; Li and Zhang 2009), with Tchebycheff decomposition.
 
     Parameters
@@ -121,7 +121,7 @@ class MOEAD(Breeding):
         Decompose in units of the population's range, so that the objectives' units do not matter.
     """
 
-    variation: str = word("sbx", "de")
+    variation: str = choice("sbx", "de")
     neighbours: int = count(20, minimum=2, maximum=1_000)
     neighbour_probability: float = fraction(0.9)
     replacements: int = count(2)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise._algorithms.base import Breeding, Publications, flag, fraction, number
+from frontwise._algorithms.base import Publications, SbxVariation, flag, fraction, number
 from frontwise._support import checks, size_limits
 
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class NSGA2(Breeding):
+class NSGA2(SbxVariation):
     """NSGA-II (Deb et al. 2002), with simulated binary crossover and polynomial mutation.
 
     Parameters
@@ -36,7 +36,7 @@ class NSGA2(Breeding):
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class NSGA3(Breeding):
+class NSGA3(SbxVariation):
     """NSGA-III (Deb and Jain 2014), for many objectives: reference directions keep the spread.
 
     Parameters
@@ -61,7 +61,7 @@ class NSGA3(Breeding):
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class NNIA(Breeding):
+class NNIA(SbxVariation):
     """The non-dominated neighbour immune algorithm (Gong et al. 2008).
 
     Parameters
@@ -69,7 +69,8 @@ class NNIA(Breeding):
     population
         The clones of each generation, at least 2.
     active_share
-        How many of the least crowded non-dominated points are cloned, as a share of the population.
+        How many of the least crowded non-dominated points are cloned, as a fraction of the
+        population size.
     crossover_probability, crossover_index, mutation_probability, mutation_index
         As in `NSGA2`.
     """

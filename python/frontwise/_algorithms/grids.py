@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise._algorithms.base import Algorithm, Publications, count, flag, fraction, number, word
+from frontwise._algorithms.base import (
+    Algorithm,
+    Publications,
+    choice,
+    count,
+    flag,
+    fraction,
+    number,
+)
 from frontwise._support import checks
 
 
@@ -32,10 +40,10 @@ class BoundaryMOPSO(_Gridded):
     shrink
         What the box is multiplied by in each generation.
     snap
-        The widest margin, as a share of the range, within which a sample moves onto a bound.
+        The widest margin, as a fraction of the range, within which a sample moves onto a bound.
     mutation_exponent
-        With a share t of the budget spent, (1 - t) to this power is how many agents mutate, and how
-        far. The paper prints 10, but its results need less.
+        With a fraction t of the budget spent, (1 - t) to this power is how many agents mutate, and
+        how far. The paper prints 10, but its results need less.
     accept_incomparable
         Accept half of the mutants that are neither better nor worse. The paper's text does not, but
         its results need it.
@@ -57,7 +65,7 @@ class BoundaryMOPSO(_Gridded):
     snap: float = number(0.1, maximum=0.5)
     mutation_exponent: float = number(2.0)
     accept_incomparable: bool = flag(True)
-    trimming: str = word("newest", "crowding")
+    trimming: str = choice("newest", "crowding")
     whole_box: bool = flag(True)
     scale_objectives: bool = flag(True)
 
@@ -79,7 +87,7 @@ class MOPSO(_Gridded):
     inertia, damping
         The first inertia, and what it is multiplied by in each generation.
     acceleration
-        Of both pulls.
+        The cognitive and the social coefficient.
     rebound
         What a velocity is multiplied by at a bound.
     mutation_exponent, divisions, inflation, leader_pressure

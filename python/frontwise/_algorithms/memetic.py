@@ -20,14 +20,14 @@ from frontwise._support import checks, size_limits
 class Memetic(Algorithm):
     """A global search by DEHC, in turns with local refinement by gradients. It stops by itself.
 
-    The refinement pins the ends of the front, moves points onto it, fills its gaps evenly and meets
-    equalities tightly. Where it does not help, as on a noisy problem, it gets few evaluations.
-    It comes from no paper, so `paper()` gives the defaults.
+    The refinement solves for the anchor points, moves points onto the front, fills its gaps evenly
+    and meets equalities tightly. Where it does not help, as on a noisy problem, it gets few
+    evaluations. It comes from no paper, so `paper()` gives the defaults.
 
     Parameters
     ----------
     population
-        The members of the global search, at least 4.
+        The population size of the global search, at least 4.
     crossover_rate
         That of the global search.
     global_search

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from frontwise._algorithms.base import (
     Algorithm,
-    Breeding,
-    Mutating,
+    PolynomialMutation,
     Publications,
+    SbxVariation,
     count,
     flag,
     fraction,
@@ -32,7 +32,7 @@ class _DecomposingSwarm(_Swarm):
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class MMOPSO(_DecomposingSwarm, Breeding):
+class MMOPSO(_DecomposingSwarm, SbxVariation):
     """The swarm with multiple search strategies (Lin et al. 2015). Not M-MOPSO.
 
     In each generation the particles follow members of an archive, and then the archive breeds. The
@@ -51,7 +51,7 @@ class MMOPSO(_DecomposingSwarm, Breeding):
     rebound
         What a velocity is multiplied by at a bound.
     elite_share
-        The least crowded share of the archive, from which mates are drawn.
+        The least crowded fraction of the archive, from which mates are drawn.
     crossover_probability, crossover_index, mutation_probability, mutation_index
         As in `NSGA2`.
     two_strategies
@@ -77,7 +77,7 @@ class MMOPSO(_DecomposingSwarm, Breeding):
 
 @checks.suggests_fields
 @dataclass(frozen=True)
-class SMPSO(_Swarm, Mutating):
+class SMPSO(_Swarm, PolynomialMutation):
     """The speed-constrained swarm (Nebro et al. 2009).
 
     Parameters
@@ -105,7 +105,8 @@ class OMOPSO(_Swarm):
     population, inertia, acceleration, rebound
         As in `MMOPSO`.
     mutation_step, scale_step
-        The largest step of the uniform mutation, and whether that is a share of a variable's range.
+        The largest step of the uniform mutation, and whether that is a fraction of a variable's
+        range.
     """
 
     mutation_step: float = number(0.25, maximum=1e100)
@@ -130,8 +131,8 @@ class DMOPSO(_DecomposingSwarm):
         Draw it midway between its own best and its leader. Otherwise it is drawn around half their
         difference, as in jMetal, which favours optima at 0.
     speed_limit
-        The longest step, as a share of each variable's range. jMetal's 0.5 takes a particle from a
-        bound exactly to the centre, which favours optima there.
+        The longest step, as a fraction of each variable's range. jMetal's 0.5 takes a particle from
+        a bound exactly to the centre, which favours optima there.
     """
 
     most_age: int = count(2)
@@ -179,10 +180,10 @@ class CMPSO(Algorithm):
     inertia
         At the start and at the end of the run.
     acceleration
-        Of each of the three pulls.
+        The coefficient of each of the three attractors.
     speed_limit, deviation
-        As shares of a variable's range: the longest step, and the deviation of the normal step by
-        which the archive's members are perturbed.
+        As fractions of a variable's range: the longest step, and the deviation of the normal step
+        by which the archive's members are perturbed.
     rebound
         As in `MMOPSO`.
     """

@@ -49,10 +49,10 @@ class NSIWO(_Colony):
     least_seeds, most_seeds
         Of the weakest and of the strongest parent. Each seed is an evaluation.
     initial_deviation, final_deviation
-        Of a seed's normal step at the start and at the end, as shares of a variable's range. Lower
-        the final one for more precision, or to meet equalities.
+        Of a seed's normal step at the start and at the end, as fractions of a variable's range.
+        Lower the final one for more precision, or to meet equalities.
     modulation
-        The power of the unspent share of the budget by which the deviation falls.
+        The power of the unspent fraction of the budget by which the deviation falls.
     """
 
     modulation: float = number(3.0)
@@ -74,11 +74,11 @@ class IWOPSO(_Colony):
     population, least_seeds, most_seeds
         As in `NSIWO`.
     initial_deviation, final_deviation
-        Of the scatter far from the current front and on it, as shares of a variable's range.
+        Of the scatter far from the current front and on it, as fractions of a variable's range.
     inertia
         At the start and at the end of the run.
     acceleration
-        Of both pulls.
+        The cognitive and the social coefficient.
     inherit_velocity
         A seed keeps the velocity of its step. Starting at rest can suit optima away from the
         bounds.

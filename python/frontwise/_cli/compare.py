@@ -25,7 +25,7 @@ _TABLE_FACTS = ("baseline", "mean", "deviation", "median", "p_values", "verdicts
 _STUDY_OPTIONS = {
     "seeds": (int, "runs of each algorithm on each problem (default: 10)"),
     "evaluations": (float, "the budget of each run (default: 25000)"),
-    "points": (int, "the most points on each front"),
+    "points": (int, "the maximum size of each front"),
     "history": (int, "at how many steps of the budget fronts are noted (default: 10)"),
     "threads": (int, "default: the usable cores"),
 }
@@ -43,7 +43,7 @@ def add_arguments(compare: argparse.ArgumentParser) -> None:
         help="write tables and plots; a study goes on from there",
     )
     add("--paper", action="store_true", help="give the named algorithms their published settings")
-    add("--population", type=int, metavar="N", help="the members of the named algorithms")
+    add("--population", type=int, metavar="N", help="the named algorithms' population size")
     for name, (kind, meaning) in _STUDY_OPTIONS.items():
         add(f"--{name}", type=kind, metavar="N", help=meaning)
     meaning = f"{', '.join(MEASURES)} (default: igd)"

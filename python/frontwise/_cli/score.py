@@ -12,7 +12,7 @@ from frontwise._cli.user_files import find_problem, listed
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.compiled import default_objective_names
 from frontwise._result.result import sensed_name
-from frontwise._study.scoring import MORE_IS_BETTER, Yardstick, is_usually_scaled
+from frontwise._study.scoring import MORE_IS_BETTER, ScoreReference, is_usually_scaled
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array, Mask
 from frontwise._support.tables import display
@@ -58,14 +58,16 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     }
 
     # Without the fronts, so that one file's scores do not depend on the others.
-    yardstick = Yardstick(maximize, [], reference.F, bool(problem and is_usually_scaled(problem)))
+    reference_front = ScoreReference(
+        maximize, [], reference.F, bool(problem and is_usually_scaled(problem))
+    )
     wanted = listed("--indicators", arguments.indicators or _usual_indicators(count))
-    scorers = {name: yardstick.scorer(name, arguments.scale) for name in wanted}
+    scorers = {name: reference_front.scorer(name, arguments.scale) for name in wanted}
     scores = {file: {name: each(F) for name, each in scorers.items()} for file, F in fronts.items()}
     for file, F in fronts.items():
         _doubt_signs(file, F, reference.F, names)
 
-    is_scaled = yardstick.is_scaled(arguments.scale)
+    is_scaled = reference_front.is_scaled(arguments.scale)
     units = "scaled to the reference's range" if is_scaled else "in their own units"
     output.say(
         f"Objectives: {', '.join(map(sensed_name, names, maximize))}, {units}.",

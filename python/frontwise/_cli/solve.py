@@ -26,7 +26,7 @@ _SOLVE_OPTIONS = {
     "evaluations": (float, "stop after this many evaluations"),
     "generations": (float, "stop after this many generations"),
     "seconds": (float, "stop after this long"),
-    "points": (int, "the most points wanted on the front"),
+    "points": (int, "the maximum size of the front"),
     "seed": (int, "repeat a run exactly"),
     "threads": (int, "default: the usable cores"),
 }

@@ -21,7 +21,7 @@ _BUDGET_PER_VARIABLE, _MIN_BUDGET, _MAX_BUDGET = 5_000, 50_000, 400_000
 _CAP_FACTOR = 10  # An algorithm that stops by itself should rarely meet its budget.
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ProblemInfo:
     """What a definition tells without any call of its functions."""
 
@@ -76,7 +76,7 @@ class ProblemInfo:
         return table if self.layout is None else self.layout.from_physical(table)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompiledProblem(ProblemInfo):
     """What a run learns, such as a function's numbers of values, stays with the run."""
 

@@ -96,7 +96,7 @@ class PlainEvaluatorFactory(EvaluatorFactory):
     equality_tolerance: float
     calls_python: bool = False
 
-    python_budget = 25_000  # The usual budget of the papers' benchmarks.
+    python_budget = 25_000  # 250 generations of 100, as is usual for the ZDT benchmarks.
 
     @property
     def is_native(self) -> bool:

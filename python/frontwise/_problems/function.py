@@ -17,7 +17,7 @@ from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array, Mask
 
 Function = Callable[[Array], Any]
-_PROBES = 8  # The random points at which a tape is compared with its functions.
+_PROBES = 8  # The random points at which a tape is checked against its functions.
 
 
 class Problem(BaseProblem):

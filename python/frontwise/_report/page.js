@@ -132,7 +132,7 @@ function drawPanels(id, curves) {
   });
 }
 
-function drawProcess() {
+function drawTrajectory() {
   const point = process.points[view.row];
   const controls = point.controls.map(([x, y], k) => ({ x, y, ...process.controls[k] }));
   drawPanels("controls", controls);
@@ -169,7 +169,7 @@ function show(changes) {
   fillValues();
   drawFront();
   if (objectives.length > 2) drawParallelAxes();
-  if (process) drawProcess();
+  if (process) drawTrajectory();
 }
 
 function offer(select, key, options) {

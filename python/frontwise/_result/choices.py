@@ -8,11 +8,15 @@ from numpy.typing import ArrayLike
 from frontwise._support import checks
 from frontwise._support.checks import Array, Mask
 
+_ROUNDING = 1e-9
+# On the line between two anchor points, the costs sum to 1. A smaller bulge may be only noise.
+_MIN_SUM_OF_STRAIGHT_FRONT = 0.99
+
 
 def knee(costs: Array) -> int:
     sums = costs.sum(axis=1)
-    bulges = sums.min() < sums[costs.argmin(axis=0)].min() - 1e-9
-    is_straight = costs.shape[1] == 2 and sums.min() > 0.99
+    bulges = sums.min() < sums[costs.argmin(axis=0)].min() - _ROUNDING
+    is_straight = costs.shape[1] == 2 and sums.min() > _MIN_SUM_OF_STRAIGHT_FRONT
     return int(np.argmin(sums if bulges and not is_straight else costs.max(axis=1)))
 
 
@@ -21,16 +25,16 @@ def least_weighted(
 ) -> int:
     if isinstance(weights, Mapping):
         by_column = _by_column("weights", weights, names)
-        fractions = np.array([by_column.get(m, 0.0) for m in range(len(names))])
+        factors = np.array([by_column.get(m, 0.0) for m in range(len(names))])
     else:
-        fractions = checks.floats("weights", weights)
-    is_valid = np.isfinite(fractions).all() and (fractions >= 0).all() and fractions.any()
-    if fractions.shape != costs.shape[1:] or not is_valid:
+        factors = checks.floats("weights", weights)
+    is_valid = np.isfinite(factors).all() and (factors >= 0).all() and factors.any()
+    if factors.shape != costs.shape[1:] or not is_valid:
         raise ValueError(
             f"weights must be {costs.shape[1]} numbers, none negative and not all zero, for "
             f"{', '.join(names)}; got {checks.show(weights)}."
         )
-    return int(np.argmin(costs @ fractions))
+    return int(np.argmin(costs @ factors))
 
 
 def evenly_spaced(costs: Array, count: int) -> list[int]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from frontwise import _core
 from frontwise._algorithms import Algorithm
-from frontwise._problems.base import BaseProblem, compile_problem
+from frontwise._problems.base import BaseProblem, compile_problem, describe
 from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.registry import read_problem
 from frontwise._problems.schedule import Schedule, schedule_of
@@ -163,7 +163,8 @@ class Result(Tabular):
                 f"{checks.show(target.variable_names)}, not the {len(self.variable_names)} of "
                 f"{checks.show(self.variable_names)}."
             )
-        record = compile_problem(target).control_record
+        is_control = describe(target).layout is not None
+        record = compile_problem(target).control_record if is_control else None
         if record is not None and record.simulate is not None:
             for row in self.alternatives(3) if len(self.X) else []:
                 if difference := self._difference(row, record.simulate(self.X[row])):

@@ -51,8 +51,8 @@ def refine(
     The new front never has less hypervolume than the old one at the same number of points. A result
     without a feasible point is refined from its least infeasible point.
 
-    `points` defaults to the result's number of points or its algorithm's population, whichever is
-    larger, and `seed` to the result's. All else is as in `solve`.
+    `points` defaults to the result's number of points or its algorithm's population size, whichever
+    is larger, and `seed` to the result's. All else is as in `solve`.
     """
     definition = read_problem(problem)
     X = _starts(definition, result)

@@ -45,7 +45,7 @@ def solve(
         Limits; the first one reached ends the run. `evaluations` is never exceeded, and the first
         sample counts as a generation. With none given, the budget suits the kind of problem.
     points
-        The most points wanted on the front; by default, the algorithm's population.
+        The maximum number of points on the front; by default, the population size.
     seed
         The same seed gives the same bits on one machine, for any threads or executor.
     initial

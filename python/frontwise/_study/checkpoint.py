@@ -14,7 +14,7 @@ from frontwise._algorithms.base import Algorithm, changed_settings_of, traits_of
 from frontwise._result.storage.errors import DamagedFile, mismatch, newer_format
 from frontwise._solving.identity import digest, has_changed, identity_of
 from frontwise._study.fingerprint import fingerprint
-from frontwise._study.trial import Outcome, Trial
+from frontwise._study.trial import RunRecord, Trial
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise._support.files import require_writable, write_text
@@ -36,34 +36,34 @@ class Checkpoint:
     def require_writable(self) -> None:
         require_writable("The checkpoint", self.folder)
 
-    def save(self, trial: Trial, outcome: Outcome) -> None:
-        if len(outcome.check_points) == 0:
+    def save(self, trial: Trial, record: RunRecord) -> None:
+        if len(record.check_points) == 0:
             return  # Nothing could show that the problem has been mended since.
         setup = _setup(trial)
         if callable(trial.algorithm):
             # What the runs themselves change is the algorithm's state, and no setting.
             now = fingerprint(trial.algorithm).items()
             setup |= dict(item for item in self._fingerprint(trial).items() if item in now)
-        record = {
+        document = {
             "format": _FORMAT,
             "version": _VERSION,
             "setup": setup,
-            "seconds": outcome.seconds,
-            "n_evaluations": outcome.n_evaluations,
-            "n_failed": outcome.n_failed,
-            "witnesses": outcome.check_points.tolist(),  # The keys are format, not prose.
-            "fronts": [None if front is None else front.tolist() for front in outcome.fronts],
+            "seconds": record.seconds,
+            "n_evaluations": record.n_evaluations,
+            "n_failed": record.n_failed,
+            "witnesses": record.check_points.tolist(),  # The keys are format, not prose.
+            "fronts": [None if front is None else front.tolist() for front in record.fronts],
         }
         path = self._path(trial)
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_text(path, json.dumps(record) + "\n")
+        write_text(path, json.dumps(document) + "\n")
 
-    def load(self, trial: Trial) -> Outcome | None:
+    def load(self, trial: Trial) -> RunRecord | None:
         """None if the run is still to be done. A file that does not fit is refused, and left."""
         path, own = self._path(trial), self._fingerprint(trial)
         if not path.exists():
             return None
-        (stored, outcome), setup = _read(path), _setup(trial) | own
+        (stored, record), setup = _read(path), _setup(trial) | own
         # A setting that is newer than the file had its default then.
         algorithm = trial.algorithm
         changed = changed_settings_of(algorithm) if isinstance(algorithm, Algorithm) else {}
@@ -75,18 +75,18 @@ class Checkpoint:
                     _REMEDY.format(path.parent),
                 )
         # One look for each problem and algorithm, as an evaluation may be expensive.
-        if path.parent not in self._confirmed and len(outcome.check_points):
+        if path.parent not in self._confirmed and len(record.check_points):
             evaluate = functools.partial(
-                trial.problem.evaluate, threads=1, skip_errors=trial.terms.skip_errors
+                trial.problem.evaluate, threads=1, skip_errors=trial.settings.skip_errors
             )
-            if has_changed(evaluate, outcome.check_points, trial.problem.n_var, path):
+            if has_changed(evaluate, record.check_points, trial.problem.n_var, path):
                 raise mismatch(
                     f"The problem {trial.problem_label!r} has changed: it no longer gives the "
                     f"values in {path}.",
                     _REMEDY.format(path.parents[1]),
                 )
             self._confirmed.add(path.parent)
-        return outcome
+        return record
 
     def setup_of(self, algorithm_label: str) -> dict[str, Any]:
         """That of any run stored under this label; empty if there is none."""
@@ -110,14 +110,14 @@ def _folder_name(label: str) -> str:
 
 
 def _setup(trial: Trial) -> dict[str, Any]:
-    terms = trial.terms
+    settings = trial.settings
     setup = {
         "problem": trial.problem_label,
         "algorithm": trial.algorithm_label,
         "seed": trial.seed,
-        "evaluations": terms.evaluations,
-        "points": terms.points,
-        "history": terms.history,
+        "evaluations": settings.evaluations,
+        "points": settings.points,
+        "history": settings.history,
         **identity_of(trial.problem),
     }
     if isinstance(trial.algorithm, Algorithm):
@@ -127,32 +127,32 @@ def _setup(trial: Trial) -> dict[str, Any]:
     return dict(json.loads(json.dumps(setup)))  # As it reads back: a tuple becomes a list.
 
 
-def _read(path: Path) -> tuple[dict[str, Any], Outcome]:
+def _read(path: Path) -> tuple[dict[str, Any], RunRecord]:
     try:
-        record = json.loads(path.read_bytes())
-        if record["format"] != _FORMAT:
+        document = json.loads(path.read_bytes())
+        if document["format"] != _FORMAT:
             raise ValueError("it has another format")
-        is_newer = record["version"] > _VERSION
+        is_newer = document["version"] > _VERSION
         if not is_newer:
-            return dict(record["setup"]), _outcome(record)
+            return dict(document["setup"]), _record(document)
     except (ValueError, TypeError, KeyError, IndexError, RecursionError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise DamagedFile(
             f"{path} is damaged, or is no run of a study: {cause}. Delete it to run that again."
         ) from None
-    raise newer_format(path, "format", record["version"])
+    raise newer_format(path, "format", document["version"])
 
 
-def _outcome(record: dict[str, Any]) -> Outcome:
-    *earlier, last = record["fronts"]
-    if len(earlier) + 1 != record["setup"]["history"]:
+def _record(document: dict[str, Any]) -> RunRecord:
+    *earlier, last = document["fronts"]
+    if len(earlier) + 1 != document["setup"]["history"]:
         raise ValueError("fronts are missing")
-    return Outcome(
+    return RunRecord(
         [*(None if rows is None else _matrix(rows) for rows in earlier), _matrix(last)],
-        checks.number("seconds", record["seconds"], minimum=0),
-        checks.count("n_evaluations", record["n_evaluations"], minimum=0),
-        checks.count("n_failed", record["n_failed"], minimum=0),
-        _matrix(record["witnesses"]),
+        checks.number("seconds", document["seconds"], minimum=0),
+        checks.count("n_evaluations", document["n_evaluations"], minimum=0),
+        checks.count("n_failed", document["n_failed"], minimum=0),
+        _matrix(document["witnesses"]),
     )
 
 

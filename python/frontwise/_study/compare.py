@@ -14,10 +14,10 @@ from frontwise._problems.base import BaseProblem, compile_problem, describe
 from frontwise._problems.notes import add_note
 from frontwise._solving.driver import RunOptions
 from frontwise._solving.request import read_points
-from frontwise._study.entrants import Entrant, read_algorithms, read_problems, read_seeds
-from frontwise._study.scheduling import run_here, run_on_workers
+from frontwise._study.arguments import AlgorithmSpec, read_algorithms, read_problems, read_seeds
+from frontwise._study.dispatch import run_here, run_on_workers
 from frontwise._study.study import Study
-from frontwise._study.trial import Outcome, Terms, Trial
+from frontwise._study.trial import RunRecord, StudySettings, Trial
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise._support.progress import Progress
@@ -32,7 +32,7 @@ _MAX_RUNS, _MAX_HISTORY = 1_000_000, 10_000
 @checks.suggests_keywords
 def compare(
     problems: BaseProblem | str | Iterable[BaseProblem | str] | Mapping[str, BaseProblem | str],
-    algorithms: Entrant | Iterable[Entrant] | Mapping[str, Entrant],
+    algorithms: AlgorithmSpec | Iterable[AlgorithmSpec] | Mapping[str, AlgorithmSpec],
     *,
     seeds: int | Iterable[int] = 10,
     evaluations: int = 25_000,
@@ -58,7 +58,7 @@ def compare(
     evaluations
         The budget of each run.
     points
-        The most points on each front; by default, each algorithm's population, and 100 for a
+        The maximum size of each front; by default, each algorithm's population size, and 100 for a
         function of your own.
     references
         Fronts to measure against, by problem label. By default a problem's `pareto_front()`, or if
@@ -81,11 +81,11 @@ def compare(
     """
     from frontwise._study.checkpoint import Checkpoint
 
-    targets, entrants = read_problems(problems), read_algorithms(algorithms)
+    targets, specs = read_problems(problems), read_algorithms(algorithms)
     chosen_seeds = read_seeds(seeds)
-    checks.within_limit("runs", len(targets) * len(entrants) * len(chosen_seeds), _MAX_RUNS)
+    checks.within_limit("runs", len(targets) * len(specs) * len(chosen_seeds), _MAX_RUNS)
     options = RunOptions.checked(threads, executor, on_error, None, progress)
-    terms = Terms(
+    settings = StudySettings(
         checks.count("evaluations", evaluations),
         None if points is None else checks.count("points", points),
         checks.count("history", history, maximum=_MAX_HISTORY),
@@ -94,65 +94,62 @@ def compare(
     known_fronts = _read_references(references, targets)
     store = None if checkpoint is None else Checkpoint(checkpoint)
 
-    trials = _plan(targets, entrants, chosen_seeds, terms, store)
+    trials = _plan(targets, specs, chosen_seeds, settings, store)
     stored = ((trial, store.load(trial)) for trial in trials) if store else ()
-    outcomes = {trial: outcome for trial, outcome in stored if outcome is not None}
-    waiting = [trial for trial in trials if trial not in outcomes]
+    records = {trial: record for trial, record in stored if record is not None}
+    waiting = [trial for trial in trials if trial not in records]
     if store and waiting:
         store.require_writable()
     bar = Progress(options.progress, len(trials), "runs")
 
-    def keep(trial: Trial, outcome: Outcome) -> None:
+    def on_finished(trial: Trial, record: RunRecord) -> None:
         if store:
-            store.save(trial, outcome)
-        outcomes[trial] = outcome
+            store.save(trial, record)
+        records[trial] = record
+
+    def report() -> None:
+        bar.update(len(records))
 
     try:
         if executor is None:
-            run_here(waiting, keep, options.threads, lambda: bar.update(len(outcomes)))
+            run_here(waiting, on_finished, options.threads, report)
         else:
-            run_on_workers(
-                waiting, keep, options.threads, lambda: bar.update(len(outcomes)), executor
-            )
+            run_on_workers(waiting, on_finished, options.threads, report, executor)
     except BaseException as error:
         kept = f"are kept in {store.folder}" if store else "are lost; checkpoint= would keep them"
-        if outcomes:
-            add_note(error, f"The finished runs, {len(outcomes):,} of {len(trials):,}, {kept}.")
+        if records:
+            add_note(error, f"The finished runs, {len(records):,} of {len(trials):,}, {kept}.")
         raise
     finally:
-        bar.close(len(outcomes))
+        bar.close(len(records))
 
-    _warn_of_empty_fronts(trials, outcomes)
-    return Study({trial: outcomes[trial] for trial in trials}, known_fronts)
+    _warn_of_empty_fronts(trials, records)
+    return Study({trial: records[trial] for trial in trials}, known_fronts)
 
 
 def _plan(
     problems: dict[str, BaseProblem],
-    entrants: dict[str, Entrant],
+    specs: dict[str, AlgorithmSpec],
     seeds: Sequence[int],
-    terms: Terms,
+    settings: StudySettings,
     store: "Checkpoint | None",
 ) -> list[Trial]:
     """Seed by seed, so that a mistake in any pairing shows early."""
     pairings = []
     for problem_label, problem in problems.items():
         info = describe(problem)
-        for label, entrant in entrants.items():
-            algorithm = entrant
+        for label, spec in specs.items():
+            algorithm = spec
             if not callable(algorithm):
-                algorithm = settings_for(algorithm, info.has_equalities, terms.points)
-                if (
-                    store
-                    and isinstance(algorithm, Memetic)
-                    and (is_auto(entrant) or is_auto(label))
-                ):
-                    size = DEHC.population if is_auto(entrant) else algorithm.population
+                algorithm = settings_for(algorithm, info.has_equalities, settings.points)
+                if store and isinstance(algorithm, Memetic) and (is_auto(spec) or is_auto(label)):
+                    size = DEHC.population if is_auto(spec) else algorithm.population
                     algorithm = _as_begun(algorithm, size, store.setup_of(label))
-                read_points(terms.points, algorithm, info)
+                read_points(settings.points, algorithm, info)
             pairings.append((problem_label, label, problem, algorithm))
     compiled = {label: compile_problem(problem) for label, problem in problems.items()}
     return [
-        Trial(problem_label, label, seed, problem, compiled[problem_label], algorithm, terms)
+        Trial(problem_label, label, seed, problem, compiled[problem_label], algorithm, settings)
         for seed in seeds
         for problem_label, label, problem, algorithm in pairings
     ]
@@ -179,8 +176,8 @@ def _read_references(references: object, problems: dict[str, BaseProblem]) -> di
     return fronts
 
 
-def _warn_of_empty_fronts(trials: list[Trial], outcomes: dict[Trial, Outcome]) -> None:
-    empty = [trial for trial in trials if len(outcomes[trial].front) == 0]
+def _warn_of_empty_fronts(trials: list[Trial], records: dict[Trial, RunRecord]) -> None:
+    empty = [trial for trial in trials if len(records[trial].front) == 0]
     if empty:
         warn(
             f"{len(empty):,} of {len(trials):,} runs found no feasible point, such as {empty[0]}. "

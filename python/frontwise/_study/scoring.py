@@ -8,16 +8,17 @@ import numpy as np
 from frontwise import _core, indicators
 from frontwise._problems.base import BaseProblem, describe
 from frontwise._problems.benchmark import Benchmark
-from frontwise._support import checks
+from frontwise._support import checks, former_names
 from frontwise._support.checks import Array, Mask
 
 Indicator = str | Callable[[Array, Array], float]
 
 MORE_IS_BETTER = ("hypervolume", "maximum_spread", "maximum_spread_zain")
 _WITHOUT_REFERENCE = ("spacing", "maximum_spread", "maximum_spread_zain")
+_HYPERVOLUME_REFERENCE = 1.1  # In ranges from the ideal point, so that the anchor points count.
 
 
-class Yardstick:
+class ScoreReference:
     """Plain data, so that a study can be pickled whatever its problems' functions are."""
 
     def __init__(
@@ -41,7 +42,7 @@ class Yardstick:
             self._ranges = np.where(spans > 0, spans, self._ranges)
 
     @classmethod
-    def of(cls, problem: BaseProblem, fronts: list[Array], given: Array | None) -> "Yardstick":
+    def of(cls, problem: BaseProblem, fronts: list[Array], given: Array | None) -> "ScoreReference":
         counted = max((F.shape[1] for F in fronts if len(F)), default=0)  # Perhaps by a worker.
         known = problem.pareto_front() if given is None else given
         return cls(describe(problem).senses(counted)[1], fronts, known, is_usually_scaled(problem))
@@ -64,7 +65,11 @@ class Yardstick:
         reference = self.reference * self._signs
         best = reference.min(axis=0)
         origin, unit = (best, self._ranges) if is_scaled else (0.0, 1.0)
-        target = best + 1.1 * self._ranges if indicator == "hypervolume" else reference
+        target = (
+            best + _HYPERVOLUME_REFERENCE * self._ranges
+            if indicator == "hypervolume"
+            else reference
+        )
         arguments = () if indicator in _WITHOUT_REFERENCE else ((target - origin) / unit,)
         function = indicator if callable(indicator) else getattr(indicators, indicator)
 
@@ -84,3 +89,6 @@ def is_usually_scaled(problem: BaseProblem) -> bool:
 def name_of(indicator: Indicator) -> str:
     name = indicator if isinstance(indicator, str) else getattr(indicator, "__name__", "")
     return name if name.isidentifier() else "score"
+
+
+former_names.answer_for(__name__)

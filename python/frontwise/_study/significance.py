@@ -15,6 +15,7 @@ CORRECTIONS = {
     "bonferroni": "Bonferroni's correction",
     "none": "no correction",
 }
+_MAX_EXACT_SEEDS = 50  # The exact distribution is slow to compute for large samples.
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Rule:
             return float(found.pvalue), bool(found.statistic < 0)
         # SciPy's default turns to an approximation from 9 seeds on, which loses the small p-values
         # that a correction needs.
-        is_exact = len(costs) <= 50 and len(np.unique(both)) == len(both)
+        is_exact = len(costs) <= _MAX_EXACT_SEEDS and len(np.unique(both)) == len(both)
         found = stats.mannwhitneyu(costs, others, method="exact" if is_exact else "asymptotic")
         return float(found.pvalue), bool(found.statistic < len(costs) * len(others) / 2)
 

@@ -4,20 +4,23 @@ import itertools
 import math
 from collections.abc import Callable
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
 from frontwise import indicators
 from frontwise._study import significance
-from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick, name_of
+from frontwise._study.scoring import MORE_IS_BETTER, Indicator, ScoreReference, name_of
 from frontwise._study.table import Table
-from frontwise._study.trial import Outcome, Trial
-from frontwise._support import checks
+from frontwise._study.trial import RunRecord, Trial
+from frontwise._support import checks, former_names
 from frontwise._support.checks import Array
 from frontwise._support.tables.writing import write_table
 
 _WORK = ("seconds", "n_evaluations", "n_failed")
 MEASURES = (*indicators.__all__, *_WORK)
+# Beyond these, a table's caption says that the comparison is uneven.
+_MIN_FRACTION_SPENT, _MAX_FRACTION_FAILED = 0.9, 0.01
 
 
 class Study:
@@ -31,21 +34,19 @@ class Study:
     [0, 1]. By default the benchmarks are not, as in the literature, and all other problems are.
     """
 
-    def __init__(self, outcomes: dict[Trial, Outcome], references: dict[str, Array]) -> None:
-        targets = {trial.problem_label: trial.definition for trial in outcomes}
-        self._most_points = {trial.algorithm_label: trial.max_points for trial in outcomes}
-        self._terms = next(iter(outcomes)).terms
-        self._outcomes = {
-            (t.problem_label, t.algorithm_label, t.seed): outcomes[t] for t in outcomes
-        }
+    def __init__(self, records: dict[Trial, RunRecord], references: dict[str, Array]) -> None:
+        targets = {trial.problem_label: trial.definition for trial in records}
+        self._max_points = {trial.algorithm_label: trial.max_points for trial in records}
+        self._settings = next(iter(records)).settings
+        self._records = {(t.problem_label, t.algorithm_label, t.seed): records[t] for t in records}
         self.problems = tuple(targets)
         """Their labels."""
-        self.algorithms = tuple(self._most_points)
+        self.algorithms = tuple(self._max_points)
         """Their labels."""
-        self.seeds = tuple(dict.fromkeys(trial.seed for trial in outcomes))
-        self.evaluations = self._terms.evaluations
-        self._yardsticks = {
-            label: Yardstick.of(
+        self.seeds = tuple(dict.fromkeys(trial.seed for trial in records))
+        self.evaluations = self._settings.evaluations
+        self._references = {
+            label: ScoreReference.of(
                 problem, [run.front for run in self._runs(label)], references.get(label)
             )
             for label, problem in targets.items()
@@ -57,12 +58,12 @@ class Study:
         checks.choice("algorithm", algorithm, self.algorithms)
         if seed not in self.seeds:
             raise ValueError(f"There is no seed {seed!r} among {checks.show(self.seeds)}.")
-        front = self._outcomes[problem, algorithm, seed].front
-        return front.reshape(len(front), self._yardsticks[problem].n_obj).copy()
+        front = self._records[problem, algorithm, seed].front
+        return front.reshape(len(front), self._references[problem].n_obj).copy()
 
     def reference(self, problem: str) -> Array:
         """The front that the problem's runs are measured against."""
-        return self._yardsticks[checks.choice("problem", problem, self.problems)].reference.copy()
+        return self._references[checks.choice("problem", problem, self.problems)].reference.copy()
 
     @checks.suggests_keywords
     def values(self, indicator: Indicator = "igd", *, scale: bool | None = None) -> Array:
@@ -85,7 +86,7 @@ class Study:
         values = self._for_each_run(
             lambda problem, run: [math.nan if F is None else score[problem](F) for F in run.fronts]
         )
-        return np.array(self._terms.marks), values
+        return np.array(self._settings.history_steps), values
 
     @checks.suggests_keywords
     def table(
@@ -137,9 +138,22 @@ class Study:
     ) -> None:
         """Write the `history`: a row for each run and step. The last step is the final score."""
         _, values = self.history(indicator, scale=scale)
-        keys = itertools.product(self.problems, self.algorithms, self.seeds, self._terms.marks)
+        keys = itertools.product(
+            self.problems, self.algorithms, self.seeds, self._settings.history_steps
+        )
         rows = ((*key, value) for key, value in zip(keys, values.ravel().tolist(), strict=True))
         write_table(path, ("problem", "algorithm", "seed", "evaluations", name_of(indicator)), rows)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(
+            former_names.renamed(
+                state,
+                _most_points="_max_points",
+                _terms="_settings",
+                _outcomes="_records",
+                _yardsticks="_references",
+            )
+        )
 
     def __repr__(self) -> str:
         return repr(self.table())
@@ -147,10 +161,10 @@ class Study:
     def _repr_markdown_(self) -> str:
         return self.table().to_markdown()
 
-    def _runs(self, problem: str) -> list[Outcome]:
-        return [self._outcomes[problem, a, seed] for a in self.algorithms for seed in self.seeds]
+    def _runs(self, problem: str) -> list[RunRecord]:
+        return [self._records[problem, a, seed] for a in self.algorithms for seed in self.seeds]
 
-    def _for_each_run(self, measure: Callable[[str, Outcome], object]) -> Array:
+    def _for_each_run(self, measure: Callable[[str, RunRecord], object]) -> Array:
         values = np.array(
             [[measure(p, run) for run in self._runs(p)] for p in self.problems], float
         )
@@ -160,7 +174,7 @@ class Study:
         self, indicator: Indicator, scale: bool | None
     ) -> dict[str, Callable[[Array], float]]:
         return {
-            problem: each.scorer(indicator, scale) for problem, each in self._yardsticks.items()
+            problem: each.scorer(indicator, scale) for problem, each in self._references.items()
         }
 
     def _method(self, indicator: Indicator, scale: bool | None) -> list[str]:
@@ -171,10 +185,10 @@ class Study:
         ]
         remarks = {
             "Objectives are scaled to the reference's range": [
-                problem for problem in self.problems if self._yardsticks[problem].is_scaled(scale)
+                problem for problem in self.problems if self._references[problem].is_scaled(scale)
             ],
             "The reference is the best points of all runs": [
-                problem for problem in self.problems if self._yardsticks[problem].is_pooled
+                problem for problem in self.problems if self._references[problem].is_pooled
             ],
         }
         for remark, problems in remarks.items():
@@ -185,15 +199,15 @@ class Study:
     def _caveats(self) -> list[str]:
         """What makes the comparison less than even."""
         sentences = []
-        if len(set(self._most_points.values())) > 1:
+        if len(set(self._max_points.values())) > 1:
             caps = ", ".join(
-                f"{points:,} for {label}" for label, points in self._most_points.items()
+                f"{points:,} for {label}" for label, points in self._max_points.items()
             )
             sentences.append(f"Fronts have unequal caps on their points: {caps}.")
         spent, failed = self.values("n_evaluations"), self.values("n_failed")
-        for label, minimum in zip(self.algorithms, spent.min(axis=(0, 2)), strict=True):
-            if minimum < 0.9 * self.evaluations:
-                sentences.append(f"A run of {label} was seen to spend only {minimum:,.0f}.")
-        if failed.sum() > 0.01 * spent.sum():
+        for label, fewest in zip(self.algorithms, spent.min(axis=(0, 2)), strict=True):
+            if fewest < _MIN_FRACTION_SPENT * self.evaluations:
+                sentences.append(f"A run of {label} was seen to spend only {fewest:,.0f}.")
+        if failed.sum() > _MAX_FRACTION_FAILED * spent.sum():
             sentences.append(f"{failed.sum() / spent.sum():.0%} of all evaluations failed.")
         return sentences

@@ -18,13 +18,13 @@ from frontwise._problems.notes import add_note
 from frontwise._result import Result
 from frontwise._solving.identity import check_points_among
 from frontwise._solving.search import Limits, Search
-from frontwise._study.entrants import OwnAlgorithm
-from frontwise._support import checks
+from frontwise._study.arguments import UserAlgorithm
+from frontwise._support import checks, former_names
 from frontwise._support.checks import Array
 
 
 @dataclass(frozen=True)
-class Terms:
+class StudySettings:
     """What is equal for all runs."""
 
     evaluations: int
@@ -33,20 +33,24 @@ class Terms:
     skip_errors: bool
 
     @property
-    def marks(self) -> list[int]:
+    def history_steps(self) -> list[int]:
         """The evaluations at which the front is noted. The last one is the budget."""
-        return [-(-self.evaluations * step // self.history) for step in range(1, self.history + 1)]
+        steps = range(1, self.history + 1)
+        return [-(-self.evaluations * step // self.history) for step in steps]
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class RunRecord:
     fronts: list[Array | None]
-    """The objectives at each mark; None if the algorithm did not tell. The last is never None."""
+    """The objectives at each history step; None if a user's algorithm yielded nothing there."""
     seconds: float
     n_evaluations: int
     n_failed: int
     check_points: Array
     """X, F, G and H of a few points, to notice a changed problem by. No row if all failed."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(former_names.renamed(state, witnesses="check_points"))
 
     @property
     def front(self) -> Array:
@@ -63,47 +67,47 @@ class Trial:
     definition: BaseProblem
     """For what is public: a user's own algorithm, and the known front."""
     problem: CompiledProblem
-    algorithm: Algorithm | OwnAlgorithm
-    terms: Terms
+    algorithm: Algorithm | UserAlgorithm
+    settings: StudySettings
 
     def __str__(self) -> str:
         return f"{self.algorithm_label} on {self.problem_label} with seed {self.seed}"
 
     @property
     def max_points(self) -> int:
-        """What the front is capped at. An algorithm of one's own has the usual population."""
+        """What the front is capped at. A user's algorithm has the default population size."""
         if not isinstance(self.algorithm, Algorithm):
-            return self.terms.points or Algorithm.population
-        wanted = self.terms.points or self.algorithm.population
+            return self.settings.points or Algorithm.population
+        wanted = self.settings.points or self.algorithm.population
         has_archive = traits_of(self.algorithm).has_archive
         return wanted if has_archive else min(wanted, self.algorithm.population)
 
-    def run(self, threads: int, report: Callable[[], None]) -> Outcome:
+    def run(self, threads: int, report: Callable[[], None]) -> RunRecord:
         """`report` is called now and then, and may stop the run by raising."""
         try:
             if isinstance(self.algorithm, Algorithm):
                 return self._run_built_in(self.algorithm, threads, report)
-            return self._run_own(self.algorithm)
+            return self._run_users(self.algorithm)
         except Exception as error:
             add_note(error, f"Raised in the run of {self}.")
             raise
 
     def _run_built_in(
-        self, settings: Algorithm, threads: int, report: Callable[[], None]
-    ) -> Outcome:
-        problem, terms = self.problem, self.terms
+        self, algorithm: Algorithm, threads: int, report: Callable[[], None]
+    ) -> RunRecord:
+        problem, settings = self.problem, self.settings
         evaluator, points = problem.evaluators.new(), self.max_points
-        limits, dimensions = Limits(terms.evaluations), evaluator.native.dimensions()
+        limits, dimensions = Limits(settings.evaluations), evaluator.native.dimensions()
         search = Search(
-            problem, settings, limits, dimensions=dimensions, points=points, seed=self.seed
+            problem, algorithm, limits, dimensions=dimensions, points=points, seed=self.seed
         )
         fronts: list[Array | None] = []
-        for mark in terms.marks:
+        for step in settings.history_steps:
             search.advance(
                 evaluator,
-                pause_at=mark,
+                pause_at=step,
                 threads=threads,
-                skip_errors=terms.skip_errors,
+                skip_errors=settings.skip_errors,
                 report=report,
             )
             run = search.flushed()
@@ -113,50 +117,48 @@ class Trial:
         evaluator.warn_of_trouble()
         if len(X) == 0:
             X, (F, G, H, _) = run.least_infeasible()
-        return Outcome(
+        return RunRecord(
             fronts, seconds, run.evaluations, run.failures, check_points_among(X, F, G, H)
         )
 
-    def _run_own(self, function: OwnAlgorithm) -> Outcome:
-        budget, marks = (
-            EvaluationBudget(self.terms.evaluations, self.terms.skip_errors),
-            self.terms.marks,
-        )
+    def _run_users(self, function: UserAlgorithm) -> RunRecord:
+        budget = EvaluationBudget(self.settings.evaluations, self.settings.skip_errors)
+        history_steps = self.settings.history_steps
         # Counting the objectives can take an evaluation, which is not charged.
         with contextlib.suppress(*([Exception] if budget.skips_errors else [])):
             _ = self.definition.n_obj
         counting = with_budget(self.definition, budget)
 
         started = time.perf_counter()
-        noted: list[Array] = []  # The decision vectors at each mark so far.
-        answer = function(counting, self.terms.evaluations, self.seed)
+        noted: list[Array] = []  # The decision vectors at each step so far.
+        answer = function(counting, self.settings.evaluations, self.seed)
         if isinstance(answer, Iterator):
-            steps, answer = _with_return_value(answer), None
-            for answer in steps:
-                if due := sum(mark <= budget.spent for mark in marks[:-1]) - len(noted):
+            answers, answer = _with_return_value(answer), None
+            for answer in answers:
+                if due := sum(step <= budget.spent for step in history_steps[:-1]) - len(noted):
                     noted += [self._vectors(answer)] * due
         seconds = time.perf_counter() - started
 
         F, check_points = self._front_of(self._vectors(answer))
         fronts: list[Array | None] = [self._front_of(X)[0] for X in noted]
         # An algorithm that has stopped early stands still from then on.
-        fronts += [F if mark >= budget.spent else None for mark in marks[len(fronts) :]]
-        return Outcome(fronts, seconds, budget.spent, budget.failed, check_points)
+        fronts += [F if step >= budget.spent else None for step in history_steps[len(fronts) :]]
+        return RunRecord(fronts, seconds, budget.spent, budget.failed, check_points)
 
     def _vectors(self, answer: Any) -> Array:
         problem, label = self.problem, f"the decision vectors from {self.algorithm_label!r}"
         given = checks.floats(label, answer.X if isinstance(answer, Result) else answer)
         X = read_candidates(problem, label, given if given.size else np.empty((0, problem.n_var)))
-        if len(X) > self.terms.evaluations:
+        if len(X) > self.settings.evaluations:
             raise ValueError(
                 f"{self.algorithm_label!r} gave {len(X):,} decision vectors, more than a budget of "
-                f"{self.terms.evaluations:,} can have evaluated."
+                f"{self.settings.evaluations:,} can have evaluated."
             )
         return round_integers(problem, X)
 
     def _front_of(self, X: Array) -> tuple[Array, Array]:
         """The objectives of the front, as `solve` would give them, and its check points."""
-        values = self.problem.evaluate(X, 1, self.terms.skip_errors)
+        values = self.problem.evaluate(X, 1, self.settings.skip_errors)
         kept = np.flatnonzero(values.CV == 0)
         if len(kept):
             costs = np.where(self.problem.maximize, -values.F, values.F)
@@ -168,11 +170,14 @@ class Trial:
         )
 
 
-def _with_return_value(steps: Iterator[Any]) -> Iterator[Any]:
+def _with_return_value(answers: Iterator[Any]) -> Iterator[Any]:
     """What a generator yields, and then what it returns, if anything."""
     while True:
         try:
-            yield next(steps)
+            yield next(answers)
         except StopIteration as end:
             yield from () if end.value is None else (end.value,)
             return
+
+
+former_names.answer_for(__name__)

@@ -29,6 +29,9 @@ FORMER_NAMES = {
     "_registry.list_problems": "_problems.registry.list_problems",
     "_registry.register_problem": "_problems.registry.register_problem",
     "_storage.results.load": "_result.storage.results.load",
+    "_study.scoring.Yardstick": "_study.scoring.ScoreReference",
+    "_study.trial.Outcome": "_study.trial.RunRecord",
+    "_study.trial.Terms": "_study.trial.StudySettings",
     "_tables.reading.read_front": "_support.tables.reading.read_front",
     "_tracing.cache.CompilationCache": "_problems.cache.CompilationCache",
     "_warnings.IntegrationWarning": "_support.warnings.IntegrationWarning",
@@ -47,6 +50,11 @@ def former_module(module: str) -> ModuleSpec | None:
         return None
     loader: Any = _Loader()
     return ModuleSpec(module, loader, is_package=True)
+
+
+def renamed(state: dict[str, Any], **today: str) -> dict[str, Any]:
+    """For `__setstate__`. Each keyword is an attribute's former name."""
+    return {today.get(name, name): value for name, value in state.items()}
 
 
 def relocated_front(load: Callable[[], Any] | None) -> Callable[[], Any] | None:

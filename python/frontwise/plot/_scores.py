@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from frontwise import indicators
 from frontwise._result import Result
-from frontwise._study.scoring import MORE_IS_BETTER, Indicator, Yardstick, name_of
+from frontwise._study.scoring import MORE_IS_BETTER, Indicator, ScoreReference, name_of
 from frontwise._study.study import Study
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
@@ -152,8 +152,10 @@ def _runs_over_time(
     if indicator is None:
         is_quick = len(maximize) <= size_limits.QUICK_HYPERVOLUME
         indicator = "hypervolume" if known is None and is_quick else "igd"
-    yardstick = Yardstick(maximize, [each.F for each in lasts], known, is_usually_scaled=True)
-    score = yardstick.scorer(indicator, scale)
+    reference_front = ScoreReference(
+        maximize, [each.F for each in lasts], known, is_usually_scaled=True
+    )
+    score = reference_front.scorer(indicator, scale)
 
     drawn, all_scores = panels(1, axes), []
     for number, (label, run) in enumerate(runs.items()):

@@ -74,8 +74,8 @@ class Table:
             row["f_min"] = F.min() if len(F) else "-"
         elif not self._indicators:
             moved = {} if self._last is None else movements(self._last, F)
-            maximum = max(moved, key=moved.__getitem__, default="-")
-            row |= {"eps": moved.get(maximum, "-"), "indicator": maximum}
+            largest = max(moved, key=moved.__getitem__, default="-")
+            row |= {"eps": moved.get(largest, "-"), "indicator": largest}
 
         widths = [6, 8, 6, *[13] * (len(row) - 3)]
         if self._last is None:

@@ -161,8 +161,8 @@ class Mutation(Operator):
         self.prob_var = None if prob_var is None else checks.number("prob_var", prob_var, 0, 1)
 
     def get_prob_var(self, problem: Any, size: Any = None) -> Any:
-        fraction = min(0.5, 1 / problem.n_var) if self.prob_var is None else self.prob_var
-        return fraction if size is None else np.full(size, fraction)
+        probability = min(0.5, 1 / problem.n_var) if self.prob_var is None else self.prob_var
+        return probability if size is None else np.full(size, probability)
 
     def do(self, problem: Any, pop: Population, **kwargs: Any) -> Population:
         X, random = pop.get("X"), kwargs.setdefault("random_state", np.random.default_rng())

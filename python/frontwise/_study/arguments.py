@@ -14,8 +14,8 @@ from frontwise._solving.request import read_seed
 from frontwise._support import checks
 
 T = TypeVar("T")
-OwnAlgorithm = Callable[[BaseProblem, int, int], Any]
-Entrant = str | Algorithm | OwnAlgorithm
+UserAlgorithm = Callable[[BaseProblem, int, int], Any]
+AlgorithmSpec = str | Algorithm | UserAlgorithm
 
 _MAX_SEEDS = 100_000
 
@@ -24,7 +24,7 @@ def read_problems(problems: Any) -> dict[str, BaseProblem]:
     return _labelled("problems", problems, read_problem, _problem_label)
 
 
-def read_algorithms(algorithms: Any) -> dict[str, Entrant]:
+def read_algorithms(algorithms: Any) -> dict[str, AlgorithmSpec]:
     return _labelled("algorithms", algorithms, _read_algorithm, _algorithm_label)
 
 
@@ -70,15 +70,15 @@ def _problem_label(problem: object, place: int) -> str:
     return problem if isinstance(problem, str) else f"problem {place}"
 
 
-def _read_algorithm(algorithm: Any) -> Entrant:
+def _read_algorithm(algorithm: Any) -> AlgorithmSpec:
     if isinstance(algorithm, type):
         raise TypeError(f"An algorithm is a class. Did you mean {algorithm.__name__}()?")
     if callable(algorithm):
         checks.takes("An algorithm of your own", algorithm, ("problem", "evaluations", "seed"))
     else:
         settings_for(algorithm, has_equalities=False)  # Only to check: "auto" awaits the problem.
-    entrant: Entrant = algorithm
-    return entrant
+    spec: AlgorithmSpec = algorithm
+    return spec
 
 
 def _algorithm_label(algorithm: object, place: int) -> str:
