@@ -18,8 +18,9 @@ namespace py = pybind11;
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 void register_pareto(py::module_& module);
-void register_tape(py::module_& module);
+void register_graph(py::module_& module);
 void register_problems(py::module_& module);
+void register_ocp(py::module_& module);
 void register_search(py::module_& module);
 void register_operators(py::module_& module);
 void register_nlp(py::module_& module);
@@ -94,6 +95,14 @@ inline py::tuple to_arrays(const Matrix& values, const Dimensions& dimensions,
       to_array(all.columns(dimensions.objectives, dimensions.inequalities)),
       to_array(all.columns(dimensions.objectives + dimensions.inequalities, dimensions.equalities)),
       to_array(violations));
+}
+
+inline py::tuple with_violations(const Evaluations& out, double equality_tolerance) {
+  std::vector<double> violations(out.values.rows());
+  for (size_t i = 0; i < violations.size(); ++i) {
+    violations[i] = violation(out.values[i], out.dimensions, equality_tolerance);
+  }
+  return to_arrays(out.values, out.dimensions, violations);
 }
 
 // A function's output has the wrong form. That is a fault of the problem, not of one candidate, so

@@ -36,8 +36,9 @@ PYBIND11_MODULE(_core, module) {
     return names;
   });
   bindings::register_pareto(module);
-  bindings::register_tape(module);
+  bindings::register_graph(module);
   bindings::register_problems(module);
+  bindings::register_ocp(module);
   bindings::register_search(module);
   bindings::register_operators(module);
   bindings::register_nlp(module);

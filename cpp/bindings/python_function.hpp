@@ -15,7 +15,7 @@ class PythonFunction {
   // The input at `first` as a float, or `second` inputs from there as an array.
   using Argument = std::pair<size_t, std::optional<size_t>>;
 
-  // Each of `parts` is a Part of _tracing/part.py, or None for a zero.
+  // Each of `parts` is a TracedFunction of the tracer, or None for a zero.
   PythonFunction(std::vector<Argument> arguments, const std::vector<py::object>& parts)
       : arguments_(std::move(arguments)) {
     for (const py::object& part : parts) {

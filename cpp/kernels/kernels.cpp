@@ -8,12 +8,15 @@
 namespace frontwise::FRONTWISE_ISA {
 namespace {
 
-std::unique_ptr<Integrator> make_integrator(const OdeModel& model, const Linearisation* linear) {
-  if (linear != nullptr) return std::make_unique<BlockIntegrator<Rosenbrock>>(model, *linear);
-  if (model.stepping.method == Method::rk4) {
-    return std::make_unique<BlockIntegrator<RungeKutta<ClassicalRk4>>>(model);
+std::unique_ptr<Integrator> make_integrator(const OdeSystem& system,
+                                            const IntegratorOptions& options,
+                                            const Linearisation* linear) {
+  if (linear != nullptr)
+    return std::make_unique<BlockIntegrator<Rosenbrock>>(system, options, *linear);
+  if (options.method == Method::rk4) {
+    return std::make_unique<BlockIntegrator<RungeKutta<ClassicalRk4>>>(system, options);
   }
-  return std::make_unique<BlockIntegrator<RungeKutta<DormandPrince>>>(model);
+  return std::make_unique<BlockIntegrator<RungeKutta<DormandPrince>>>(system, options);
 }
 
 void apply(const Function& function, MatrixView inputs, double* outputs) {

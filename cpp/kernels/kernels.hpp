@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ode/integrator.hpp"
-#include "ode/model.hpp"
+#include "ode/system.hpp"
 #include "tape/tape.hpp"
 
 namespace frontwise {
@@ -14,9 +14,9 @@ namespace frontwise {
 struct Kernels {
   std::string_view name;
   size_t width;  // Lanes in one vector register.
-  // The model has to outlive the integrator.
-  // With `linear`, that of the stiff method.
-  std::unique_ptr<Integrator> (*make_integrator)(const OdeModel& model,
+  // The system has to outlive the integrator. With `linear`, that of the stiff method.
+  std::unique_ptr<Integrator> (*make_integrator)(const OdeSystem& system,
+                                                 const IntegratorOptions& options,
                                                  const Linearisation* linear);
   // Row i of `outputs` becomes the function of row i of `inputs`.
   void (*apply)(const Function& function, MatrixView inputs, double* outputs);

@@ -2,55 +2,43 @@
 #pragma once
 
 #include <atomic>
-#include <cstdint>
 
-#include "common/matrix.hpp"
 #include "common/watchdog.hpp"
+#include "ode/job.hpp"
 
 namespace frontwise {
 
-enum class JobStatus : std::uint8_t {
-  finished,
-  finished_stiff,  // Accurate, but stability kept the steps small.
-  not_finite,      // No step, however short, avoids a NaN or an infinity.
-  step_too_small,  // The solution blows up.
-  step_limit,
-  too_stiff,  // Stability keeps the steps too small to finish within the limit.
-};
-
-inline bool has_finished(JobStatus outcome) {
-  return outcome == JobStatus::finished || outcome == JobStatus::finished_stiff;
-}
-
-// A path constraint's peak has a kink wherever two places are equally high, as they are at most
-// optima. These pieces of it are smooth: each segment's first value, last value and highest summit.
+// The maximum of a path constraint has a kink wherever two times attain it, as they do at most
+// optima. Its grid constraints are smooth: the first value, the last value and the highest local
+// maximum of each segment.
 inline constexpr size_t kGridConstraintsPerSegment = 3;
 
-// Asks for the rows (t, x, u) of one simulation.
+// Asks for the rows (t, x, u) of one job.
 struct Recording {
-  std::vector<double> times;  // Sorted, within the simulated span.
+  std::vector<double> times;  // Sorted, within the job's span.
   bool with_steps = false;    // Also a row wherever a step starts.
   Matrix rows;
 };
 
-// Candidates to simulate. Several integrators may work through one batch at the same time.
-struct Batch {
-  MatrixView x;
-  Indices rows;  // Those of `x` that are to be simulated.
-  Matrix ends;   // See OdeModel::end_columns.
-  std::vector<JobStatus> outcomes;
-  // If wanted: the pieces of each path constraint, which must be NaN at first.
-  Matrix* grid_constraints = nullptr;
+// Jobs to run, and their results, a row each. Several integrators may work through one batch at
+// once.
+struct JobBatch {
+  const JobSource* source = nullptr;
+  Indices pending;  // The jobs that are to be run.
+  Matrix ends;      // See OdeSystem::end_columns.
+  std::vector<JobStatus> statuses;
+  // Those of one path constraint after another, by segment; NaN at first. No columns if not wanted.
+  Matrix grid_constraints;
   Recording* recording = nullptr;  // For a batch of one.
-  std::atomic<size_t> next{0};
-  std::atomic<size_t> steps{0};  // Attempted, over all candidates.
+  std::atomic<size_t> next{0};     // In `pending`.
+  std::atomic<size_t> steps{0};    // Attempted, over all jobs.
 };
 
 class Integrator {
  public:
   virtual ~Integrator() = default;
-  // Takes candidates from the batch until none is left, at most `lanes` at a time.
-  virtual void run(Batch& batch, size_t lanes, Watchdog& watchdog) = 0;
+  // Takes jobs from the batch until none is left, at most `lanes` at a time.
+  virtual void run(JobBatch& batch, size_t lanes, Watchdog& watchdog) = 0;
 };
 
 }  // namespace frontwise

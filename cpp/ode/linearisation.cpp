@@ -29,18 +29,32 @@ std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows) {
   return pattern;
 }
 
-std::shared_ptr<const Linearisation> linearise(const OdeModel& model) {
-  const size_t states = model.states();
-  Indices inputs = first_indices(1 + states);
-  for (size_t c = 0; c < model.controls.size(); ++c) {
-    if (model.controls[c].shape == Shape::linear) inputs.push_back(1 + states + c);
+// Nothing if there is no tape, or if that of the Jacobian would be too long.
+std::optional<CompiledJacobian> exact_jacobian(const OdeSystem& system) {
+  if (!system.rhs.tape) return std::nullopt;
+  Graph graph = system.rhs.tape->graph->extensible();
+  Indices inputs = first_indices(1 + system.states);
+  for (size_t c = 0; c < system.controls.size(); ++c) {
+    if (system.controls[c].is_linear) inputs.push_back(1 + system.states + c);
   }
-  std::optional<Jacobian> jacobian;
-  if (model.rates.graph) jacobian = differentiate(*model.rates.graph, inputs);
+  NodeIds variables;
+  for (const size_t input : inputs) variables.push_back(graph.inputs()[input]);
+  try {
+    auto [sparsity, entries] = jacobian(graph, system.rhs.tape->nodes, variables);
+    for (Nonzero& entry : sparsity) entry.column = inputs[entry.column];
+    return CompiledJacobian{std::move(sparsity),
+                            compile(std::move(graph), entries, entries.size())};
+  } catch (const GraphTooLarge&) {
+    return std::nullopt;
+  }
+}
 
-  std::vector<std::set<size_t>> rows(model.rates.outputs);
+std::shared_ptr<const Linearisation> linearise(const OdeSystem& system) {
+  const size_t states = system.states;
+  std::optional<CompiledJacobian> jacobian = exact_jacobian(system);
+  std::vector<std::set<size_t>> rows(system.rhs.outputs);
   if (jacobian) {
-    for (const auto& [output, input] : jacobian->places) {
+    for (const auto& [output, input] : jacobian->sparsity) {
       if (input >= 1 && input <= states) rows[output].insert(input - 1);
     }
   } else {
@@ -61,9 +75,9 @@ size_t LuPattern::position(size_t row, size_t column) const {
       std::lower_bound(first + row_starts[row], first + row_starts[row + 1], column) - first);
 }
 
-const Linearisation* linearisation_of(const OdeModel& model) {
-  OdeModel::Cache& cache = *model.cache;
-  std::call_once(cache.once, [&] { cache.linearisation = linearise(model); });
+const Linearisation* linearisation_of(const OdeSystem& system) {
+  OdeSystem::Cache& cache = *system.cache;
+  std::call_once(cache.once, [&] { cache.linearisation = linearise(system); });
   return cache.linearisation.get();
 }
 

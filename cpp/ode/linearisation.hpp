@@ -1,8 +1,8 @@
 // What the stiff method needs beyond the model: its Jacobian, and the shape of the linear systems.
 #pragma once
 
-#include "ode/model.hpp"
-#include "tape/derivative.hpp"
+#include "graph/derivative.hpp"
+#include "ode/system.hpp"
 
 namespace frontwise {
 
@@ -16,13 +16,19 @@ struct LuPattern {
   size_t position(size_t row, size_t column) const;
 };
 
+struct CompiledJacobian {
+  std::vector<Nonzero> sparsity;  // The columns are inputs of the right-hand side.
+  Function entries;
+};
+
 struct Linearisation {
-  // Of the rates, by time, states and linear controls. Without a tape, it is taken by differences.
-  std::optional<Jacobian> jacobian;
+  // Of the right-hand side, by time, states and linear controls. Without a tape, it is taken by
+  // differences.
+  std::optional<CompiledJacobian> jacobian;
   LuPattern pattern;  // Of I - J, over the states and the quadratures.
 };
 
 // Made when first needed, and shared by all threads. Null if the factors would be too large.
-const Linearisation* linearisation_of(const OdeModel& model);
+const Linearisation* linearisation_of(const OdeSystem& system);
 
 }  // namespace frontwise

@@ -1,53 +1,56 @@
-// Follows the highest value of each path constraint, between the steps too.
+// Follows the maximum of each path constraint, between the steps too: each step's dense output is
+// sampled, and a local maximum among the samples is refined by golden-section search.
 #pragma once
 
-#include "ode/peak.hpp"
+#include "ode/golden_section.hpp"
 #include "ode/stepper.hpp"
 
 namespace frontwise::FRONTWISE_ISA {
 
 template <class Scheme>
 class PathMonitor {
-  // Where a step is sampled. The pairs at its ends reveal a peak just inside it.
-  static constexpr std::array<double, 6> kShares = {0.0, 1e-4, 1.0 / 3, 2.0 / 3, 1.0 - 1e-4, 1.0};
-  using Samples = std::array<Row, kShares.size()>;
+  // Where a step is sampled. The pairs at its ends reveal a maximum just inside it.
+  static constexpr std::array<double, 6> kFractions = {0.0,     1e-4,       1.0 / 3,
+                                                       2.0 / 3, 1.0 - 1e-4, 1.0};
+  using Samples = std::array<Row, kFractions.size()>;
 
  public:
-  PathMonitor(const OdeModel& model, Scheme& stepper)
-      : model_(model),
+  PathMonitor(const OdeSystem& system, const IntegratorOptions& options, Scheme& stepper)
+      : system_(system),
+        options_(options),
         stepper_(stepper),
-        sampled_(model.path.outputs),
-        path_(model.path, {{sampled_.data(), 1}}),
-        samples_(model.path.outputs),
-        peaks_(model.path.outputs) {}
+        sampled_(system.path.outputs),
+        path_(system.path, {{sampled_.data(), 1}}),
+        samples_(system.path.outputs),
+        maxima_(system.path.outputs) {}
 
-  double peak(size_t constraint, size_t lane) const { return peaks_[constraint][lane]; }
+  double path_maximum(size_t constraint, size_t lane) const { return maxima_[constraint][lane]; }
 
   void start(size_t lane) {
-    for (Row& peak : peaks_) peak[lane] = -kInfinity;
+    for (Row& maximum : maxima_) maximum[lane] = -kInfinity;
   }
 
   void move_lane(size_t from, size_t to) {
-    for (Row& peak : peaks_) peak[to] = peak[from];
+    for (Row& maximum : maxima_) maximum[to] = maximum[from];
   }
 
   // Needs the stepper's interpolant.
   void observe(LaneSet accepted, size_t lanes) {
     take_samples(lanes);
-    for (size_t j = 0; j < peaks_.size(); ++j) {
+    for (size_t j = 0; j < maxima_.size(); ++j) {
       for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
         const Mask counts = mask_of(accepted, pack);
         for (const Row& sample : samples_[j]) {
           // An interpolated state can stray just outside the model's domain; its NaN is skipped.
           const Pack value = sample.get(pack);
-          peaks_[j].set_where(pack, counts & (value > peaks_[j].get(pack)), value);
+          maxima_[j].set_where(pack, counts & (value > maxima_[j].get(pack)), value);
         }
-        for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+        for (size_t s = 1; s + 1 < kFractions.size(); ++s) {
           const Pack middle = samples_[j][s].get(pack);
-          const Mask is_summit =
+          const Mask is_local_maximum =
               (middle > samples_[j][s - 1].get(pack)) & (middle >= samples_[j][s + 1].get(pack));
-          for_each_lane(lanes_of(counts & is_summit, pack), [&](size_t lane) {
-            peaks_[j][lane] = summit(j, s, lane, peaks_[j][lane]);
+          for_each_lane(lanes_of(counts & is_local_maximum, pack), [&](size_t lane) {
+            maxima_[j][lane] = local_maximum(j, s, lane, maxima_[j][lane]);
           });
         }
       }
@@ -55,15 +58,15 @@ class PathMonitor {
   }
 
   // After `observe`. Those of the next constraint stand `stride` further on.
-  void note_grid_constraints(size_t lane, double* grid_constraints, size_t stride) {
+  void update_grid_constraints(size_t lane, double* grid_constraints, size_t stride) {
     for (size_t j = 0; j < samples_.size(); ++j, grid_constraints += stride) {
       const Samples& samples = samples_[j];
       if (std::isnan(grid_constraints[0])) grid_constraints[0] = samples.front()[lane];
       grid_constraints[1] = samples.back()[lane];
-      for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+      for (size_t s = 1; s + 1 < kFractions.size(); ++s) {
         const double middle = samples[s][lane];
         if (middle > samples[s - 1][lane] && middle >= samples[s + 1][lane]) {
-          grid_constraints[2] = std::fmax(grid_constraints[2], summit(j, s, lane, middle));
+          grid_constraints[2] = std::fmax(grid_constraints[2], local_maximum(j, s, lane, middle));
         }
       }
     }
@@ -71,39 +74,42 @@ class PathMonitor {
 
  private:
   void take_samples(size_t lanes) {
-    const size_t first_component = model_.states() + model_.integrals();
+    const size_t first_component = system_.states + system_.integrals();
     for (size_t j = 0; j < samples_.size(); ++j) {
-      samples_[j].front() = stepper_.start_rate(first_component + j);
-      samples_[j].back() = stepper_.end_rate(first_component + j);
+      samples_[j].front() = stepper_.first_derivative(first_component + j);
+      samples_[j].back() = stepper_.last_derivative(first_component + j);
     }
-    for (size_t s = 1; s + 1 < kShares.size(); ++s) {
+    for (size_t s = 1; s + 1 < kFractions.size(); ++s) {
       for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
-        stepper_.interpolate(pack, Pack(kShares[s]), path_.inputs(), pack);
+        stepper_.interpolate(pack, Pack(kFractions[s]), path_.inputs(), pack);
       }
       path_.run(lanes);
       for (size_t j = 0; j < samples_.size(); ++j) samples_[j][s] = sampled_[j];
     }
   }
 
-  // Near the sample `middle`; or `peak`, if that is higher.
-  double summit(size_t constraint, size_t middle, size_t lane, double peak) {
-    const auto sample = [&](size_t s) { return Sample{kShares[s], samples_[constraint][s][lane]}; };
-    const auto height = [&](double share) {
-      stepper_.interpolate(lane / kWidth, Pack(share), path_.inputs(), 0);
+  // Near the sample `middle`; or `known`, if that is higher.
+  double local_maximum(size_t constraint, size_t middle, size_t lane, double known) {
+    const auto sample = [&](size_t s) {
+      return Sample{kFractions[s], samples_[constraint][s][lane]};
+    };
+    const auto constraint_at = [&](double fraction) {
+      stepper_.interpolate(lane / kWidth, Pack(fraction), path_.inputs(), 0);
       path_.run(lane % kWidth + 1);
       return sampled_[constraint][lane % kWidth];
     };
     const Bracket bracket{sample(middle - 1), sample(middle), sample(middle + 1)};
-    const double tolerance = model_.stepping.atol + model_.stepping.rtol * std::abs(peak);
-    return std::max(peak, climb(bracket, height, peak, tolerance));
+    const double tolerance = options_.atol + options_.rtol * std::abs(known);
+    return std::max(known, maximise_in_bracket(bracket, constraint_at, known, tolerance));
   }
 
-  const OdeModel& model_;
+  const OdeSystem& system_;
+  IntegratorOptions options_;
   Scheme& stepper_;
   Rows sampled_;
   LaneFunction path_;
   std::vector<Samples> samples_;
-  Rows peaks_;
+  Rows maxima_;
 };
 
 }  // namespace frontwise::FRONTWISE_ISA

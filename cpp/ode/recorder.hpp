@@ -8,10 +8,10 @@ namespace frontwise::FRONTWISE_ISA {
 
 // Adds the rows that fall into the step just accepted. Needs the stepper's interpolant.
 template <class Scheme>
-void record_step(Scheme& stepper, const OdeModel& model, double final_time, Recording& recording) {
+void record_step(Scheme& stepper, const OdeSystem& system, double job_end, Recording& recording) {
   const double start = stepper.t[0];
   const double end = stepper.t_new[0];
-  Rows point(model.rates.inputs);
+  Rows point(system.rhs.inputs);
   const auto add_row = [&](double time) {
     stepper.interpolate(0, Pack(time == end ? 1.0 : (time - start) / stepper.h[0]), point.data(),
                         0);
@@ -24,7 +24,7 @@ void record_step(Scheme& stepper, const OdeModel& model, double final_time, Reco
   auto next = std::lower_bound(times.begin(), times.end(), start);
   if (recording.with_steps && (next == times.end() || *next != start)) add_row(start);
   // A time at the step's end belongs to the next step, so controls are continuous from the right.
-  for (; next != times.end() && (*next < end || end == final_time); ++next) add_row(*next);
+  for (; next != times.end() && (*next < end || end == job_end); ++next) add_row(*next);
 }
 
 }  // namespace frontwise::FRONTWISE_ISA

@@ -1,5 +1,6 @@
-// One step of a linearly implicit method, for stiff models: each stage solves a linear system in
-// the Jacobian, and nothing iterates, so all lanes do the same work.
+// One step of a Rosenbrock method, for stiff models; tableau.hpp has its formula and source. Each
+// stage solves a linear system in the Jacobian, and nothing iterates, so all lanes do the same
+// work.
 #pragma once
 
 #include "ode/lane_lu.hpp"
@@ -15,17 +16,17 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
   static constexpr bool kAdaptive = true;
   static constexpr bool kImplicit = true;
 
-  Rosenbrock(const OdeModel& model, const Linearisation& linear)
-      : Stepper(model),
+  Rosenbrock(const OdeSystem& system, const IntegratorOptions& options, const Linearisation& linear)
+      : Stepper(system, options),
         linear_(linear),
-        system_(linear.pattern),
-        drift_(components_),
+        matrix_(linear.pattern),
+        dfdt_(components_),
         increments_(kStages * components_),
-        entries_(linear.jacobian ? linear.jacobian->places.size() : 0) {
+        entries_(linear.jacobian ? linear.jacobian->sparsity.size() : 0) {
     if (!linear.jacobian) return;
     jacobian_.emplace(linear.jacobian->entries,
                       std::vector<LaneFunction::Destination>{{entries_.data(), 1}});
-    for (const auto& [output, input] : linear.jacobian->places) {
+    for (const auto& [output, input] : linear.jacobian->sparsity) {
       positions_.push_back(is_state(input) ? linear.pattern.position(output, input - 1) : kNone);
     }
   }
@@ -38,26 +39,26 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
       per_step_.set(p, 1.0 / h.get(p));
       diagonal.set(p, per_step_.get(p) / Rodas::gamma);
     }
-    system_.set_to_diagonal(diagonal);
+    matrix_.set_to_diagonal(diagonal);
     load_start(lanes);
     if (jacobian_) {
       subtract_exact_jacobian(*jacobian_, lanes);
     } else {
       subtract_differences(lanes);
     }
-    system_.factor(packs);
+    matrix_.factor(packs);
 
     for (size_t stage = 0; stage < kStages; ++stage) {
       solve_stage(stage, packs);
       move_to_stage(stage + 1, packs);
-      rates_.run(lanes, stage);
+      rhs_.run(lanes, stage);
     }
   }
 
   // The last increment is the difference from the embedded solution.
   Pack squared_error(size_t pack) const {
     return mean_square_error(pack, [&](size_t i) {
-      return increments(kStages - 1)[i].get(pack) + end_rate(i).get(pack) * 0.0;
+      return increments(kStages - 1)[i].get(pack) + last_derivative(i).get(pack) * 0.0;
     });
   }
   // The error of the embedded solution goes as the step to the fourth.
@@ -85,22 +86,22 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
     return total;
   }
 
-  // An infinite slope, as that of a square root at 0, is left to the error control.
+  // An infinite derivative, as that of a square root at 0, is left to the error control.
   static Pack if_finite(Pack x) { return xsimd::select(xsimd::abs(x) < kInfinity, x, Pack(0.0)); }
 
   void subtract_exact_jacobian(LaneFunction& jacobian, size_t lanes) {
-    std::copy_n(rates_.inputs(), model_.rates.inputs, jacobian.inputs());
+    std::copy_n(rhs_.inputs(), system_.rhs.inputs, jacobian.inputs());
     jacobian.run(lanes);
-    std::fill(drift_.begin(), drift_.end(), Row());
+    std::fill(dfdt_.begin(), dfdt_.end(), Row());
     for (size_t k = 0; k < entries_.size(); ++k) {
-      const auto [output, input] = linear_.jacobian->places[k];  // NOLINT(*-optional-access)
+      const auto [output, input] = linear_.jacobian->sparsity[k];  // NOLINT(*-optional-access)
       for (size_t p = 0; p < packs_for(lanes); ++p) {
         const Pack entry = if_finite(entries_[k].get(p));
         if (is_state(input)) {
-          system_[positions_[k]].set(p, system_[positions_[k]].get(p) - entry);
+          matrix_[positions_[k]].set(p, matrix_[positions_[k]].get(p) - entry);
         } else {
           const Pack speed = input == 0 ? Pack(1.0) : slope_of(input).get(p);
-          drift_[output].set(p, xsimd::fma(entry, speed, drift_[output].get(p)));
+          dfdt_[output].set(p, xsimd::fma(entry, speed, dfdt_[output].get(p)));
         }
       }
     }
@@ -108,34 +109,35 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
 
   // The model's values go into the second stage, which is free as yet.
   void subtract_differences(size_t lanes) {
-    constexpr double kShare = 0x1p-26;  // The square root of the rounding error.
+    constexpr double kRelativeStep = 0x1p-26;  // The square root of the rounding error.
+    constexpr double kSmallSize = 1e-3;        // Times atol / rtol: what a state of 0 counts as.
     const size_t packs = packs_for(lanes);
-    Row* point = rates_.inputs();
+    Row* point = rhs_.inputs();
     Row shift;
-    const auto slope = [&](size_t i, size_t p) {
-      return if_finite((stages_of(i)[1].get(p) - start_rate(i).get(p)) / shift.get(p));
+    const auto difference_quotient = [&](size_t i, size_t p) {
+      return if_finite((stages_of(i)[1].get(p) - first_derivative(i).get(p)) / shift.get(p));
     };
-    const Pack least(std::min(model_.stepping.atol / model_.stepping.rtol, 1.0) * 1e-3);
+    const Pack min_size(std::min(options_.atol / options_.rtol, 1.0) * kSmallSize);
     for (size_t j = 0; j < states_; ++j) {
       for (size_t p = 0; p < packs; ++p) {
         const Pack y = y_[j].get(p);
-        point[1 + j].set(p, y + kShare * xsimd::max(xsimd::abs(y), least));
+        point[1 + j].set(p, y + kRelativeStep * xsimd::max(xsimd::abs(y), min_size));
         shift.set(p, point[1 + j].get(p) - y);
       }
-      rates_.run(lanes);
+      rhs_.run(lanes);
       point[1 + j] = y_[j];
       for (size_t i = 0; i < components_; ++i) {
-        Row& entry = system_[linear_.pattern.position(i, j)];
-        for (size_t p = 0; p < packs; ++p) entry.set(p, entry.get(p) - slope(i, p));
+        Row& entry = matrix_[linear_.pattern.position(i, j)];
+        for (size_t p = 0; p < packs; ++p) entry.set(p, entry.get(p) - difference_quotient(i, p));
       }
     }
     for (size_t p = 0; p < packs; ++p) {
-      write_time(p, t.get(p) + kShare * segment_end.get(p), point, p);
+      write_time(p, t.get(p) + kRelativeStep * segment_end.get(p), point, p);
       shift.set(p, point[0].get(p) - t.get(p));
     }
-    rates_.run(lanes);
+    rhs_.run(lanes);
     for (size_t i = 0; i < components_; ++i) {
-      for (size_t p = 0; p < packs; ++p) drift_[i].set(p, slope(i, p));
+      for (size_t p = 0; p < packs; ++p) dfdt_[i].set(p, difference_quotient(i, p));
     }
   }
 
@@ -143,18 +145,18 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
     Row* side = &increments_[stage * components_];
     for (size_t i = 0; i < components_; ++i) {
       for (size_t p = 0; p < packs; ++p) {
-        const Pack rate = xsimd::fma(h.get(p) * Rodas::drift[stage], drift_[i].get(p),
-                                     stages_of(i)[stage].get(p));
+        const Pack rate =
+            xsimd::fma(h.get(p) * Rodas::d[stage], dfdt_[i].get(p), stages_of(i)[stage].get(p));
         side[i].set(p,
                     xsimd::fma(per_step_.get(p), sum(Rodas::coupling[stage], stage, i, p), rate));
       }
     }
-    system_.solve(side, packs);
+    matrix_.solve(side, packs);
   }
 
   // The stage after the last is the new state.
   void move_to_stage(size_t stage, size_t packs) {
-    Row* point = rates_.inputs();
+    Row* point = rhs_.inputs();
     for (size_t p = 0; p < packs; ++p) {
       write_time(p, xsimd::fma(Pack(Rodas::c[stage]), h.get(p), t.get(p)), point, p);
       for (size_t i = 0; i < (stage == kStages ? components_ : states_); ++i) {
@@ -166,10 +168,10 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
   }
 
   const Linearisation& linear_;
-  LaneLu system_;    // 1 / (gamma h) - J
-  Rows drift_;       // How the rates change with time at fixed states.
+  LaneLu matrix_;    // 1 / (gamma h) - J
+  Rows dfdt_;        // At fixed states, with the linear controls moving.
   Rows increments_;  // By stage and component.
-  Rows entries_;     // Of the Jacobian, and where each stands in the system.
+  Rows entries_;     // Of the Jacobian, and where each stands in the matrix.
   Indices positions_;
   std::optional<LaneFunction> jacobian_;
   Row per_step_;

@@ -1,4 +1,5 @@
-// One step of an explicit Runge-Kutta method.
+// One step of an explicit Runge-Kutta method, with the coefficients of tableau.hpp:
+//   k[s] = f(t + c[s] h, y + h a[s] . k),   and the last stage's argument is the new state.
 #pragma once
 
 #include "ode/stepper.hpp"
@@ -8,7 +9,7 @@ namespace frontwise::FRONTWISE_ISA {
 template <class Tableau>
 class RungeKutta : public Stepper<Tableau::kStages> {
   using Base = Stepper<Tableau::kStages>;
-  using Base::components_, Base::dense_, Base::k_, Base::kLast, Base::model_, Base::rates_,
+  using Base::components_, Base::dense_, Base::k_, Base::kLast, Base::options_, Base::rhs_,
       Base::stages_of, Base::states_, Base::write_time, Base::y_, Base::y_new_;
 
  public:
@@ -22,7 +23,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
     run_stages(lanes, std::make_index_sequence<kLast>());
   }
 
-  // The mean square of the errors, as shares of the tolerance. It is not finite if the new state
+  // The mean square of the errors, as fractions of the tolerance. It is not finite if the new state
   // or its derivative is not.
   Pack squared_error(size_t pack) const {
     if constexpr (kAdaptive) {
@@ -45,7 +46,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
   // The step size times the dominant eigenvalue, from the two stages at the step's end
   // (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2).
   double stiffness(size_t lane) const {
-    double rate_gap = 0.0;
+    double derivative_gap = 0.0;
     double state_gap = 0.0;
     for (size_t i = 0; i < states_; ++i) {
       const Row* k = stages_of(i);
@@ -53,11 +54,11 @@ class RungeKutta : public Stepper<Tableau::kStages> {
       for (size_t j = 0; j < kLast; ++j) {
         gap += (Tableau::a[kLast][j] - Tableau::a[kLast - 1][j]) * k[j][lane];
       }
-      const double scale = std::abs(y_[i][lane]) * model_.stepping.rtol + model_.stepping.atol;
-      rate_gap = std::hypot(rate_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
+      const double scale = std::abs(y_[i][lane]) * options_.rtol + options_.atol;
+      derivative_gap = std::hypot(derivative_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
       state_gap = std::hypot(state_gap, gap / scale);
     }
-    return rate_gap / state_gap;
+    return derivative_gap / state_gap;
   }
 
   void prepare_interpolant(size_t pack) {
@@ -65,10 +66,10 @@ class RungeKutta : public Stepper<Tableau::kStages> {
     for (size_t i = 0; i < states_; ++i) {
       const Row* k = stages_of(i);
       const Pack change = y_new_[i].get(pack) - y_[i].get(pack);
-      const Pack bend = step * k[0].get(pack) - change;
+      const Pack curvature = step * k[0].get(pack) - change;
       dense_[i][0].set(pack, change);
-      dense_[i][1].set(pack, bend);
-      dense_[i][2].set(pack, change - step * k[kLast].get(pack) - bend);
+      dense_[i][1].set(pack, curvature);
+      dense_[i][2].set(pack, change - step * k[kLast].get(pack) - curvature);
       dense_[i][3].set(pack, step * combine<kLast + 1>(Tableau::dense, k, pack));
     }
   }
@@ -96,7 +97,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
     // Vector stores may alias anything, so members would be read again after each one.
     const size_t states = states_;
     const size_t components = Stage == kLast ? components_ : states_;
-    Row* const point = rates_.inputs();
+    Row* const point = rhs_.inputs();
     const Row* const stages = k_.data();
     const Row* const y = y_.data();
     Row* const y_new = y_new_.data();
@@ -111,7 +112,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
         if constexpr (Stage == kLast) y_new[i].set(pack, state);
       }
     }
-    rates_.run(lanes, Stage - 1);
+    rhs_.run(lanes, Stage - 1);
   }
 };
 

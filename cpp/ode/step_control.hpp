@@ -1,4 +1,6 @@
-// Chooses each lane's step size and judges its steps.
+// Step size control for each lane (Hairer, Norsett and Wanner, Solving Ordinary Differential
+// Equations I, section II.4). A step is accepted if its scaled error e is at most 1, and the next
+// is h * safety * e^(-1 / order), within limits.
 #pragma once
 
 #include "ode/stepper.hpp"
@@ -9,17 +11,25 @@ template <class Scheme>
 class StepControl {
   static constexpr double kSafety = 0.9;
   static constexpr double kMaxGrowth = 10.0;
-  static constexpr double kMaxShrinking = 0.2;
-  static constexpr double kFirstStepShare = 0.01;  // Of the final time.
-  // A path constraint may peak where the states give the error estimate nothing to see.
-  static constexpr double kLongestShareWithPath = 0.05;
+  static constexpr double kMinFactor = 0.2;
+  static constexpr double kFirstStepFraction = 0.01;  // Of the job's duration.
+  // A path constraint may have a maximum where the states give the error estimate nothing to see.
+  static constexpr double kMaxStepFractionWithPath = 0.05;
+  // The shortest step: a few floats of t, and at t = 0 a fraction of the duration.
+  static constexpr double kMinStepOverTime = 0x1p-49;
+  static constexpr double kMinStepFraction = 1e-30;
+  static constexpr double kStepAllowance = 0.01;  // Keeps a rounding error from adding a step.
+  // Beyond these squared errors, the factor would be past its limits anyway.
+  static constexpr double kMinSquaredError = 1e-12;
+  static constexpr double kMaxSquaredError = 1e8;
 
  public:
-  StepControl(const OdeModel& model, Scheme& stepper) : stepper_(stepper) {
+  StepControl(const OdeSystem& system, const IntegratorOptions& options, Scheme& stepper)
+      : stepper_(stepper) {
     if constexpr (Scheme::kAdaptive) {
-      longest_share_ = model.path.outputs > 0 ? kLongestShareWithPath : 1.0;
+      max_fraction_ = system.path.outputs > 0 ? kMaxStepFractionWithPath : 1.0;
     } else {
-      first_share_ = 1.0 / static_cast<double>(model.max_intervals() * model.stepping.steps);
+      first_fraction_ = 1.0 / static_cast<double>(options.steps);
     }
   }
 
@@ -28,62 +38,65 @@ class StepControl {
     Mask stuck;  // No shorter step is left to try.
   };
 
-  void start(size_t lane, double final_time) {
-    final_time_[lane] = final_time;
-    wanted_[lane] = first_share_ * final_time;
-    most_growth_[lane] = kMaxGrowth;
+  void start(size_t lane, double duration) {
+    duration_[lane] = duration;
+    proposed_[lane] = first_fraction_ * duration;
+    max_growth_[lane] = kMaxGrowth;
   }
 
   void move_lane(size_t from, size_t to) {
-    for (Row* row : {&final_time_, &wanted_, &most_growth_}) (*row)[to] = (*row)[from];
+    for (Row* row : {&duration_, &proposed_, &max_growth_}) (*row)[to] = (*row)[from];
   }
 
   bool last_error_was_finite(size_t lane) const { return std::isfinite(squared_error_[lane]); }
 
   // Splits the rest of the segment evenly, which leaves no sliver of a step at its end.
-  void plan(size_t pack) {
+  void propose(size_t pack) {
     const Pack t = stepper_.t.get(pack);
     const Pack end = stepper_.segment_end.get(pack);
-    // The allowance keeps a rounding error from adding a step.
-    const Pack steps = xsimd::max(xsimd::ceil((end - t) / wanted_.get(pack) - 0.01), Pack(1.0));
+    const Pack steps =
+        xsimd::max(xsimd::ceil((end - t) / proposed_.get(pack) - kStepAllowance), Pack(1.0));
     const Pack t_new = xsimd::select(steps == 1.0, end, t + (end - t) / steps);
     stepper_.t_new.set(pack, t_new);
     stepper_.h.set(pack, t_new - t);
   }
 
-  [[gnu::flatten]] Verdict judge(size_t pack, Mask live) {
+  [[gnu::flatten]] Verdict test_error(size_t pack, Mask live) {
     const Pack squared_error = stepper_.squared_error(pack);
     squared_error_.set(pack, squared_error);
     const Mask accepted = live & (squared_error <= 1.0);  // Never true of a NaN.
     if constexpr (!Scheme::kAdaptive) return {accepted, live & !accepted};
 
     const Pack factor = step_factor(squared_error);
-    Pack wanted = stepper_.h.get(pack) * xsimd::min(factor, most_growth_.get(pack));
-    // A step cut short by its segment says nothing against the size that was wanted.
-    wanted = xsimd::select(factor >= kMaxGrowth, xsimd::max(wanted, wanted_.get(pack)), wanted);
-    const Pack final_time = final_time_.get(pack);
-    wanted_.set_where(pack, live, xsimd::min(wanted, final_time * longest_share_));
-    most_growth_.set(pack, xsimd::select(accepted, Pack(kMaxGrowth), Pack(1.0)));
+    Pack proposed = stepper_.h.get(pack) * xsimd::min(factor, max_growth_.get(pack));
+    // A step cut short by its segment says nothing against the size that was proposed.
+    proposed =
+        xsimd::select(factor >= kMaxGrowth, xsimd::max(proposed, proposed_.get(pack)), proposed);
+    const Pack duration = duration_.get(pack);
+    proposed_.set_where(pack, live, xsimd::min(proposed, duration * max_fraction_));
+    max_growth_.set(pack, xsimd::select(accepted, Pack(kMaxGrowth), Pack(1.0)));
 
-    const Pack shortest = xsimd::fma(stepper_.t.get(pack), Pack(0x1p-49), final_time * 1e-30);
-    return {accepted, live & (wanted < shortest)};
+    const Pack shortest =
+        xsimd::fma(stepper_.t.get(pack), Pack(kMinStepOverTime), duration * kMinStepFraction);
+    return {accepted, live & (proposed < shortest)};
   }
 
  private:
-  // At least kMaxShrinking, which is also what a NaN gets.
+  // At least kMinFactor, which is also what a NaN gets.
   static Pack step_factor(Pack squared_error) {
-    const Pack capped = xsimd::select(squared_error < 1e8, squared_error, Pack(1e8));
-    const Pack factor = kSafety * Scheme::step_factor(xsimd::max(capped, Pack(1e-12)));
-    return xsimd::max(factor, Pack(kMaxShrinking));
+    const Pack capped =
+        xsimd::select(squared_error < kMaxSquaredError, squared_error, Pack(kMaxSquaredError));
+    const Pack factor = kSafety * Scheme::step_factor(xsimd::max(capped, Pack(kMinSquaredError)));
+    return xsimd::max(factor, Pack(kMinFactor));
   }
 
-  Row final_time_;
-  Row wanted_;
-  Row most_growth_;  // 1 after a rejection.
+  Row duration_;
+  Row proposed_;
+  Row max_growth_;  // 1 after a rejection.
   Row squared_error_;
   Scheme& stepper_;
-  double first_share_ = kFirstStepShare;
-  double longest_share_ = 1.0;
+  double first_fraction_ = kFirstStepFraction;
+  double max_fraction_ = 1.0;
 };
 
 }  // namespace frontwise::FRONTWISE_ISA

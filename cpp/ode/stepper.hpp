@@ -6,7 +6,7 @@
 
 #include <utility>
 
-#include "ode/schedule.hpp"
+#include "ode/segments.hpp"
 #include "simd/estimates.hpp"
 #include "tape/lane_function.hpp"
 
@@ -17,22 +17,23 @@ namespace frontwise::FRONTWISE_ISA {
 template <size_t Stages>
 class Stepper {
  public:
-  explicit Stepper(const OdeModel& model)
-      : model_(model),
-        states_(model.states()),
-        components_(model.rates.outputs),
+  Stepper(const OdeSystem& system, const IntegratorOptions& options)
+      : system_(system),
+        options_(options),
+        states_(system.states),
+        components_(system.rhs.outputs),
         mean_weight_(1.0 / static_cast<double>(components_)),
         y_(components_),
         y_new_(components_),
         k_(components_ * Stages),
         dense_(states_),
-        rates_(model.rates, stage_destinations()) {
-    for (size_t c = 0; c < model.controls.size(); ++c) {
-      const Control& control = model.controls[c];
-      if (control.shape != Shape::linear) continue;
+        rhs_(system.rhs, stage_destinations()) {
+    for (size_t c = 0; c < system.controls.size(); ++c) {
+      const ControlInput& control = system.controls[c];
+      if (!control.is_linear) continue;
       ramps_.push_back({{}, {}, {}, c, control.lower, control.upper});
     }
-    ramp_of_.resize(model.controls.size(), nullptr);
+    ramp_of_.resize(system.controls.size(), nullptr);
     for (Ramp& ramp : ramps_) ramp_of_[ramp.control] = &ramp;
   }
 
@@ -42,36 +43,37 @@ class Stepper {
   Row segment_end;
 
   Row& value(size_t component) { return y_[component]; }
-  const Row& start_rate(size_t component) const { return stages_of(component)[0]; }
-  const Row& end_rate(size_t component) const { return stages_of(component)[kLast]; }
+  const Row& first_derivative(size_t component) const { return stages_of(component)[0]; }
+  const Row& last_derivative(size_t component) const { return stages_of(component)[kLast]; }
 
-  void start(size_t lane, const double* x) {
-    t[lane] = 0.0;
+  void start(size_t lane, const Job& job) {
+    t[lane] = job.start;
     for (size_t i = 0; i < components_; ++i) {
-      y_[i][lane] = i < states_ ? model_.initial_state[i] : 0.0;
+      y_[i][lane] = i < states_ ? job.state[i] : 0.0;
     }
-    Row* parameters = rates_.inputs() + control_input(model_.controls.size());
-    for (size_t j = 0; j < model_.parameters; ++j) parameters[j][lane] = model_.parameters_of(x)[j];
-    forget_rates(lane);
+    Row* parameters = rhs_.inputs() + control_input(system_.controls.size());
+    for (size_t j = 0; j < system_.parameters; ++j) parameters[j][lane] = job.parameters[j];
+    invalidate_first_stage(lane);
   }
 
-  void enter_segment(size_t lane, Schedule& schedule) {
-    const Segment segment = schedule.enter(t[lane], [&](size_t control, const Piece& piece) {
-      Ramp* ramp = ramp_of_[control];
-      if (ramp == nullptr) {
-        rates_.inputs()[control_input(control)][lane] = piece.first;
-        return;
-      }
-      ramp->start[lane] = piece.start;
-      ramp->first[lane] = piece.first;
-      ramp->slope[lane] = piece.slope;
-    });
+  void enter_segment(size_t lane, SegmentIterator& segments) {
+    const Segment segment =
+        segments.enter(t[lane], [&](size_t control, const ControlInterval& interval) {
+          Ramp* ramp = ramp_of_[control];
+          if (ramp == nullptr) {
+            rhs_.inputs()[control_input(control)][lane] = interval.value;
+            return;
+          }
+          ramp->start[lane] = t[lane];
+          ramp->first[lane] = interval.value;
+          ramp->slope[lane] = interval.slope;
+        });
     segment_end[lane] = segment.end;
-    if (segment.starts_with_jump) forget_rates(lane);
+    if (segment.starts_with_jump) invalidate_first_stage(lane);
   }
 
   // The last step's final derivative no longer holds for this lane.
-  void forget_rates(size_t lane) { stale_ |= lane_bit(lane); }
+  void invalidate_first_stage(size_t lane) { stale_ |= lane_bit(lane); }
 
   // Between steps only.
   void move_lane(size_t from, size_t to) {
@@ -82,7 +84,7 @@ class Stepper {
       move(y_[i]);
       move(stages_of(i)[0]);
     }
-    std::for_each(rates_.inputs() + control_input(0), rates_.inputs() + model_.rates.inputs, move);
+    std::for_each(rhs_.inputs() + control_input(0), rhs_.inputs() + system_.rhs.inputs, move);
     for (Ramp& ramp : ramps_) {
       for (Row* row : {&ramp.start, &ramp.first, &ramp.slope}) move(*row);
     }
@@ -100,7 +102,7 @@ class Stepper {
     }
   }
 
-  // Writes (t, x, u, p) at the share `theta` of one pack's step to pack `target` of `point`.
+  // Writes (t, x, u, p) at the fraction `theta` of one pack's step to pack `target` of `point`.
   void interpolate(size_t pack, Pack theta, Row* point, size_t target) {
     const Pack rest = 1.0 - theta;
     for (size_t i = 0; i < states_; ++i) {
@@ -109,8 +111,8 @@ class Stepper {
       sum = xsimd::fma(rest, sum, dense_[i][0].get(pack));
       point[1 + i].set(target, xsimd::fma(theta, sum, y_[i].get(pack)));
     }
-    for (size_t i = control_input(0); i < model_.rates.inputs; ++i) {
-      point[i].set(target, rates_.inputs()[i].get(pack));
+    for (size_t i = control_input(0); i < system_.rhs.inputs; ++i) {
+      point[i].set(target, rhs_.inputs()[i].get(pack));
     }
     write_time(pack, xsimd::fma(theta, h.get(pack), t.get(pack)), point, target);
   }
@@ -152,22 +154,22 @@ class Stepper {
 
   const Row& slope_of(size_t input) const { return ramp_of_[input - control_input(0)]->slope; }
 
-  // Of `error(component)`, as a share of the tolerance.
+  // Of `error(component)`, as a fraction of the tolerance.
   template <class Error>
   [[gnu::always_inline]] Pack mean_square_error(size_t pack, Error error) const {
-    const Pack rtol(model_.stepping.rtol);
-    const Pack atol(model_.stepping.atol);
+    const Pack rtol(options_.rtol);
+    const Pack atol(options_.atol);
     Pack sum(0.0);
     for (size_t i = 0; i < components_; ++i) {
       const Pack size = xsimd::max(xsimd::abs(y_[i].get(pack)), xsimd::abs(y_new_[i].get(pack)));
-      const Pack share = error(i) * estimate::reciprocal(xsimd::fma(size, rtol, atol));
-      sum = xsimd::fma(share, share, sum);
+      const Pack fraction = error(i) * estimate::reciprocal(xsimd::fma(size, rtol, atol));
+      sum = xsimd::fma(fraction, fraction, sum);
     }
     return sum * mean_weight_;
   }
 
   void load_start(size_t lanes) {
-    Row* point = rates_.inputs();
+    Row* point = rhs_.inputs();
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       write_time(pack, t.get(pack), point, pack);
       for (size_t i = 0; i < states_; ++i) point[1 + i].set(pack, y_[i].get(pack));
@@ -179,7 +181,7 @@ class Stepper {
     if (stale_lanes == 0) return;
     const size_t lanes = highest_lane(stale_lanes) + 1;
     load_start(lanes);
-    rates_.run(lanes);  // Into the second stage, which is free as yet.
+    rhs_.run(lanes);  // Into the second stage, which is free as yet.
     // The other lanes keep theirs, or their last bits would depend on their neighbours.
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       const Mask stale = mask_of(stale_lanes, pack);
@@ -189,7 +191,8 @@ class Stepper {
     }
   }
 
-  const OdeModel& model_;
+  const OdeSystem& system_;
+  IntegratorOptions options_;
   size_t states_;
   size_t components_;
   double mean_weight_;
@@ -197,7 +200,7 @@ class Stepper {
   Rows y_new_;
   Rows k_;
   std::vector<std::array<Row, 4>> dense_;
-  LaneFunction rates_;
+  LaneFunction rhs_;
   std::vector<Ramp> ramps_;
   std::vector<Ramp*> ramp_of_;  // For each control; null unless it is linear.
   LaneSet stale_ = 0;

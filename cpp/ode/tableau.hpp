@@ -51,17 +51,15 @@ struct ClassicalRk4 {
 };
 
 // RODAS, of order 4(3) and L-stable, with its interpolant of order 3 (Hairer and Wanner, Solving
-// Ordinary Differential Equations II, sections IV.7 and VI.4). Stage s finds its increment u[s]
-// from
-//   (1 / (gamma h) - J) u[s] = f(t + c[s] h, y + a[s] . u) + coupling[s] . u / h + drift[s] h
-//   df/dt.
+// Ordinary Differential Equations II, sections IV.7 and VI.4). The increment u[s] of stage s solves
+//   (1 / (gamma h) - J) u[s] = f(t + c[s] h, y + a[s] . u) + coupling[s] . u / h + d[s] h df/dt.
 struct Rodas {
   static constexpr std::size_t kStages = 6;
   using Weights = std::array<double, kStages>;
 
   static constexpr double gamma = 0.25;
   static constexpr std::array<double, kStages + 1> c = {0.0, 0.386, 0.21, 0.63, 1.0, 1.0, 1.0};
-  static constexpr Weights drift = {0.25, -0.1043, 0.1035, -0.0362};
+  static constexpr Weights d = {0.25, -0.1043, 0.1035, -0.0362};
   static constexpr std::array<Weights, kStages + 1> a = {{
       {},
       {1.544},

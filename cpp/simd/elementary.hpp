@@ -1,5 +1,6 @@
-// Elementary functions on packs, with NumPy's special values. A lane's result never depends on its
-// neighbours, which is not true of xsimd's sine and cosine as they come.
+// Elementary functions on packs, by argument reduction (Cody and Waite 1980) and a truncated
+// series, with NumPy's special values. A lane's result never depends on its neighbours, which is
+// not true of xsimd's sine and cosine as they come.
 #pragma once
 
 #include <cmath>

@@ -1,5 +1,5 @@
-// Candidates as vector lanes. This header, and every one that includes it, is compiled once per
-// instruction set, inside the namespace that FRONTWISE_ISA names.
+// Jobs or candidates as vector lanes. This header, and every one that includes it, is compiled once
+// per instruction set, inside the namespace that FRONTWISE_ISA names.
 #pragma once
 
 #include <array>

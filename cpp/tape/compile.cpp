@@ -1,114 +1,108 @@
-#include <stdexcept>
-
+// Compiles a graph into a tape, in passes that each do one thing: drop unused nodes, share
+// reciprocals, fuse pairs of operations, and allocate registers by a linear scan.
 #include "tape/tape.hpp"
 
 namespace frontwise {
 namespace {
 
-constexpr size_t kNone = std::numeric_limits<size_t>::max();
+// An input, a constant or an instruction, before it has a register.
+struct Value {
+  Opcode opcode;
+  Indices operands;       // Earlier values.
+  Node node{};            // The one that it stands for, if any.
+  bool is_exact = false;  // It must be rounded as Python rounds it.
 
-struct Node {
-  Op op;
-  Indices operands;
-  double value = 0.0;
-  ScalarFunction scalar = nullptr;
-  bool sensitive = false;
-  bool exact = false;  // Must be rounded as Python rounds it.
+  bool is_constant() const { return node.operation == &op::constant; }
 };
 
-struct Expression {
-  std::vector<Node> nodes;
+Value constant(double value) { return {Opcode::scalar, {}, {&op::constant, {}, 0, value}}; }
+
+struct Program {
+  std::vector<Value> values;
   Indices outputs;
 
-  size_t add(Node node) {
-    nodes.push_back(std::move(node));
-    return nodes.size() - 1;
+  size_t add(Value value) {
+    values.push_back(std::move(value));
+    return values.size() - 1;
   }
 };
 
-void require(bool condition, const char* fault) {
-  if (!condition) throw std::invalid_argument(std::string("malformed expression graph: ") + fault);
-}
-
-bool is_position(double value, size_t count) {
-  return value >= 0.0 && value < static_cast<double>(count);
-}
-
-Expression read(const Graph& graph) {
-  Expression expression{{}, graph.outputs};
-  for (const Graph::Node& node : graph.nodes) {
-    const Operation& operation = find_operation(node.operation);
-    require(node.operands.size() == operation.arity, "wrong number of operands");
-    for (const size_t operand : node.operands) {
-      require(operand < expression.nodes.size(), "an operand comes after its use");
-    }
-    if (operation.op == Op::input) require(is_position(node.value, graph.inputs), "no such input");
-    if (operation.op == Op::search || operation.op == Op::gather) {
-      require(is_position(node.value, graph.tables.size()), "no such table");
-    }
-    expression.add(
-        {operation.op, node.operands, node.value, operation.scalar, operation.sensitive});
+Opcode opcode_of(const Operation& operation) {
+  for (const auto& [name, opcode] : kFastForms) {
+    if (name == operation.name) return opcode;
   }
-  for (const size_t output : graph.outputs) require(output < graph.nodes.size(), "no such output");
-  return expression;
+  return Opcode::scalar;
 }
 
-// How often each node is read on the way to the outputs; 0 for a dead one.
-Indices count_uses(const Expression& expression) {
-  Indices uses(expression.nodes.size(), 0);
-  for (const size_t output : expression.outputs) ++uses[output];
+Program select_instructions(const Graph& graph, const NodeIds& outputs) {
+  const Indices uses = count_uses(graph, outputs);
+  Program program;
+  Indices renamed(graph.size());
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (uses[id] == 0) continue;
+    const Node& node = graph[id];
+    Indices operands(node.operation->arity);
+    for (size_t k = 0; k < operands.size(); ++k) operands[k] = renamed[node.operands[k]];
+    renamed[id] = program.add({opcode_of(*node.operation), std::move(operands), node});
+  }
+  for (const NodeId output : outputs) program.outputs.push_back(renamed[output]);
+  return program;
+}
+
+// How often each value is read on the way to the outputs; 0 for a dead one.
+Indices count_uses(const Program& program) {
+  Indices uses(program.values.size(), 0);
+  for (const size_t output : program.outputs) ++uses[output];
   for (size_t i = uses.size(); i-- > 0;) {
     if (uses[i] == 0) continue;
-    for (const size_t operand : expression.nodes[i].operands) ++uses[operand];
+    for (const size_t operand : program.values[i].operands) ++uses[operand];
   }
   return uses;
 }
 
 // sqrt(1 - x / k) must be 0 at x = k, not NaN, and x / k >= 1 must hold there.
-void mark_exact(Expression& expression, size_t relaxed_outputs) {
-  const Indices uses = count_uses(expression);
-  for (size_t i = relaxed_outputs; i < expression.outputs.size(); ++i) {
-    expression.nodes[expression.outputs[i]].exact = true;
+void mark_exact(Program& program, size_t relaxed_outputs) {
+  for (size_t i = relaxed_outputs; i < program.outputs.size(); ++i) {
+    program.values[program.outputs[i]].is_exact = true;
   }
-  for (size_t i = uses.size(); i-- > 0;) {
-    const Node& node = expression.nodes[i];
-    if (uses[i] == 0 || !(node.exact || node.sensitive)) continue;
-    for (const size_t operand : node.operands) expression.nodes[operand].exact = true;
+  for (size_t i = program.values.size(); i-- > 0;) {
+    const Value& value = program.values[i];
+    if (!value.is_exact && value.node.operation->has(kRelaxable)) continue;
+    for (const size_t operand : value.operands) program.values[operand].is_exact = true;
   }
 }
 
 // A division costs as much as ten multiplications, so a constant or repeated divisor is inverted.
-Expression share_reciprocals(const Expression& source) {
-  const Indices uses = count_uses(source);
-  const auto may_invert = [&](size_t i) {
-    return uses[i] > 0 && source.nodes[i].op == Op::divide && !source.nodes[i].exact;
+Program share_reciprocals(const Program& source) {
+  const auto may_invert = [](const Value& value) {
+    return value.opcode == Opcode::divide && !value.is_exact;
   };
-  Indices divisions(uses.size(), 0);
-  for (size_t i = 0; i < uses.size(); ++i) {
-    if (may_invert(i)) ++divisions[source.nodes[i].operands[1]];
+  Indices divisions(source.values.size(), 0);
+  for (const Value& value : source.values) {
+    if (may_invert(value)) ++divisions[value.operands[1]];
   }
 
-  Expression result;
-  const size_t one = result.add({Op::constant, {}, 1.0});
-  Indices renamed(uses.size());
-  Indices reciprocal(uses.size(), kNone);
+  Program result;
+  const size_t one = result.add(constant(1.0));
+  Indices renamed(source.values.size());
+  Indices reciprocal(source.values.size(), kNone);
   const auto reciprocal_of = [&](size_t divisor) {
-    const Node& node = source.nodes[divisor];
+    const Value& value = source.values[divisor];
     if (reciprocal[divisor] != kNone) return reciprocal[divisor];
-    if (node.op == Op::constant && std::isnormal(1.0 / node.value)) {
-      reciprocal[divisor] = result.add({Op::constant, {}, 1.0 / node.value});
-    } else if (node.op != Op::constant && divisions[divisor] > 1) {
-      reciprocal[divisor] = result.add({Op::divide, {one, renamed[divisor]}});
+    if (value.is_constant() && std::isnormal(1.0 / value.node.value)) {
+      reciprocal[divisor] = result.add(constant(1.0 / value.node.value));
+    } else if (!value.is_constant() && divisions[divisor] > 1) {
+      reciprocal[divisor] = result.add({Opcode::divide, {one, renamed[divisor]}});
     }
     return reciprocal[divisor];
   };
 
-  for (size_t i = 0; i < uses.size(); ++i) {
-    Node node = source.nodes[i];
-    const size_t factor = may_invert(i) ? reciprocal_of(node.operands[1]) : kNone;
-    for (size_t& operand : node.operands) operand = renamed[operand];
-    if (factor != kNone) node = {Op::multiply, {node.operands[0], factor}};
-    renamed[i] = result.add(std::move(node));
+  for (size_t i = 0; i < renamed.size(); ++i) {
+    Value value = source.values[i];
+    const size_t factor = may_invert(value) ? reciprocal_of(value.operands[1]) : kNone;
+    for (size_t& operand : value.operands) operand = renamed[operand];
+    if (factor != kNone) value = {Opcode::multiply, {value.operands[0], factor}};
+    renamed[i] = result.add(std::move(value));
   }
   for (const size_t output : source.outputs) result.outputs.push_back(renamed[output]);
   return result;
@@ -116,86 +110,86 @@ Expression share_reciprocals(const Expression& source) {
 
 // outer(inner(a, b), c), or outer(c, inner(a, b)) for side 1, as the single instruction `fused`.
 struct Fusion {
-  Op outer;
+  Opcode outer;
   size_t side;
-  Op inner;
-  Op fused;
+  Opcode inner;
+  Opcode fused;
 };
 
-// These skip the product's rounding, so they are not for exact nodes.
+// These skip the product's rounding, so they are not for exact values.
 constexpr std::array<Fusion, 4> kContractions = {{
-    {Op::add, 1, Op::multiply, Op::multiply_add},
-    {Op::add, 0, Op::multiply, Op::multiply_add},
-    {Op::subtract, 1, Op::multiply, Op::subtract_product},
-    {Op::subtract, 0, Op::multiply, Op::multiply_subtract},
+    {Opcode::add, 1, Opcode::multiply, Opcode::multiply_add},
+    {Opcode::add, 0, Opcode::multiply, Opcode::multiply_add},
+    {Opcode::subtract, 1, Opcode::multiply, Opcode::subtract_product},
+    {Opcode::subtract, 0, Opcode::multiply, Opcode::multiply_subtract},
 }};
 
 // These only save the inner result's trip through memory.
 constexpr std::array<Fusion, 10> kPairs = {{
-    {Op::divide, 1, Op::add, Op::divide_by_sum},
-    {Op::divide, 0, Op::multiply, Op::multiply_divide},
-    {Op::multiply, 0, Op::multiply, Op::multiply_multiply},
-    {Op::multiply, 1, Op::multiply, Op::multiply_multiply},
-    {Op::multiply, 0, Op::add, Op::add_multiply},
-    {Op::multiply, 1, Op::add, Op::add_multiply},
-    {Op::multiply, 0, Op::subtract, Op::subtract_multiply},
-    {Op::multiply, 1, Op::subtract, Op::subtract_multiply},
-    {Op::add, 0, Op::add, Op::add_add},
-    {Op::add, 1, Op::add, Op::add_add},
+    {Opcode::divide, 1, Opcode::add, Opcode::divide_by_sum},
+    {Opcode::divide, 0, Opcode::multiply, Opcode::multiply_divide},
+    {Opcode::multiply, 0, Opcode::multiply, Opcode::multiply_multiply},
+    {Opcode::multiply, 1, Opcode::multiply, Opcode::multiply_multiply},
+    {Opcode::multiply, 0, Opcode::add, Opcode::add_multiply},
+    {Opcode::multiply, 1, Opcode::add, Opcode::add_multiply},
+    {Opcode::multiply, 0, Opcode::subtract, Opcode::subtract_multiply},
+    {Opcode::multiply, 1, Opcode::subtract, Opcode::subtract_multiply},
+    {Opcode::add, 0, Opcode::add, Opcode::add_add},
+    {Opcode::add, 1, Opcode::add, Opcode::add_add},
 }};
 
-// Only an inner node with a single use is fused: p - p has to stay exactly 0.
+// Only an inner value with a single use is fused: p - p has to stay exactly 0.
 template <size_t Count>
-void fuse(Expression& expression, const std::array<Fusion, Count>& fusions, bool is_exact) {
-  const Indices uses = count_uses(expression);
-  for (Node& node : expression.nodes) {
+void fuse(Program& program, const std::array<Fusion, Count>& fusions, bool keeps_rounding) {
+  const Indices uses = count_uses(program);
+  for (Value& value : program.values) {
     for (const Fusion& fusion : fusions) {
-      if (node.op != fusion.outer || (node.exact && !is_exact)) continue;
-      const size_t position = node.operands[fusion.side];
-      const Node& inner = expression.nodes[position];
-      if (inner.op != fusion.inner || uses[position] != 1) continue;
-      node.op = fusion.fused;
-      node.operands = {inner.operands[0], inner.operands[1], node.operands[1 - fusion.side]};
+      if (value.opcode != fusion.outer || (value.is_exact && !keeps_rounding)) continue;
+      const size_t position = value.operands[fusion.side];
+      const Value& inner = program.values[position];
+      if (inner.opcode != fusion.inner || uses[position] != 1) continue;
+      value.opcode = fusion.fused;
+      value.operands = {inner.operands[0], inner.operands[1], value.operands[1 - fusion.side]};
     }
   }
 }
 
-void give_outputs_own_nodes(Expression& expression) {
-  std::vector<bool> is_taken(expression.nodes.size(), false);
-  for (size_t& output : expression.outputs) {
-    const bool needs_copy = is_taken[output] || expression.nodes[output].operands.empty();
+void give_outputs_own_values(Program& program) {
+  std::vector<bool> is_taken(program.values.size(), false);
+  for (size_t& output : program.outputs) {
+    const bool needs_copy = is_taken[output] || program.values[output].operands.empty();
     is_taken[output] = true;
-    if (needs_copy) output = expression.add({Op::copy, {output}});
+    if (needs_copy) output = program.add({Opcode::copy, {output}});
   }
 }
 
 // A register is handed on after its last use, which keeps the working set in the first-level cache.
-Tape assign_registers(const Expression& expression, size_t inputs) {
-  Tape tape;
-  tape.registers = inputs;
-  Indices uses_left = count_uses(expression);  // Outputs keep one use for ever.
+void allocate_registers(const Program& program, Tape& tape) {
+  tape.registers = tape.graph->inputs().size();
+  Indices uses_left = count_uses(program);  // Outputs keep one use for ever.
   Indices home(uses_left.size(), kNone);
   Indices vacant;
   for (size_t i = 0; i < home.size(); ++i) {
-    const Node& node = expression.nodes[i];
+    const Value& value = program.values[i];
+    const Operation* operation = value.node.operation;
     if (uses_left[i] == 0) continue;
-    if (node.op == Op::input) {
-      home[i] = static_cast<size_t>(node.value);
+    if (operation == &op::input) {
+      home[i] = value.node.position;
       continue;
     }
-    if (node.op == Op::constant) {
+    if (value.is_constant()) {
       home[i] = tape.registers++;
-      tape.constants.emplace_back(home[i], node.value);
+      tape.constants.emplace_back(home[i], value.node.value);
       continue;
     }
-    Tape::Instruction instruction{node.op, 0, {}, 0, node.scalar};
-    if (node.op == Op::search || node.op == Op::gather) {
-      instruction.table = static_cast<size_t>(node.value);
+    Instruction instruction{value.opcode, 0, {}, operation, nullptr};
+    if (operation != nullptr && operation->has(kReadsTable)) {
+      instruction.table = &tape.graph->tables()[value.node.position];
     }
-    for (size_t k = 0; k < node.operands.size(); ++k) {
-      const size_t operand = node.operands[k];
+    for (size_t k = 0; k < value.operands.size(); ++k) {
+      const size_t operand = value.operands[k];
       instruction.operands[k] = home[operand];
-      const bool is_temporary = !expression.nodes[operand].operands.empty();
+      const bool is_temporary = !program.values[operand].operands.empty();
       if (--uses_left[operand] == 0 && is_temporary) vacant.push_back(home[operand]);
     }
     if (vacant.empty()) vacant.push_back(tape.registers++);
@@ -203,22 +197,25 @@ Tape assign_registers(const Expression& expression, size_t inputs) {
     vacant.pop_back();
     tape.code.push_back(instruction);
   }
-  for (const size_t output : expression.outputs) tape.outputs.push_back(home[output]);
-  return tape;
+  for (const size_t output : program.outputs) tape.outputs.push_back(home[output]);
 }
 
 }  // namespace
 
-Tape compile(const Graph& graph) {
-  Expression expression = read(graph);
-  mark_exact(expression, graph.relaxed_outputs);
-  expression = share_reciprocals(expression);
-  fuse(expression, kContractions, /*is_exact=*/false);
-  fuse(expression, kPairs, /*is_exact=*/true);
-  give_outputs_own_nodes(expression);
-  Tape tape = assign_registers(expression, graph.inputs);
-  tape.tables = graph.tables;
-  return tape;
+Function compile(Graph graph, const NodeIds& outputs, size_t relaxed_outputs) {
+  Program program = select_instructions(graph, outputs);
+  mark_exact(program, relaxed_outputs);
+  program = share_reciprocals(program);
+  fuse(program, kContractions, /*keeps_rounding=*/false);
+  fuse(program, kPairs, /*keeps_rounding=*/true);
+  give_outputs_own_values(program);
+
+  Tape tape;
+  tape.graph = std::make_shared<const Graph>(std::move(graph));
+  tape.nodes = outputs;
+  allocate_registers(program, tape);
+  const size_t inputs = tape.graph->inputs().size();
+  return {inputs, outputs.size(), std::move(tape), {}};
 }
 
 }  // namespace frontwise

@@ -49,10 +49,10 @@ class LaneFunction {
 
  private:
   struct Step {
-    Op op;
+    Opcode opcode;
     Row* result;
     const Row *a, *b, *c;
-    const Tape::Instruction* source;
+    const Instruction* source;
   };
   using Program = std::vector<Step>;
 
@@ -64,10 +64,10 @@ class LaneFunction {
     }
     Program program;
     program.reserve(tape.code.size());
-    for (const Tape::Instruction& instruction : tape.code) {
+    for (const Instruction& instruction : tape.code) {
       const auto [a, b, c] = instruction.operands;
       program.push_back(
-          {instruction.op, rows[instruction.result], rows[a], rows[b], rows[c], &instruction});
+          {instruction.opcode, rows[instruction.result], rows[a], rows[b], rows[c], &instruction});
     }
     return program;
   }
@@ -114,31 +114,31 @@ class LaneFunction {
     for (const Step& step : program) {
       const auto compute = [&step](auto formula) { apply<Packs>(step, formula); };
       // clang-format off
-      switch (step.op) {
-        case Op::add: compute([](P a, P b) { return a + b; }); break;
-        case Op::subtract: compute([](P a, P b) { return a - b; }); break;
-        case Op::multiply: compute([](P a, P b) { return a * b; }); break;
-        case Op::divide: compute([](P a, P b) { return a / b; }); break;
-        case Op::multiply_add: compute([](P a, P b, P c) { return fma(a, b, c); }); break;
-        case Op::multiply_subtract: compute([](P a, P b, P c) { return fms(a, b, c); }); break;
-        case Op::subtract_product: compute([](P a, P b, P c) { return fnma(a, b, c); }); break;
-        case Op::multiply_multiply: compute([](P a, P b, P c) { return a * b * c; }); break;
-        case Op::multiply_divide: compute([](P a, P b, P c) { return a * b / c; }); break;
-        case Op::add_add: compute([](P a, P b, P c) { return a + b + c; }); break;
-        case Op::add_multiply: compute([](P a, P b, P c) { return (a + b) * c; }); break;
-        case Op::subtract_multiply: compute([](P a, P b, P c) { return (a - b) * c; }); break;
-        case Op::divide_by_sum: compute([](P a, P b, P c) { return c / (a + b); }); break;
-        case Op::copy: compute([](P a) { return a; }); break;
-        case Op::negative: compute([](P a) { return a ^ P(-0.0); }); break;
-        case Op::absolute: compute([](P a) { return abs(a); }); break;
-        case Op::sqrt: compute([](P a) { return sqrt(a); }); break;
-        case Op::minimum: compute([](P a, P b) { return elementary::minimum(a, b); }); break;
-        case Op::maximum: compute([](P a, P b) { return elementary::maximum(a, b); }); break;
-        case Op::less: compute([](P a, P b) { return truth(a < b); }); break;
-        case Op::less_equal: compute([](P a, P b) { return truth(a <= b); }); break;
-        case Op::equal: compute([](P a, P b) { return truth(a == b); }); break;
-        case Op::not_equal: compute([](P a, P b) { return truth(!(a == b)); }); break;
-        case Op::where: compute([](P a, P b, P c) { return select(a == 0.0, c, b); }); break;
+      switch (step.opcode) {
+        case Opcode::add: compute([](P a, P b) { return a + b; }); break;
+        case Opcode::subtract: compute([](P a, P b) { return a - b; }); break;
+        case Opcode::multiply: compute([](P a, P b) { return a * b; }); break;
+        case Opcode::divide: compute([](P a, P b) { return a / b; }); break;
+        case Opcode::multiply_add: compute([](P a, P b, P c) { return fma(a, b, c); }); break;
+        case Opcode::multiply_subtract: compute([](P a, P b, P c) { return fms(a, b, c); }); break;
+        case Opcode::subtract_product: compute([](P a, P b, P c) { return fnma(a, b, c); }); break;
+        case Opcode::multiply_multiply: compute([](P a, P b, P c) { return a * b * c; }); break;
+        case Opcode::multiply_divide: compute([](P a, P b, P c) { return a * b / c; }); break;
+        case Opcode::add_add: compute([](P a, P b, P c) { return a + b + c; }); break;
+        case Opcode::add_multiply: compute([](P a, P b, P c) { return (a + b) * c; }); break;
+        case Opcode::subtract_multiply: compute([](P a, P b, P c) { return (a - b) * c; }); break;
+        case Opcode::divide_by_sum: compute([](P a, P b, P c) { return c / (a + b); }); break;
+        case Opcode::copy: compute([](P a) { return a; }); break;
+        case Opcode::negative: compute([](P a) { return a ^ P(-0.0); }); break;
+        case Opcode::absolute: compute([](P a) { return abs(a); }); break;
+        case Opcode::sqrt: compute([](P a) { return sqrt(a); }); break;
+        case Opcode::minimum: compute([](P a, P b) { return elementary::minimum(a, b); }); break;
+        case Opcode::maximum: compute([](P a, P b) { return elementary::maximum(a, b); }); break;
+        case Opcode::less: compute([](P a, P b) { return truth(a < b); }); break;
+        case Opcode::less_equal: compute([](P a, P b) { return truth(a <= b); }); break;
+        case Opcode::equal: compute([](P a, P b) { return truth(a == b); }); break;
+        case Opcode::not_equal: compute([](P a, P b) { return truth(!(a == b)); }); break;
+        case Opcode::where: compute([](P a, P b, P c) { return select(a == 0.0, c, b); }); break;
         default: run_costly(step, Packs);
       }
       // clang-format on
@@ -153,38 +153,31 @@ class LaneFunction {
         step.result->set(p, formula(step.a->get(p), step.b->get(p)));
       }
     };
+    const Instruction& source = *step.source;
     const auto by_lane = [&](auto formula) {
       for (size_t i = 0; i < packs * kWidth; ++i) {
-        (*step.result)[i] = formula((*step.a)[i], (*step.b)[i]);
+        (*step.result)[i] =
+            formula(OperandValues{(*step.a)[i], (*step.b)[i], (*step.c)[i], source.table});
       }
     };
-    const auto table = [&]() -> const Table& { return function_.tape->tables[step.source->table]; };
+    using V = const OperandValues&;
     // clang-format off
-    switch (step.op) {
-      case Op::floor: by_pack([](P a, P) { return floor(a); }); break;
-      case Op::ceil: by_pack([](P a, P) { return ceil(a); }); break;
-      case Op::rint: by_pack([](P a, P) { return nearbyint(a); }); break;
-      case Op::trunc: by_pack([](P a, P) { return trunc(a); }); break;
-      case Op::exp: by_pack([](P a, P) { return elementary::exp(a); }); break;
-      case Op::log: by_pack([](P a, P) { return elementary::log(a); }); break;
-      case Op::sin: by_pack([](P a, P) { return elementary::sin(a); }); break;
-      case Op::cos: by_pack([](P a, P) { return elementary::cos(a); }); break;
-      case Op::tanh: by_pack([](P a, P) { return elementary::tanh(a); }); break;
-      case Op::power: by_pack([](P a, P b) { return elementary::power(a, b); }); break;
-      case Op::search: by_lane([&](double a, double) { return search(table(), a); }); break;
-      case Op::gather: by_lane([&](double a, double) { return gather(table(), a); }); break;
-      default: by_lane(step.source->scalar);
+    switch (step.opcode) {
+      case Opcode::floor: by_pack([](P a, P) { return floor(a); }); break;
+      case Opcode::ceil: by_pack([](P a, P) { return ceil(a); }); break;
+      case Opcode::rint: by_pack([](P a, P) { return nearbyint(a); }); break;
+      case Opcode::trunc: by_pack([](P a, P) { return trunc(a); }); break;
+      case Opcode::exp: by_pack([](P a, P) { return elementary::exp(a); }); break;
+      case Opcode::log: by_pack([](P a, P) { return elementary::log(a); }); break;
+      case Opcode::sin: by_pack([](P a, P) { return elementary::sin(a); }); break;
+      case Opcode::cos: by_pack([](P a, P) { return elementary::cos(a); }); break;
+      case Opcode::tanh: by_pack([](P a, P) { return elementary::tanh(a); }); break;
+      case Opcode::power: by_pack([](P a, P b) { return elementary::power(a, b); }); break;
+      case Opcode::search: by_lane([](V x) { return search(*x.table, x.a); }); break;
+      case Opcode::gather: by_lane([](V x) { return gather(*x.table, x.a); }); break;
+      default: by_lane(source.operation->value);
     }
     // clang-format on
-  }
-
-  static double search(const Table& table, double value) {
-    return static_cast<double>(std::upper_bound(table.begin(), table.end(), value) - table.begin());
-  }
-
-  static double gather(const Table& table, double index) {
-    const bool inside = index >= 0.0 && index < static_cast<double>(table.size());
-    return inside ? table[static_cast<size_t>(index)] : kNaN;
   }
 
   const Function& function_;

@@ -16,7 +16,7 @@ from frontwise._result.storage.errors import CheckpointWarning
 from frontwise._support import checks
 from frontwise._support.extras import MissingExtraError
 from frontwise._support.warnings import PACKAGE_DIRECTORY, SearchWarning
-from frontwise._tracing.failure import is_library
+from frontwise._tracing.introspection.origins import is_library
 
 _COMMANDS: dict[str, Any] = {
     "solve": solve,

@@ -2,6 +2,7 @@
 
 from frontwise._core.graph import *
 from frontwise._core.nlp import *
+from frontwise._core.ocp import *
 from frontwise._core.operators import *
 from frontwise._core.pareto import *
 from frontwise._core.problems import *

@@ -42,3 +42,7 @@ class BangBang(Control):
     """
 
     _shape = _core.Shape.bang_bang
+
+
+def shape_of(control: Control) -> _core.Shape:
+    return control._shape

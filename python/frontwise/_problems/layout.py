@@ -1,6 +1,9 @@
-"""The decision vector of a control problem: each control's variables, the final time if it is
-free, then the parameters. A bang-bang control has its levels, as 0 or 1, and then its switching
-times as shares of the final time, in any order."""
+"""The decision vector of a control problem, as one table of named blocks.
+
+Each control's variables come first, then the final time if it is free, then the parameters. A
+bang-bang control has a block of levels, as 0 or 1, and then one of switching times, as fractions of
+the final time and in any order. The core is told where the blocks lie, and works out none of it.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,9 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from frontwise import _core
-from frontwise._problems.controls import BangBang, Control, PiecewiseLinear
+from frontwise._problems.controls import BangBang, Control, PiecewiseLinear, shape_of
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
+
+_LEVEL_TOLERANCE = 1e-6  # Of its range. A level may have been printed with six digits.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +39,24 @@ class Variable(NamedTuple):
     integer: bool = False
 
 
+class Block(NamedTuple):
+    """Neighbouring variables with the same meaning and bounds."""
+
+    name: str
+    place: slice
+    lower: float
+    upper: float
+    integer: bool
+    is_indexed: bool  # Whether its variables are called name[0], name[1], ...
+
+    def variables(self) -> list[Variable]:
+        indices = range(self.place.stop - self.place.start)
+        names = [f"{self.name}[{k}]" for k in indices] if self.is_indexed else [self.name]
+        return [Variable(name, self.lower, self.upper, self.integer) for name in names]
+
+
 class Slot(NamedTuple):
-    """A control and its place in the decision vector."""
+    """A control and the places of its blocks."""
 
     control: Control
     lower: float
@@ -46,36 +67,52 @@ class Slot(NamedTuple):
 
 class Layout:
     def __init__(self, controls: object, final_time: Any, parameters: object) -> None:
-        self.variables: list[Variable] = []
-        self.slots: dict[str, Slot] = {}
-        for name, control in checks.named("controls", controls, "its shape").items():
-            self._add_control(name, control)
+        self.blocks: list[Block] = []
+        shapes = checks.named("controls", controls, "its shape")
+        self.slots = {name: self._add_control(name, control) for name, control in shapes.items()}
 
         self.has_free_time = not checks.is_number(final_time)
         if self.has_free_time:
             self.time_range = checks.interval("final_time", final_time)
             checks.positive("The lower bound of final_time", self.time_range[0])
-            self.variables.append(Variable("final_time", *self.time_range))
         else:
             self.time_range = (checks.positive("final_time", final_time),) * 2
+        self._time = self._add_scalars(
+            {"final_time": self.time_range} if self.has_free_time else {}
+        )
 
         ranges = {} if parameters is None else checks.named("parameters", parameters, "its bounds")
         self.parameters = {name: _read_parameter(name, pair) for name, pair in ranges.items()}
-        self._first_parameter = len(self.variables)
-        self.variables += [Variable(name, *pair) for name, pair in self.parameters.items()]
+        self._parameters = self._add_scalars(self.parameters)
+
+        self.variables = [variable for block in self.blocks for variable in block.variables()]
         if not self.variables:
             raise ValueError("There is nothing to optimise: give a control or a parameter.")
 
-    def native_controls(self) -> list[_core.Control]:
-        return [
-            _core.Control(control._shape, control.intervals, lower, upper, values.start)
-            for control, lower, upper, values, _ in self.slots.values()
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of any release holds the definition, from which the blocks are made again."""
+        controls = {name: slot.control for name, slot in state["slots"].items()}
+        final_time = state["time_range"] if state["has_free_time"] else state["time_range"][0]
+        Layout.__init__(self, controls, final_time, state["parameters"] or None)
+
+    def native(self) -> _core.Layout:
+        controls = [
+            _core.Control(shape_of(control), lower, upper, _native(values), _native(switches))
+            for control, lower, upper, values, switches in self.slots.values()
         ]
+        return _core.Layout(
+            variables=len(self.variables),
+            controls=controls,
+            free_final_time=_native(self._time),
+            fixed_final_time=self.time_range[0],
+            parameters=_native(self._parameters),
+        )
+
+    def parameter_values(self, x: Array) -> Array:
+        return x[self._parameters]
 
     def final_times(self, X: Array) -> Array:
-        if self.has_free_time:
-            return X[:, self._first_parameter - 1]
-        return np.full(len(X), self.time_range[0])
+        return X[:, self._time.start] if self.has_free_time else np.full(len(X), self.time_range[0])
 
     def final_time(self, x: Array) -> float:
         return float(self.final_times(x[np.newaxis])[0])
@@ -107,7 +144,7 @@ class Layout:
             controls=[row[slot.values] for slot in slots],
             final_time=self.final_time(x),
             switching_times=[row[slot.switches] for slot in slots if slot.switches] or None,
-            parameters=row[self._first_parameter :] if self.parameters else None,
+            parameters=self.parameter_values(row) if self.parameters else None,
         )
 
     def encode(
@@ -115,8 +152,7 @@ class Layout:
     ) -> Array:
         x = np.empty(len(self.variables))
         duration = self._read_final_time(final_time)
-        if self.has_free_time:
-            x[self._first_parameter - 1] = duration
+        x[self._time] = duration
         for name, row in _by_name("controls", controls, list(self.slots)).items():
             slot = self.slots[name]
             values = _row(f"control {name!r}", row, slot.values)
@@ -135,12 +171,12 @@ class Layout:
             x[switches[name]] = times / duration
 
         values_by_name = _by_name("parameters", parameters, list(self.parameters), flat=True)
-        x[self._first_parameter :] = [
+        x[self._parameters] = [
             checks.number(f"Parameter {name!r}", value) for name, value in values_by_name.items()
         ]
         return x
 
-    def _add_control(self, name: str, control: Control) -> None:
+    def _add_control(self, name: str, control: Control) -> Slot:
         if not isinstance(control, Control):
             raise TypeError(
                 f"Control {name!r} must be a PiecewiseConstant, PiecewiseLinear or BangBang, such "
@@ -148,16 +184,30 @@ class Layout:
             )
         lower, upper = checks.interval(f"control {name!r}", (control.lower, control.upper))
         count = control.intervals + isinstance(control, PiecewiseLinear)
-        values = slice(len(self.variables), len(self.variables) + count)
-        checks.within_limit("variables", values.stop, size_limits.VARIABLES)
-        switches = None
-        if isinstance(control, BangBang):
-            switches = slice(values.stop, values.stop + count - 1)
-            self.variables += [Variable(f"{name}[{k}]", 0, 1, True) for k in range(count)]
-            self.variables += [Variable(f"{name}_switch[{k}]", 0, 1) for k in range(count - 1)]
-        else:
-            self.variables += [Variable(f"{name}[{k}]", lower, upper) for k in range(count)]
-        self.slots[name] = Slot(control, lower, upper, values, switches)
+        if not isinstance(control, BangBang):
+            return Slot(control, lower, upper, self._add_block(name, count, lower, upper), None)
+        levels = self._add_block(name, count, 0, 1, integer=True)
+        switches = self._add_block(f"{name}_switch", count - 1, 0, 1)
+        return Slot(control, lower, upper, levels, switches)
+
+    def _add_scalars(self, bounds: Mapping[str, tuple[float, float]]) -> slice:
+        """A block for each; returns the place of them all."""
+        start = self._size()
+        for name, (lower, upper) in bounds.items():
+            self._add_block(name, None, lower, upper)
+        return slice(start, self._size())
+
+    def _add_block(
+        self, name: str, count: int | None, lower: float, upper: float, integer: bool = False
+    ) -> slice:
+        """Without a count, it is one variable."""
+        place = slice(self._size(), self._size() + (1 if count is None else count))
+        checks.within_limit("variables", place.stop, size_limits.VARIABLES)
+        self.blocks.append(Block(name, place, lower, upper, integer, count is not None))
+        return place
+
+    def _size(self) -> int:
+        return self.blocks[-1].place.stop if self.blocks else 0
 
     def _read_final_time(self, final_time: Any) -> float:
         low, high = self.time_range
@@ -167,6 +217,12 @@ class Layout:
         if not self.has_free_time and duration != low:
             raise ValueError(f"The final time is fixed at {low}; got final_time={duration}.")
         return duration
+
+
+def _native(place: slice | None) -> _core.Block:
+    return (
+        _core.Block(0, 0) if place is None else _core.Block(place.start, place.stop - place.start)
+    )
 
 
 def _read_parameter(name: str, bounds: Any) -> tuple[float, float]:
@@ -208,7 +264,7 @@ def _row(label: str, given: Any, place: slice) -> Array:
 
 
 def _levels(name: str, values: Array, slot: Slot) -> Array:
-    slack = 1e-6 * (slot.upper - slot.lower)
+    slack = _LEVEL_TOLERANCE * (slot.upper - slot.lower)
     is_upper = np.abs(values - slot.upper) <= slack
     if not (is_upper | (np.abs(values - slot.lower) <= slack)).all():
         raise ValueError(

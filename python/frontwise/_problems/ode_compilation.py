@@ -14,12 +14,11 @@ from frontwise._problems.layout import Layout
 from frontwise._problems.objectives import Objective
 from frontwise._support import checks
 from frontwise._tracing.compiler import Compiler, compiling
-from frontwise._tracing.switches import switch_times
 from frontwise._tracing.traced_function import Signature, TracedFunction
 
 Function = Callable[..., Any]
 IntegratorOptions = tuple[_core.Method, float, float, int, int]  # The arguments of _core.Stepping.
-_PROBES = 8
+_PROBES = 8  # Points at which a tape is compared with its function. Each costs a call.
 
 
 @dataclass(frozen=True)
@@ -62,19 +61,16 @@ class OdeDefinition:
 
         layout = self.layout
         model = _core.Ocp(
+            layout=layout.native(),
             initial_state=self.initial_state,
-            controls=layout.native_controls(),
-            fixed_final_time=None if layout.has_free_time else layout.time_range[0],
-            variables=len(layout.variables),
-            parameters=len(layout.parameters),
-            breakpoints=switch_times(running.graph, layout.time_range[1]).tolist(),
             # A constraint that is met exactly must not be broken by a rounding.
-            rates=running.function(
+            rhs=running.function(
                 [dynamics, *integrands.values(), *path], relaxed_outputs=states + len(integrands)
             ),
             path=running.function(path),
-            stepping=_core.IntegratorOptions(*self.stepping),
-            final_values=final.function([*final_terms, *inequalities, *equalities]),
+            breakpoints=_core.find_breakpoints(running.graph, layout.time_range[1]),
+            terminal=final.function([*final_terms, *inequalities, *equalities]),
+            options=_core.IntegratorOptions(*self.stepping),
             integral_objectives=list(integrands),
             dimensions=(len(self.objectives), _size(path + inequalities), _size(equalities)),
         )

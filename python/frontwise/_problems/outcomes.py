@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from frontwise._core import JobStatus
 
+_TOLERATED_STIFF_FRACTION = 0.1  # A few extreme candidates are no reason to change the method.
 _FAILURES = {
     JobStatus.not_finite: (
         "the derivative, an integrand or a path constraint became NaN or infinite"
@@ -29,10 +30,10 @@ def failures(outcomes: Mapping[JobStatus, int], why_not_finite: Callable[[], str
 
 
 def stiffness(outcomes: Mapping[JobStatus, int]) -> str:
-    """Empty unless stiffness has lost a simulation or slowed a good share of them."""
+    """Empty unless stiffness has lost a simulation or slowed a good fraction of them."""
     lost, total = outcomes.get(JobStatus.too_stiff, 0), sum(outcomes.values())
     stiff = lost + outcomes.get(JobStatus.finished_stiff, 0)
-    if lost == 0 and stiff <= total / 10:
+    if lost == 0 and stiff <= _TOLERATED_STIFF_FRACTION * total:
         return ""
     effect = f"{lost:,} failed for it" if lost else "the results are accurate, but slow to get"
     return (

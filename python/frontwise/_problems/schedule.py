@@ -43,23 +43,23 @@ def schedule_of(layout: Layout, x: Array) -> Schedule:
             columns.append((f"{name} at end", np.interp(ends, times, values)))
         else:
             columns.append((name, values[np.searchsorted(times, starts, side="right") - 1]))
-    parameters = zip(layout.parameters, x[len(x) - len(layout.parameters) :], strict=True)
+    parameters = zip(layout.parameters, layout.parameter_values(x), strict=True)
     columns += [(name, np.full(len(starts), value)) for name, value in parameters]
     names, table = zip(*columns, strict=True)
     return Schedule(names, np.column_stack(table))
 
 
 def control_profiles(layout: Layout, x: Array) -> dict[str, tuple[Array, Array]]:
-    """Each control's corners from 0 to the final time, and its value from each one onwards."""
-    decision = layout.decode(x)
-    end, switches = decision.final_time, iter(decision.switching_times or ())
+    """Each control's nodes from 0 to the final time, and its value from each one onwards."""
     profiles = {}
-    for (name, slot), values in zip(layout.slots.items(), decision.controls, strict=True):
+    # The very intervals that a simulation follows.
+    tables = layout.native().control_intervals(x)
+    for (name, slot), intervals in zip(layout.slots.items(), tables, strict=True):
+        times, values = np.r_[0.0, intervals[:, 0]], intervals[:, 1]
         if isinstance(slot.control, BangBang):
-            times, values = _true_switches(np.r_[0.0, next(switches), end], values)
-        else:
-            # Equal fractions give equal bits, so two grids share the corners that coincide.
-            times = end * (np.arange(slot.control.intervals + 1) / slot.control.intervals)
+            times, values = _true_switches(times, values)
+        elif isinstance(slot.control, PiecewiseLinear):
+            values = x[slot.values]
         profiles[name] = times, np.r_[values, values[-1]][: len(times)]
     return profiles
 

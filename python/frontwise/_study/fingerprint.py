@@ -11,8 +11,8 @@ import numpy as np
 
 from frontwise._algorithms import Algorithm
 from frontwise._solving.identity import digest
-from frontwise._tracing.failure import is_installed, is_library
 from frontwise._tracing.introspection import bytecode, reachability
+from frontwise._tracing.introspection.origins import is_installed, is_library
 
 _MAX_ENTRIES = 2_000
 _PLAIN = (numbers.Number, str, bytes, type(None), np.generic, Algorithm)

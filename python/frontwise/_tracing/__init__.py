@@ -1,1 +1,4 @@
-"""Turns a Python function into a tape of arithmetic, by calling it with symbols for numbers."""
+"""Records a Python function in the core's expression graph, by calling it with symbols for numbers.
+
+Start at `compiler.py`. All that looks inside the interpreter is in `introspection`.
+"""

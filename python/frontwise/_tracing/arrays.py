@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import operations, symbol as symbols
+from frontwise._tracing import operations, recording
 
 
 class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
@@ -56,7 +56,7 @@ def wrapped(value: Any) -> Any:
 
 
 def is_symbolic(value: Any) -> bool:
-    return symbols.recorder_of(as_objects(value).flat) is not None
+    return recording.first_traced(as_objects(value).flat) is not None
 
 
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: Any) -> Any:
@@ -66,7 +66,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: An
     operands = [as_objects(operand) for operand in inputs]
 
     def on_items(*items: Any) -> Any:
-        if symbols.recorder_of(items) is None:
+        if recording.first_traced(items) is None:
             return ufunc(*(item if operations.is_truth(item) else float(item) for item in items))
         return operations.call(name, *items)
 
@@ -97,7 +97,7 @@ def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) 
     if function in _FUNCTIONS:
         return wrapped(_FUNCTIONS[function](*args, **options))
     args = [
-        as_objects(arg).view(SymbolArray) if isinstance(arg, symbols.Symbol) else arg
+        as_objects(arg).view(SymbolArray) if isinstance(arg, recording.TracedValue) else arg
         for arg in args
     ]
     return wrapped(function._implementation(*args, **options))
@@ -130,7 +130,7 @@ def _inner_product(a: Any, b: Any) -> Any:
     """Skips constant zeros, so a sparse matrix costs only its entries."""
 
     def is_zero(value: Any) -> bool:
-        return not isinstance(value, symbols.Symbol) and value == 0
+        return not isinstance(value, recording.TracedValue) and value == 0
 
     return sum((p * q for p, q in zip(a, b, strict=True) if not (is_zero(p) or is_zero(q))), 0.0)
 
@@ -189,10 +189,10 @@ def _interp(
 def _look_up(at: Any, knots: Any, values: Any) -> Any:
     """A table costs the same however long it is. `at` lies within the knots."""
     graph = at.recorder.graph
-    line = symbols.record("search", at, value=graph.table(knots[1:].tolist()))
+    line = recording.record("search", at, table=graph.table(knots[1:].tolist()))
     slopes = np.append(np.diff(values) / np.diff(knots), 0.0)
     knot, value, slope = (
-        symbols.record("gather", line, value=graph.table(column.tolist()))
+        recording.record("gather", line, table=graph.table(column.tolist()))
         for column in (knots, values, slopes)
     )
     return slope * (at - knot) + value

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from frontwise import _core
+from frontwise._support import size_limits
 from frontwise._support.checks import Array
 from frontwise._support.outputs import as_vector
-from frontwise._tracing import symbol as symbols
-
-from frontwise._tracing import arrays  # isort: skip
+from frontwise._tracing import arrays, recording
 from frontwise._tracing.failure import TraceFailure, failure_from
-from frontwise._tracing.graph import Graph, TapeTooLongError
-from frontwise._tracing.introspection.rebinding import twin_of
+from frontwise._tracing.introspection.rebinding import rebound
 from frontwise._tracing.introspection.side_effects import SideEffects
 from frontwise._tracing.recorder import Recorder
-from frontwise._tracing.taint import unknown_like
+from frontwise._tracing.symbol import Symbol
+from frontwise._tracing.taint import tainted_like
 from frontwise._tracing.traced_function import Signature, TracedFunction
-from frontwise._tracing.verification import Outcome, same, tape_agrees
+from frontwise._tracing.verification import Observation, same, tape_agrees
 
+_MAX_NAMES_SHOWN = 5
 _PURITY_FIX = "Make its result depend on its arguments and on constants alone"
 _STORAGE_FIX = (
     "Its results depend on the order of the calls, which is neither that of time nor of the "
@@ -33,14 +33,14 @@ _STORAGE_FIX = (
 @contextmanager
 def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list["Compiler"]]:
     """A compiler for each signature. Add all of a problem's `functions` inside the block."""
-    memory = SideEffects(functions)
-    compilers = [Compiler(signature, memory) for signature in signatures]
+    side_effects = SideEffects(functions)
+    compilers = [Compiler(signature, side_effects) for signature in signatures]
     with np.errstate(all="ignore"):
         yield compilers
-        if not memory.has_changed:
+        if not side_effects.has_changed:
             return
         for compiler in compilers:
-            compiler.drop_parts_that_remember()
+            compiler.drop_stateful_parts()
     parts = [part for compiler in compilers for part in compiler.parts]
     if any(part.nodes is None for part in parts):
         for part in parts:
@@ -48,26 +48,26 @@ def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list
 
 
 class Compiler:
-    def __init__(self, signature: Signature, memory: SideEffects) -> None:
+    def __init__(self, signature: Signature, side_effects: SideEffects) -> None:
         self.signature = signature
-        self.graph = Graph(signature.probes.shape[1])
+        self.graph = _core.Graph(signature.inputs, size_limits.TAPE_OPERATIONS)
         self.parts: list[TracedFunction] = []
-        self._memory = memory
+        self._side_effects = side_effects
 
     def add(
         self, label: str, function: Callable[..., Any], size: int | None, **more: Any
     ) -> TracedFunction:
         part = TracedFunction(label, function, self.signature, size, **more)
-        obstacle = self._trace_and_check(part)
-        if obstacle is not None:
-            part.leave_in_python(obstacle)
+        failure = self._trace_and_check(part)
+        if failure is not None:
+            part.leave_in_python(failure)
         self.parts.append(part)
         return part
 
-    def drop_parts_that_remember(self) -> None:
+    def drop_stateful_parts(self) -> None:
         for part in self.parts:
-            if part.nodes is not None and self._remembers(part):
-                part.leave_in_python(self._storage_obstacle())
+            if part.nodes is not None and self._reads_stored_values(part):
+                part.leave_in_python(self._storage_failure())
 
     def function(
         self, parts: Sequence[TracedFunction | None], relaxed_outputs: int = 0
@@ -77,13 +77,13 @@ class Compiler:
         if None not in nodes:
             outputs = [node for some in nodes for node in some or ()]
             return self.graph.compile(outputs, relaxed_outputs)
-        return _core.Function.from_parts(self.graph.inputs, self.signature.places(), parts)
+        return _core.Function.from_callbacks(self.signature.inputs, self.signature.places(), parts)
 
     def _trace_and_check(self, part: TracedFunction) -> TraceFailure | None:
         probes = self.signature.probes
         expected = [_attempt(part, probes[0])]  # Unwatched: a first call may set up a constant.
         for row in probes[1:]:
-            with self._memory.watching(undo=False):
+            with self._side_effects.watching(undo=False):
                 expected.append(_attempt(part, row))
         errors = [value for value in expected if isinstance(value, Exception)]
         if part.size is None:
@@ -93,44 +93,49 @@ class Compiler:
             return self._impurity(reason)
 
         refusals: list[TraceFailure | None] = []
-        for is_bold in (True, False):
-            part.is_traced_boldly, recorder = is_bold, self._recorder()
+        for proxy_objects in (True, False):
+            part.proxy_objects, recorder = proxy_objects, self._recorder()
             try:
                 nodes = self._trace(part, recorder)
-            except TapeTooLongError:
-                raise
+            except _core.GraphTooLargeError:
+                raise _core.GraphTooLargeError(
+                    f"The model has more than {size_limits.TAPE_OPERATIONS:,} operations, the "
+                    "limit of a tape. Is a loop longer than intended?"
+                ) from None
             except Exception as error:
-                refusals.append(recorder.obstacle)
+                refusals.append(recorder.failure)
                 # A plain bug is best reported by its own exception, at the first evaluation.
-                obstacle = None if len(errors) == len(probes) else failure_from(error)
+                failure = None if len(errors) == len(probes) else failure_from(error)
                 continue
             is_unchanged = same(_attempt(part, probes[-1]), expected[-1])
             if is_unchanged and tape_agrees(recorder.graph, nodes, probes, expected):
                 self.graph, part.nodes = recorder.graph, nodes
                 return None
-            obstacle = self._impurity("it gives other results when traced than when called")
-        return next(filter(None, refusals), obstacle)
+            failure = self._impurity("it gives other results when traced than when called")
+        return next(filter(None, refusals), failure)
 
     def _trace(self, part: TracedFunction, recorder: Recorder, replace: Any = None) -> list[int]:
-        inputs = [symbols.Symbol(recorder, node) for node in range(recorder.graph.inputs)]
+        inputs = [Symbol(recorder, node) for node in recorder.graph.inputs]
         row = arrays.wrapped(arrays.as_objects(inputs))
 
         def run() -> list[int]:
-            with self._memory.watching(undo=True, replace=replace):
-                twin = twin_of(part.function, recorder, part.is_traced_boldly)
-                output = arrays.as_objects(twin(*part.signature.split(row)))
+            with self._side_effects.watching(undo=True, replace=replace):
+                proxy = rebound(part.function, recorder, part.proxy_objects)
+                output = arrays.as_objects(proxy(*part.signature.split(row)))
             values = as_vector(part.label, output, part.size)
             # A list may hold arrays without dimensions, such as those of np.where.
-            return [symbols.node_of(recorder, arrays.as_objects(value).item()) for value in values]
+            return [
+                recording.node_of(recorder, arrays.as_objects(value).item()) for value in values
+            ]
 
         return recorder.explore(run)
 
-    def _remembers(self, part: TracedFunction) -> bool:
+    def _reads_stored_values(self, part: TracedFunction) -> bool:
         """Whether its trace changes when every value that was seen to change is unknown."""
         recorder = self._recorder()
-        unknown = functools.partial(unknown_like, recorder=recorder)
+        taint = functools.partial(tainted_like, recorder=recorder)
         try:
-            return self._trace(part, recorder, unknown) != part.nodes
+            return self._trace(part, recorder, taint) != part.nodes
         except Exception:
             return True
 
@@ -139,20 +144,20 @@ class Compiler:
 
     def _impurity(self, reason: str) -> TraceFailure:
         return (
-            self._storage_obstacle()
-            if self._memory.has_changed
+            self._storage_failure()
+            if self._side_effects.has_changed
             else TraceFailure(reason, _PURITY_FIX)
         )
 
-    def _storage_obstacle(self) -> TraceFailure:
-        names = ", ".join(self._memory.changed_names()[:5])
+    def _storage_failure(self) -> TraceFailure:
+        names = ", ".join(self._side_effects.changed_names()[:_MAX_NAMES_SHOWN])
         reason = "it keeps state, or reads a value that another call has stored"
         return TraceFailure(
             f"{reason} (the calls change: {names})" if names else reason, _STORAGE_FIX
         )
 
 
-def _attempt(part: TracedFunction, row: Array) -> Outcome:
+def _attempt(part: TracedFunction, row: Array) -> Observation:
     """A probe is only plausible, so an exception there does not prove a fault."""
     try:
         return part(row)

@@ -1,4 +1,4 @@
-"""NumPy's elementwise functions, in terms of the operations of a tape."""
+"""NumPy's elementwise functions, in terms of the operations of the graph."""
 
 import functools
 import math
@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import symbol as symbols
+from frontwise._tracing import recording
+from frontwise._tracing.recorder import OPERATIONS
 
-_LARGEST_MULTIPLIED_POWER = 16
+_MAX_MULTIPLIED_POWER = 16  # Up to here, multiplying is faster than `power`, and as accurate.
 
 
 def call(name: str, *operands: Any) -> Any:
@@ -20,41 +21,40 @@ def call(name: str, *operands: Any) -> Any:
         return _COMPOSITE[name](*operands)
     if name not in _PRIMITIVE:
         _refuse(operands, f"a tape has no function {name!r}")
-    return symbols.record(name, *operands)
+    return recording.record(name, *operands)
 
 
 def is_truth(value: Any) -> bool:
-    if isinstance(value, symbols.Symbol):
+    if isinstance(value, recording.TracedValue):
         return value.is_truth
     return isinstance(value, bool | np.bool_)
 
 
 def truth(value: Any) -> Any:
-    return value if is_truth(value) else symbols.record("not_equal", value, 0.0)
+    return value if is_truth(value) else recording.record("not_equal", value, 0.0)
 
 
 def where(condition: Any, if_true: Any, if_false: Any) -> Any:
-    if symbols.recorder_of([condition]) is None:
+    if recording.first_traced([condition]) is None:
         return if_true if condition else if_false
-    chosen = symbols.record("where", condition, if_true, if_false)
+    chosen = recording.record("where", condition, if_true, if_false)
     chosen.is_truth = is_truth(if_true) and is_truth(if_false)
     return chosen
 
 
 def _refuse(operands: tuple[Any, ...], reason: str) -> None:
-    recorder = symbols.recorder_of(operands)
-    if recorder is not None:
-        recorder.refuse(reason)
+    if (traced := recording.first_traced(operands)) is not None:
+        traced.recorder.refuse(reason)
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if not isinstance(exponent, symbols.Symbol):
+    if not isinstance(exponent, recording.TracedValue):
         if exponent == 0.5:
-            return symbols.record("sqrt", base)
-        if abs(exponent) <= _LARGEST_MULTIPLIED_POWER and exponent == int(exponent):
+            return recording.record("sqrt", base)
+        if abs(exponent) <= _MAX_MULTIPLIED_POWER and exponent == int(exponent):
             product = _multiplied_power(base, abs(int(exponent)))
-            return product if exponent >= 0 else symbols.record("divide", 1.0, product)
-    return symbols.record("power", base, exponent)
+            return product if exponent >= 0 else recording.record("divide", 1.0, product)
+    return recording.record("power", base, exponent)
 
 
 def _multiplied_power(base: Any, exponent: int) -> Any:
@@ -65,7 +65,7 @@ def _multiplied_power(base: Any, exponent: int) -> Any:
 
 
 def _is_nan(a: Any) -> Any:
-    return symbols.record("not_equal", a, a)
+    return recording.record("not_equal", a, a)
 
 
 def _logical_and(a: Any, b: Any) -> Any:
@@ -77,11 +77,11 @@ def _logical_or(a: Any, b: Any) -> Any:
 
 
 def _logical_xor(a: Any, b: Any) -> Any:
-    return symbols.record("not_equal", truth(a), truth(b))
+    return recording.record("not_equal", truth(a), truth(b))
 
 
 def _logical_not(a: Any) -> Any:
-    return symbols.record("equal", a, 0.0)
+    return recording.record("equal", a, 0.0)
 
 
 def _bitwise(logical: Callable[..., Any]) -> Callable[..., Any]:
@@ -98,11 +98,9 @@ def _log_add_exp(a: Any, b: Any) -> Any:
     return call("maximum", a, b) + call("log1p", call("exp", -gap))
 
 
+# `where` and the look-ups in tables are no elementwise functions of NumPy's.
 _PRIMITIVE = frozenset(
-    """add subtract multiply divide negative absolute minimum maximum less less_equal equal
-    not_equal floor ceil rint trunc sqrt exp log sin cos tanh tan arcsin arccos arctan sinh cosh
-    arcsinh arccosh arctanh exp2 expm1 log2 log10 log1p cbrt erf erfc arctan2 hypot copysign fmod
-    remainder floor_divide""".split()  # noqa: SIM905
+    name for name, each in OPERATIONS.items() if name != "where" and not each.reads_table
 )
 
 _COMPOSITE: dict[str, Callable[..., Any]] = {

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import symbol as symbols
-
-from frontwise._tracing import arrays, operations  # isort: skip
+from frontwise._tracing import arrays, operations, recording
+from frontwise._tracing.symbol import Symbol
 
 _NUMPY_NAMES = {"pow": "power"} | {
     "a" + name: "arc" + name for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
@@ -17,10 +16,10 @@ _NUMPY_NAMES = {"pow": "power"} | {
 
 
 def _on_symbols(original: Callable[..., Any], traced: Callable[..., Any]) -> Callable[..., Any]:
-    def stand_in(*args: Any, **options: Any) -> Any:
-        return (traced if symbols.recorder_of(args) else original)(*args, **options)
+    def overload(*args: Any, **options: Any) -> Any:
+        return (original if recording.first_traced(args) is None else traced)(*args, **options)
 
-    return stand_in
+    return overload
 
 
 def _log(value: Any, base: Any = None) -> Any:
@@ -28,7 +27,7 @@ def _log(value: Any, base: Any = None) -> Any:
     return logarithm if base is None else logarithm / operations.call("log", base)
 
 
-def _math_stand_ins() -> dict[Any, Any]:
+def _math_overloads() -> dict[Any, Any]:
     traced: dict[str, Callable[..., Any]] = {
         name: functools.partial(operations.call, _NUMPY_NAMES.get(name, name))
         for name in vars(math)
@@ -40,32 +39,32 @@ def _math_stand_ins() -> dict[Any, Any]:
     return {getattr(math, name): _on_symbols(getattr(math, name), traced[name]) for name in traced}
 
 
-def _extreme(original: Callable[..., Any], comparison: str) -> Callable[..., Any]:
+def _builtin_extremum(original: Callable[..., Any], comparison: str) -> Callable[..., Any]:
     """The built-in compares with `if`, which doubles the paths at each call."""
 
     def keep_better(best: Any, item: Any) -> Any:
         return operations.where(operations.call(comparison, item, best), item, best)
 
-    def stand_in(*args: Any, **options: Any) -> Any:
+    def overload(*args: Any, **options: Any) -> Any:
         items = list(args[0] if len(args) == 1 else args)
-        if options or symbols.recorder_of(items) is None:
+        if options or recording.first_traced(items) is None:
             return original(items, **options)
         return functools.reduce(keep_better, items)
 
-    return stand_in
+    return overload
 
 
 class _NumberType(type):
-    """Stands in for `float` or `int`: as a conversion, in `isinstance` and as a dtype."""
+    """Takes the place of `float` or `int`: as a conversion, in `isinstance` and as a dtype."""
 
     plain: type
     convert: Callable[[Any], Any]
 
     def __call__(cls, *args: Any) -> Any:
-        return cls.convert(*args) if symbols.recorder_of(args) else cls.plain(*args)
+        return cls.plain(*args) if recording.first_traced(args) is None else cls.convert(*args)
 
     def __instancecheck__(cls, value: object) -> bool:
-        return cls.plain is float if type(value) is symbols.Symbol else isinstance(value, cls.plain)
+        return cls.plain is float if type(value) is Symbol else isinstance(value, cls.plain)
 
 
 def _number_type(plain: type, convert: Callable[[Any], Any]) -> type:
@@ -73,24 +72,24 @@ def _number_type(plain: type, convert: Callable[[Any], Any]) -> type:
     return _NumberType(plain.__name__, (), members)
 
 
-def _makes_room(original: Callable[..., Any]) -> Callable[..., Any]:
+def _holding_symbols(original: Callable[..., Any]) -> Callable[..., Any]:
     """A new array of floats may be about to be filled with symbols."""
 
-    def stand_in(*args: Any, **options: Any) -> Any:
+    def overload(*args: Any, **options: Any) -> Any:
         array = original(*args, **options)
         is_plain = type(array) is np.ndarray and array.dtype == np.float64 and array.ndim > 0
         return array.astype(object).view(arrays.SymbolArray) if is_plain else array
 
-    return stand_in
+    return overload
 
 
 def _collects(original: Callable[..., Any]) -> Callable[..., Any]:
-    def stand_in(values: Any, dtype: Any = None, **options: Any) -> Any:
+    def overload(values: Any, dtype: Any = None, **options: Any) -> Any:
         if arrays.is_symbolic(values) and (dtype is None or arrays.is_float64(dtype)):
             dtype = object
         return arrays.wrapped(original(values, dtype, **options))
 
-    return stand_in
+    return overload
 
 
 def _takes_lists(original: Callable[..., Any]) -> Callable[..., Any]:
@@ -103,22 +102,22 @@ def _takes_lists(original: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *args, **options: original(*map(as_array, args), **options)
 
 
-STAND_INS: dict[Any, Any] = {
-    **_math_stand_ins(),
-    min: _extreme(min, "less"),
-    max: _extreme(max, "greater"),
+OVERLOADS: dict[Any, Any] = {
+    **_math_overloads(),
+    min: _builtin_extremum(min, "less"),
+    max: _builtin_extremum(max, "greater"),
     **dict.fromkeys((float, np.float64), _number_type(float, lambda value: value * 1.0)),
-    **{make: _makes_room(make) for make in (np.zeros, np.ones, np.empty, np.full)},
+    **{make: _holding_symbols(make) for make in (np.zeros, np.ones, np.empty, np.full)},
     **{collect: _collects(collect) for collect in (np.array, np.asarray)},
     **{function: _takes_lists(function) for function in (np.interp, np.clip, np.min, np.max)},
 }
 
-BOLD_STAND_INS: dict[Any, Any] = {
-    **STAND_INS,
+OVERLOADS_WITH_PROXIES: dict[Any, Any] = {
+    **OVERLOADS,
     int: _number_type(int, functools.partial(operations.call, "trunc")),
-    np.array: _makes_room(STAND_INS[np.array]),
+    np.array: _holding_symbols(OVERLOADS[np.array]),
     **{
-        make: _makes_room(make)
+        make: _holding_symbols(make)
         for make in (np.eye, np.identity, np.diag, np.copy, np.zeros_like, np.empty_like)
     },
 }

@@ -1,16 +1,13 @@
-"""What the branches taken so far imply, so that impossible ones are not explored.
+"""Path conditions: what the branches taken so far imply, so that no impossible one is explored.
 
 Without this, ten tests of `t` against ten times would make 1,024 paths instead of 11, and
 `if x < 0: ... elif x >= 0: ...` would have a third path that returns nothing.
 """
 
-import itertools
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
-from frontwise._tracing.graph import Graph
+from frontwise._core import Graph
 
 Range = tuple[float, float]  # Closed.
 
@@ -18,11 +15,6 @@ Range = tuple[float, float]  # Closed.
 _SIGNS = {"less": {-1}, "less_equal": {-1, 0}, "equal": {0}, "not_equal": {-1, 1}}
 _ANY_SIGN = frozenset({-1, 0, 1})
 _UNBOUNDED = (-math.inf, math.inf)
-# These take their extremes at those of their operands, if no divisor can be zero.
-_MONOTONIC = frozenset(
-    """add subtract multiply divide floor_divide negative minimum maximum floor ceil rint
-    trunc""".split()  # noqa: SIM905
-)
 
 
 class PathConditions:
@@ -33,7 +25,9 @@ class PathConditions:
         self._truths: dict[int, bool] = {}
 
     def truth_of(self, condition: int) -> bool | None:
-        operation, operands, _ = self._graph.nodes[condition]
+        operation, operands = self._graph.node(condition)
+        if operation == "constant":
+            return self._graph.constant_value(condition) != 0
         if condition in self._truths or operation not in _SIGNS:
             return self._truths.get(condition)
         possible = self._possible_signs(*operands)
@@ -43,7 +37,7 @@ class PathConditions:
 
     def assume(self, condition: int, truth: bool) -> None:
         self._truths[condition] = truth
-        operation, operands, _ = self._graph.nodes[condition]
+        operation, operands = self._graph.node(condition)
         if operation not in _SIGNS or operands[0] == operands[1]:  # x != x asks for NaN.
             return
         a, b = operands
@@ -52,39 +46,9 @@ class PathConditions:
         self._narrow(a, b, signs)
         self._narrow(b, a, {-sign for sign in signs})
 
-    def span(self, node: int, known: dict[int, Range] | None = None) -> Range:
+    def range_of(self, node: int) -> Range:
         """Bounds on a node, from those on the nodes that it is computed from."""
-        known = {} if known is None else known
-        if node not in known:
-            (low, high), (minimum, maximum) = self._range(node), self._computed_span(node, known)
-            known[node] = max(low, minimum), min(high, maximum)
-        return known[node]
-
-    def _computed_span(self, node: int, known: dict[int, Range]) -> Range:
-        operation, operands, _ = self._graph.nodes[node]
-        if operation in _SIGNS:
-            return 0.0, 1.0
-        if operation == "where":
-            return self._chosen_span(operands, known)
-        if operation != "remainder" and operation not in _MONOTONIC:
-            return _UNBOUNDED
-        spans = [self.span(operand, known) for operand in operands]
-        low, high = spans[-1]
-        if operation == "remainder":
-            return (0.0, math.nextafter(high, 0.0)) if low > 0 else _UNBOUNDED
-        if operation.endswith("divide") and low <= 0 <= high:
-            return _UNBOUNDED
-        corners = [getattr(np, operation)(*corner) for corner in itertools.product(*spans)]
-        return _UNBOUNDED if np.isnan(corners).any() else (min(corners), max(corners))
-
-    def _chosen_span(self, operands: tuple[int, ...], known: dict[int, Range]) -> Range:
-        condition, a, b = operands
-        lows, highs = zip(self.span(a, known), self.span(b, known), strict=True)
-        operation, compared, _ = self._graph.nodes[condition]
-        if operation != "less" or set(compared) != {a, b}:
-            return min(lows), max(highs)
-        pick = min if compared[0] == a else max  # This is how those built-ins are recorded.
-        return pick(lows), pick(highs)
+        return self._graph.range_of(node, self._ranges)
 
     def _range(self, node: int) -> Range:
         value = self._graph.constant_value(node)

@@ -1,4 +1,4 @@
-"""The stand-in for a number during a trace: arithmetic on it is recorded in a graph."""
+"""What takes the place of a number during a trace: arithmetic on it is recorded in a graph."""
 
 import math
 import numbers
@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing.recorder import Recorder
-
-_TRUTH_VALUED = frozenset({"less", "less_equal", "equal", "not_equal"})
+from frontwise._tracing import arrays, operations
+from frontwise._tracing.recording import SCALARS, TracedValue
 
 
 def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
@@ -26,20 +25,15 @@ def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
     return method
 
 
-class Symbol:
-    """A node of a graph. `is_truth` marks the 0 or 1 that stands for a boolean.
+class Symbol(TracedValue):
+    """A traced value with the operators and methods of a number.
 
     A function may store a symbol where that cannot be undone, say as a starting guess. After the
     trace it acts as the number that it is at a typical input, so the function still works.
     """
 
-    __slots__ = ("is_truth", "node", "recorder")
+    __slots__ = ()
     shape, ndim, size = (), 0, 1
-
-    def __init__(self, recorder: Recorder, node: int, is_truth: bool = False) -> None:
-        self.recorder = recorder
-        self.node = node
-        self.is_truth = is_truth
 
     __add__, __radd__ = _operator("add"), _operator("add", True)
     __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
@@ -122,33 +116,3 @@ class Symbol:
 
 
 numbers.Real.register(Symbol)
-SCALARS = (Symbol, float, int, np.number, np.bool_, numbers.Real)
-
-
-def recorder_of(values: Any) -> Recorder | None:
-    """The trace in progress that one of these values belongs to."""
-    for value in values:
-        if isinstance(value, Symbol) and value.recorder.is_recording:
-            return value.recorder
-    return None
-
-
-def node_of(recorder: Recorder, value: Any) -> int:
-    if isinstance(value, Symbol) and value.recorder is recorder:
-        return value.node
-    if not isinstance(value, SCALARS):
-        raise TypeError(f"expected a number, got {type(value).__name__}")
-    return recorder.graph.constant(float(value))
-
-
-def record(operation: str, *operands: Any, value: float = 0.0) -> Any:
-    """One operation of the tape. Without a symbol to record it on, NumPy computes it."""
-    recorder = recorder_of(operands)
-    if recorder is None:
-        return getattr(np, operation)(*map(float, operands))[()]
-    nodes = [node_of(recorder, operand) for operand in operands]
-    return Symbol(recorder, recorder.record(operation, nodes, value), operation in _TRUTH_VALUED)
-
-
-# These build on Symbol, and its methods hand over to them.
-from frontwise._tracing import arrays, operations  # noqa: E402

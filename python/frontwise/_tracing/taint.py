@@ -1,27 +1,26 @@
-"""Stands in for a stored value during a trace, to show whether the result depends on it."""
+"""Taint analysis: marks a stored value during a trace, to show whether the result depends on it."""
 
 import numbers
 from typing import Any, NoReturn
 
 import numpy as np
 
-from frontwise._tracing import symbol as symbols
+from frontwise._tracing import arrays, recording
 from frontwise._tracing.recorder import Recorder
+from frontwise._tracing.symbol import Symbol
 
-from frontwise._tracing import arrays  # isort: skip
 
-
-def unknown_like(value: Any, recorder: Recorder) -> Any:
+def tainted_like(value: Any, recorder: Recorder) -> Any:
     """Numbers become symbols, so that `calls += 1` still works and leaves the result as it was."""
     if isinstance(value, numbers.Real | np.bool_):
-        graph = recorder.graph
-        return symbols.Symbol(recorder, graph.apply("sqrt", graph.constant(-np.pi)))
+        # No model has this expression, and the graph cannot fold it into a constant.
+        return recording.record("sqrt", Symbol(recorder, 0) * 0.0 - np.pi)
     if isinstance(value, np.ndarray):
         filled = np.empty(value.shape, dtype=object)
-        filled.fill(unknown_like(0.0, recorder))
+        filled.fill(tainted_like(0.0, recorder))
         return arrays.wrapped(filled)
     if type(value) in (list, tuple):
-        return type(value)(unknown_like(item, recorder) for item in value)
+        return type(value)(tainted_like(item, recorder) for item in value)
     return _Untouchable(recorder)
 
 

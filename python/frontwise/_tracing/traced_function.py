@@ -9,6 +9,7 @@ import numpy as np
 from frontwise._support.checks import Array
 from frontwise._support.outputs import read_vector, refuse_comparisons
 from frontwise._tracing.failure import TraceFailure
+from frontwise._tracing.introspection import domain_errors
 from frontwise._tracing.path_conditions import Range
 
 
@@ -20,13 +21,17 @@ class Signature:
     probes: Array  # Plausible rows, on which a tape is compared with its function.
     ranges: Mapping[int, Range] = field(default_factory=dict)  # That inputs never leave.
 
+    @property
+    def inputs(self) -> int:
+        return int(self.probes.shape[1])
+
     def split(self, row: Any) -> list[Any]:
         # Copies, as a function may write into its arguments.
         return [row[at].copy() if isinstance(at, slice) else row.item(at) for at in self.arguments]
 
     def places(self) -> list[tuple[int, int | None]]:
         """Each argument's first input, and its length if it is an array."""
-        inputs = range(self.probes.shape[1])
+        inputs = range(self.inputs)
         return [
             (inputs[at].start, len(inputs[at])) if isinstance(at, slice) else (at, None)
             for at in self.arguments
@@ -44,7 +49,7 @@ class TracedFunction:
     is_constraint: bool = False
     shown: object = None  # The user's own function, if `function` is a wrapper of ours.
     nodes: list[int] | None = None  # None if it stays in Python.
-    is_traced_boldly: bool = True  # See twin_of.
+    proxy_objects: bool = True  # How it was traced; see `rebound`.
     complaint: str | None = None
 
     def __call__(self, row: Array) -> Array:
@@ -64,17 +69,8 @@ class TracedFunction:
         self.size = len(values)
         return values
 
-    @staticmethod
-    def is_outside_domain(error: BaseException) -> bool:
-        """There a function is taken to give NaN, whether it uses `math` or NumPy."""
-        if not isinstance(error, ValueError):
-            return isinstance(error, OverflowError)
-        text = str(error)
-        # The second wording is that of Python 3.14.
-        return text == "math domain error" or (
-            text.startswith("expected a") and ("input" in text or "in range" in text)
-        )
+    is_outside_domain = staticmethod(domain_errors.is_outside_domain)
 
-    def leave_in_python(self, obstacle: TraceFailure) -> None:
+    def leave_in_python(self, failure: TraceFailure) -> None:
         self.nodes = None
-        self.complaint = obstacle.describe(self.label, self.shown or self.function)
+        self.complaint = failure.describe(self.label, self.shown or self.function)

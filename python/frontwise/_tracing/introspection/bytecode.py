@@ -11,16 +11,16 @@ _ARITHMETIC_ERRORS = frozenset(
     ValueError ZeroDivisionError""".split()  # noqa: SIM905
 )
 _MATCHES_ERROR = ("CHECK_EXC_MATCH", "JUMP_IF_NOT_EXC_MATCH")  # The second is Python 3.10's.
-_remembered = functools.lru_cache(maxsize=1024)
+_cached = functools.lru_cache(maxsize=1024)
 
 
-@_remembered
+@_cached
 def names_used(code: CodeType) -> frozenset[str]:
     """Global names and those of attributes."""
     return frozenset(name for each in _nested(code) for name in each.co_names)
 
 
-@_remembered
+@_cached
 def names_assigned(code: CodeType) -> frozenset[str]:
     """Those declared `global` or `nonlocal`."""
     return frozenset(
@@ -31,12 +31,12 @@ def names_assigned(code: CodeType) -> frozenset[str]:
     )
 
 
-@_remembered
+@_cached
 def imports(code: CodeType) -> bool:
     return any(step.opname == "IMPORT_NAME" for step in _steps(code))
 
 
-@_remembered
+@_cached
 def catches_arithmetic_errors(code: CodeType) -> bool:
     steps = list(_steps(code))
     names_one = not _ARITHMETIC_ERRORS.isdisjoint(names_used(code))

@@ -17,13 +17,15 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing.failure import is_installed, is_library
 from frontwise._tracing.introspection import bytecode
+from frontwise._tracing.introspection.origins import is_installed, is_library
 
 OPAQUE = object()  # Stands for whatever an object may hold or read without showing it.
 COLLECTIONS = (list, tuple, set, frozenset, dict)
 LONGEST_COLLECTION = 1_000  # A longer one is data.
 
+# The functions that evaluate annotations, from Python 3.14, see the whole namespace.
+_RECORDS = frozenset({"_abc_impl", "__annotate__", "__annotate_func__"})
 _EMPTY_CELL = CellType()
 _STATELESS_BASES = (object, abc.ABC, typing.Generic, typing.Protocol, SimpleNamespace)
 _PURE_LIBRARIES = frozenset(
@@ -67,7 +69,7 @@ def members(owner: Any) -> dict[str, Any]:
     return {
         name: member
         for name, member in vars(owner).items()
-        if (not name.startswith("__") or isinstance(member, FunctionType)) and name != "_abc_impl"
+        if (not name.startswith("__") or isinstance(member, FunctionType)) and name not in _RECORDS
     }
 
 

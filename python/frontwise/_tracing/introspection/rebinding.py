@@ -1,4 +1,4 @@
-"""A copy of a user's function whose names and attributes lead to stand-ins.
+"""A copy of a user's function whose names and attributes lead to overloads that take symbols.
 
 `math.exp` and `np.zeros` cannot take symbols. Patching them would change them for all other code
 and threads, so the function's own code runs with other globals instead, and so do its helpers.
@@ -14,9 +14,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from frontwise._tracing.failure import is_library
 from frontwise._tracing.introspection import bytecode, reachability
-from frontwise._tracing.overloads import BOLD_STAND_INS, STAND_INS
+from frontwise._tracing.introspection.origins import is_library
+from frontwise._tracing.overloads import OVERLOADS, OVERLOADS_WITH_PROXIES
 from frontwise._tracing.recorder import Recorder
 
 _RANDOM_MODULES = ("random", "secrets", "numpy.random")
@@ -26,24 +26,26 @@ _RAW_MEMORY = frozenset(
 )
 
 
-def twin_of(function: Callable[..., Any], recorder: Recorder, bold: bool) -> Callable[..., Any]:
-    """A `bold` twin also stands in for the user's objects and constant arrays.
+def rebound(
+    function: Callable[..., Any], recorder: Recorder, proxy_objects: bool
+) -> Callable[..., Any]:
+    """With `proxy_objects`, the user's objects and constant arrays are replaced too.
 
-    That traces more code, but a library may reject such a stand-in.
+    That traces more code, but a library may reject such a proxy.
     """
-    twin: Callable[..., Any] = _Twins(recorder, bold).of(function)
-    return twin
+    proxy: Callable[..., Any] = _Rebinder(recorder, proxy_objects).of(function)
+    return proxy
 
 
 class _Attributes:
-    """The twins of the attributes of a module or of `super()`."""
+    """The rebound attributes of a module or of `super()`."""
 
-    def __init__(self, owner: Any, twins: "_Twins") -> None:
+    def __init__(self, owner: Any, rebinder: "_Rebinder") -> None:
         self.__owner = owner
-        self.__twins = twins
+        self.__rebinder = rebinder
 
     def __getattr__(self, name: str) -> Any:
-        return self.__twins.of(getattr(self.__owner, name))
+        return self.__rebinder.of(getattr(self.__owner, name))
 
 
 class _RandomSource:
@@ -68,18 +70,18 @@ def _is_random(value: Any) -> bool:
     return any(module == name or module.startswith(name + ".") for name in _RANDOM_MODULES)
 
 
-class _Twins:
-    def __init__(self, recorder: Recorder, bold: bool) -> None:
+class _Rebinder:
+    def __init__(self, recorder: Recorder, proxy_objects: bool) -> None:
         self._recorder = recorder
-        self._bold = bold
-        stand_ins = BOLD_STAND_INS if bold else STAND_INS
-        self._made = {id(original): stand_in for original, stand_in in stand_ins.items()}
+        self._proxy_objects = proxy_objects
+        overloads = OVERLOADS_WITH_PROXIES if proxy_objects else OVERLOADS
+        self._made = {id(original): overload for original, overload in overloads.items()}
         self._originals: list[Any] = []  # So that no id is used twice.
         self._builtins = {
             name: self._made.get(id(value), value) for name, value in vars(builtins).items()
         }
         self._builtins["__import__"] = lambda *args, **more: self.of(__import__(*args, **more))
-        if bold:
+        if proxy_objects:
             self._builtins["super"] = self._super
 
     def of(self, value: Any) -> Any:
@@ -97,33 +99,37 @@ class _Twins:
         if isinstance(value, functools.partial):
             keywords = {name: self.of(each) for name, each in value.keywords.items()}
             return functools.partial(self.of(value.func), *map(self.of, value.args), **keywords)
-        if self._bold and type(value) in (list, tuple, dict):
+        if self._proxy_objects and type(value) in (list, tuple, dict):
             return self._collection(value)
-        return self._object(value) if self._bold and reachability.is_users_object(value) else value
+        return (
+            self._object(value)
+            if self._proxy_objects and reachability.is_users_object(value)
+            else value
+        )
 
-    def _remember(self, original: Any, twin: Any) -> Any:
-        self._originals += original, twin
-        self._made[id(original)] = self._made[id(twin)] = twin
-        return twin
+    def _remember(self, original: Any, proxy: Any) -> Any:
+        self._originals += original, proxy
+        self._made[id(original)] = self._made[id(proxy)] = proxy
+        return proxy
 
     def _function(self, function: FunctionType) -> Any:
         code, cells = function.__code__, function.__closure__ or ()
         if not _RAW_MEMORY.isdisjoint(bytecode.names_used(code)):
             return self._remember(function, lambda *args, **more: self._refuse_memory(function))
         namespace = {**function.__globals__, "__builtins__": self._builtins}
-        twin_cells = tuple(self._made.setdefault(id(cell), CellType()) for cell in cells)
-        twin = FunctionType(code, namespace, None, None, twin_cells)
-        twin.__kwdefaults__ = function.__kwdefaults__
-        twin.__dict__ = function.__dict__
+        new_cells = tuple(self._made.setdefault(id(cell), CellType()) for cell in cells)
+        proxy = FunctionType(code, namespace, None, None, new_cells)
+        proxy.__kwdefaults__ = function.__kwdefaults__
+        proxy.__dict__ = function.__dict__
         catches = bytecode.catches_arithmetic_errors(code)
         # Before its helpers, which may call it in turn.
-        made = self._remember(function, self._recorder.catching()(twin) if catches else twin)
-        twin.__defaults__ = tuple(map(self.of, function.__defaults__ or ()))
+        made = self._remember(function, self._recorder.catching()(proxy) if catches else proxy)
+        proxy.__defaults__ = tuple(map(self.of, function.__defaults__ or ()))
         for name in namespace.keys() & bytecode.names_used(code):
             namespace[name] = self.of(namespace[name])
-        for cell, twin_cell in zip(cells, twin_cells, strict=True):
+        for cell, new_cell in zip(cells, new_cells, strict=True):
             if reachability.is_filled(cell):
-                twin_cell.cell_contents = self.of(cell.cell_contents)
+                new_cell.cell_contents = self.of(cell.cell_contents)
         return made
 
     def _refuse_memory(self, function: FunctionType) -> NoReturn:
@@ -137,23 +143,23 @@ class _Twins:
             return collection
         if not all(callable(item) or reachability.is_users_object(item) for item in items):
             return collection
-        twins = map(self.of, items)
+        copies = map(self.of, items)
         is_dict = isinstance(collection, dict)
-        return dict(zip(collection, twins, strict=True)) if is_dict else type(collection)(twins)
+        return dict(zip(collection, copies, strict=True)) if is_dict else type(collection)(copies)
 
     def _object(self, original: Any) -> Any:
-        """Reads and writes go to the original. Its methods get the twin as their `self`."""
+        """Reads and writes go to the original. Its methods get the proxy as their `self`."""
         bases = reversed(type(original).__mro__)
         members = {name: member for base in bases for name, member in vars(base).items()}
 
-        def read(twin: Any, name: str) -> Any:
+        def read(proxy: Any, name: str) -> Any:
             member = members.get(name)
             if isinstance(member, property):
-                return self.of(self.of(member.fget)(twin))
+                return self.of(self.of(member.fget)(proxy))
             return self.of(getattr(original, name))
 
         def forwarded(name: str) -> Callable[..., Any]:
-            return lambda twin, *args, **options: read(twin, name)(*args, **options)
+            return lambda proxy, *args, **options: read(proxy, name)(*args, **options)
 
         # Python looks for `__call__`, `__getitem__` and the like on the class alone.
         methods = {
@@ -163,7 +169,7 @@ class _Twins:
             if name not in _NOT_FORWARDED
         }
         methods["__getattribute__"] = read
-        methods["__setattr__"] = lambda twin, name, value: setattr(original, name, value)
+        methods["__setattr__"] = lambda proxy, name, value: setattr(original, name, value)
         return self._remember(original, type(type(original).__name__, (), methods)())
 
     def _super(self, *args: Any) -> Any:

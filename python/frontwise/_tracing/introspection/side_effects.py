@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from frontwise._tracing.failure import is_library
 from frontwise._tracing.introspection import bytecode, reachability
+from frontwise._tracing.introspection.origins import is_library
 
 _LARGEST_ARRAY = 10_000  # A larger one is data.
 

@@ -1,4 +1,5 @@
-// The height of a peak that lies between samples.
+// Golden-section search (Kiefer 1953) for a maximum that lies between samples. It needs no
+// derivative, so it also copes with a kink.
 #pragma once
 
 #include <algorithm>
@@ -15,8 +16,8 @@ struct Sample {
 struct Bracket {
   Sample left, middle, right;
 
-  // Near a peak a function is concave, so it stays below the extensions of both chords.
-  double most_gain() const {
+  // Near a maximum a function is concave, so it stays below the extensions of both chords.
+  double max_gain() const {
     const double left_width = middle.at - left.at;
     const double right_width = right.at - middle.at;
     return std::max((middle.value - left.value) / left_width * right_width,
@@ -24,22 +25,21 @@ struct Bracket {
   }
 };
 
-// Golden-section search, which also copes with a kink. It stops when the peak is known to
-// `tolerance`, or plainly stays below `known`.
-template <class Height>
-double climb(Bracket bracket, Height height, double known, double tolerance) {
-  constexpr double kGoldenShare = 0.3819660112501051;
+// It stops when the maximum is known to `tolerance`, or plainly stays below `known`.
+template <class Objective>
+double maximise_in_bracket(Bracket bracket, Objective objective, double known, double tolerance) {
+  constexpr double kGoldenFraction = 0.3819660112501051;  // (3 - sqrt(5)) / 2
   constexpr int kMaxSamples = 48;  // By then the bracket is 1e-10 of the step.
   constexpr double kMargin = 4.0;  // For flanks that are not concave.
   auto& [left, middle, right] = bracket;
   for (int i = 0; i < kMaxSamples; ++i) {
-    const double gain = bracket.most_gain();
+    const double gain = bracket.max_gain();
     if (!(gain > tolerance && middle.value + kMargin * gain > known)) break;
     const bool right_is_wider = right.at - middle.at > middle.at - left.at;
     Sample& far = right_is_wider ? right : left;
     Sample& near = right_is_wider ? left : right;
-    const double at = middle.at + kGoldenShare * (far.at - middle.at);
-    const Sample sample{at, height(at)};
+    const double at = middle.at + kGoldenFraction * (far.at - middle.at);
+    const Sample sample{at, objective(at)};
     if (sample.value > middle.value) {
       near = middle;
       middle = sample;

@@ -1,0 +1,109 @@
+#include "ocp/ocp.hpp"
+
+#include "bindings/bindings.hpp"
+#include "ocp/breakpoints.hpp"
+#include "ocp/single_shooting.hpp"
+
+namespace frontwise::bindings {
+namespace {
+
+using namespace py::literals;
+
+Layout make_layout(size_t variables, std::vector<Control> controls, Block free_final_time,
+                   double fixed_final_time, Block parameters) {
+  Layout layout{variables, std::move(controls), free_final_time, fixed_final_time, parameters};
+  layout.validate();
+  return layout;
+}
+
+// For each control, a row (end, value, slope) for each of its intervals.
+std::vector<Array> control_intervals(const Layout& layout, const Array& x) {
+  if (static_cast<size_t>(x.size()) != layout.variables) {
+    throw std::invalid_argument("expected one decision vector");
+  }
+  std::vector<Array> tables;
+  std::vector<ControlInterval> intervals;
+  for (const Control& control : layout.controls) {
+    control.write_intervals(x.data(), layout.final_time(x.data()), intervals);
+    Matrix rows(0, 3);
+    for (const auto& [end, value, slope] : intervals)
+      rows.append(std::array{end, value, slope}.data());
+    tables.push_back(to_array(rows.view()));
+  }
+  return tables;
+}
+
+Ocp make_ocp(const Layout& layout, const std::vector<double>& initial_state, const Function& rhs,
+             const Function& path, std::vector<double> breakpoints, const Function& terminal,
+             Indices integral_objectives, const DimensionTuple& dimensions,
+             const IntegratorOptions& options) {
+  Ocp ocp{layout,
+          initial_state,
+          make_system(layout, initial_state.size(), rhs, path, std::move(breakpoints)),
+          terminal,
+          std::move(integral_objectives),
+          to_dimensions(dimensions),
+          options};
+  ocp.validate();
+  return ocp;
+}
+
+py::tuple record(SingleShooting& evaluator, const Array& x, std::vector<double> times,
+                 bool with_steps, double equality_tolerance, const py::object& annotate) {
+  const MatrixView rows = view_of(x, evaluator.variables());
+  if (rows.rows != 1) throw std::invalid_argument("expected one candidate");
+  Recording recording{std::move(times), with_steps, {}};
+  Evaluations out;
+  natively(annotate, [&] {
+    EvaluationContext context(1, python_poll());
+    evaluator.record(rows[0], recording, out, context);
+  });
+  return py::make_tuple(to_array(recording.rows.view()), with_violations(out, equality_tolerance));
+}
+
+void register_enums(py::module_& module) {
+  py::enum_<Shape>(module, "Shape")
+      .value("constant", Shape::constant)
+      .value("linear", Shape::linear)
+      .value("bang_bang", Shape::bang_bang);
+  py::enum_<Method>(module, "Method")
+      .value("auto", Method::automatic)
+      .value("rk45", Method::rk45)
+      .value("rk4", Method::rk4)
+      .value("stiff", Method::stiff);
+  py::enum_<JobStatus>(module, "JobStatus")
+      .value("finished", JobStatus::finished)
+      .value("finished_stiff", JobStatus::finished_stiff)
+      .value("not_finite", JobStatus::not_finite)
+      .value("step_too_small", JobStatus::step_too_small)
+      .value("step_limit", JobStatus::step_limit)
+      .value("too_stiff", JobStatus::too_stiff);
+}
+
+}  // namespace
+
+void register_ocp(py::module_& module) {
+  register_enums(module);
+  module.def("find_breakpoints", [](const Graph& graph, double end) {
+    if (graph.inputs().empty()) throw std::invalid_argument("expected time as an input");
+    return find_breakpoints(graph, end);
+  });
+  py::class_<Block>(module, "Block").def(py::init<size_t, size_t>());
+  py::class_<Control>(module, "Control").def(py::init<Shape, double, double, Block, Block>());
+  py::class_<Layout>(module, "Layout")
+      .def(py::init(&make_layout), py::kw_only(), "variables"_a, "controls"_a, "free_final_time"_a,
+           "fixed_final_time"_a, "parameters"_a)
+      .def("control_intervals", control_intervals);
+  py::class_<IntegratorOptions>(module, "IntegratorOptions")
+      .def(py::init<Method, double, double, size_t, size_t>());
+  py::class_<Ocp, std::shared_ptr<Ocp>>(module, "Ocp")
+      .def(py::init(&make_ocp), py::kw_only(), "layout"_a, "initial_state"_a, "rhs"_a, "path"_a,
+           "breakpoints"_a, "terminal"_a, "integral_objectives"_a, "dimensions"_a, "options"_a);
+  py::class_<SingleShooting, Evaluator>(module, "SingleShooting")
+      .def(py::init<std::shared_ptr<Ocp>>())
+      .def("record", record)
+      .def("is_untroubled", &SingleShooting::is_untroubled)
+      .def("outcomes", &SingleShooting::status_counts, py::return_value_policy::copy);
+}
+
+}  // namespace frontwise::bindings

@@ -1,0 +1,82 @@
+import enum
+from collections.abc import Sequence
+
+from frontwise._core.aliases import _Annotate, _Array, _Dimensions, _Values
+from frontwise._core.graph import Function, Graph
+from frontwise._core.problems import Evaluator
+
+def find_breakpoints(graph: Graph, end: float, /) -> list[float]: ...
+
+class Shape(enum.Enum):
+    constant = ...
+    linear = ...
+    bang_bang = ...
+
+class Method(enum.Enum):
+    auto = ...
+    rk45 = ...
+    rk4 = ...
+    stiff = ...
+
+class JobStatus(enum.Enum):
+    finished = ...
+    finished_stiff = ...
+    not_finite = ...
+    step_too_small = ...
+    step_limit = ...
+    too_stiff = ...
+
+class Block:
+    def __init__(self, first: int, size: int, /) -> None: ...
+
+class Control:
+    def __init__(
+        self, shape: Shape, lower: float, upper: float, values: Block, switches: Block, /
+    ) -> None: ...
+
+class Layout:
+    def __init__(
+        self,
+        *,
+        variables: int,
+        controls: Sequence[Control],
+        free_final_time: Block,
+        fixed_final_time: float,
+        parameters: Block,
+    ) -> None: ...
+    def control_intervals(self, x: _Array, /) -> list[_Array]:
+        """For each control, a row (end, value at the start, slope) for each of its intervals."""
+
+class IntegratorOptions:
+    def __init__(
+        self, method: Method, rtol: float, atol: float, steps: int, max_steps: int, /
+    ) -> None: ...
+
+class Ocp:
+    def __init__(
+        self,
+        *,
+        layout: Layout,
+        initial_state: Sequence[float],
+        rhs: Function,
+        path: Function,
+        breakpoints: Sequence[float],
+        terminal: Function,
+        integral_objectives: Sequence[int],
+        dimensions: _Dimensions,
+        options: IntegratorOptions,
+    ) -> None: ...
+
+class SingleShooting(Evaluator):
+    def __init__(self, model: Ocp, /) -> None: ...
+    def record(
+        self,
+        x: _Array,
+        times: Sequence[float],
+        with_steps: bool,
+        equality_tolerance: float,
+        annotate: _Annotate,
+        /,
+    ) -> tuple[_Array, _Values]: ...
+    def is_untroubled(self) -> bool: ...
+    def outcomes(self) -> dict[JobStatus, int]: ...
