@@ -13,9 +13,9 @@ py::tuple evaluate(Evaluator& evaluator, const Array& x, size_t threads, double 
   Evaluations out;
   const std::exception_ptr skipped = natively(annotate, [&] {
     EvaluationContext context(threads, python_poll());
-    context.skip_errors = skip_errors;
+    context.errors.skips = skip_errors;
     evaluator.evaluate(rows, out, context, with_grid_constraints);
-    return context.last_skipped;
+    return context.errors.last_skipped;
   });
   return py::make_tuple(with_violations(out, equality_tolerance), exception_of(skipped),
                         to_array(out.grid_constraints.view()));

@@ -30,15 +30,15 @@ class PythonEvaluator final : public Evaluator {
       read_slowly(as_user([&] { return function_(to_array(rows)); }), rows, first, out);
     };
     if (!vectorized_) {
-      context.one_by_one(x, out, [&](size_t row) {
+      one_by_one(x, out, context, [&](size_t row) {
         const py::object output = as_user([&] { return function_(to_array(x[row], x.cols)); });
         if (!read_quickly(output, out.values[row])) read_slowly(output, x.slice(row, 1), row, out);
       });
-    } else if (context.guard(x, [&] { evaluate_together(0, x.rows); })) {
+    } else if (context.errors.guard(x, [&] { evaluate_together(0, x.rows); })) {
       out.done = x.rows;
     } else {
       // Errors are being skipped, and only the candidates that cause one should be lost.
-      context.one_by_one(x, out, [&](size_t row) { evaluate_together(row, 1); });
+      one_by_one(x, out, context, [&](size_t row) { evaluate_together(row, 1); });
     }
   }
 

@@ -79,12 +79,13 @@ py::tuple advance(Run& run, Evaluator* evaluator, const TimedBudget& budget,
   std::exception_ptr skipped;
   const Stop stop = natively(execution.annotate, [&] {
     EvaluationContext context(execution.threads, python_poll(execution.report));
-    context.skip_errors = execution.skip_errors;
-    if (execution.yield_in) context.yield_at = context.start + span(*execution.yield_in);
-    context.start -= span(execution.seconds_spent);
-    if (budget.seconds) context.deadline = context.start + span(*budget.seconds);
+    context.errors.skips = execution.skip_errors;
+    if (execution.yield_in)
+      context.timer.yield_at = context.timer.start + span(*execution.yield_in);
+    context.timer.start -= span(execution.seconds_spent);
+    if (budget.seconds) context.timer.deadline = context.timer.start + span(*budget.seconds);
     const Stop why = run.advance(budget, evaluator, context);
-    skipped = context.last_skipped;
+    skipped = context.errors.last_skipped;
     return why;
   });
   return py::make_tuple(stop, exception_of(skipped));

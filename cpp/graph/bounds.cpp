@@ -19,7 +19,7 @@ std::optional<Node> as_extreme(const Graph& graph, const Node& node) {
 // `narrow(node, bounds)` has the last word on each node, and the only one on an input.
 template <class Narrow>
 std::vector<Enclosure> propagate(const Graph& source, const NodeIds& outputs, Graph& target,
-                              Narrow narrow) {
+                                 Narrow narrow) {
   const Indices uses = count_uses(source, outputs);
   std::vector<Enclosure> all(uses.size());
   for (NodeId id = 0; id < uses.size(); ++id) {
@@ -42,7 +42,7 @@ std::vector<Enclosure> propagate(const Graph& source, const NodeIds& outputs, Gr
 }  // namespace
 
 std::vector<Enclosure> bounds(Graph& graph, const NodeIds& outputs,
-                           const std::vector<Enclosure>& inputs) {
+                              const std::vector<Enclosure>& inputs) {
   return propagate(graph, outputs, graph, [&](NodeId id, Enclosure computed) {
     return graph[id].operation == &op::input ? inputs.at(graph[id].position) : computed;
   });
@@ -60,7 +60,7 @@ Range range_of(const Graph& graph, NodeId node, const std::map<NodeId, Range>& k
     const Range given = found == known.end() ? Range(-kInfinity, kInfinity) : found->second;
     const auto [lower, upper] = as_range(computed);
     return Enclosure{computed.lower.constant(std::fmax(lower, given.first)),
-                  computed.lower.constant(std::fmin(upper, given.second))};
+                     computed.lower.constant(std::fmin(upper, given.second))};
   };
   return as_range(propagate(graph, {node}, numbers, narrow).front());
 }

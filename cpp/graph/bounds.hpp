@@ -9,7 +9,8 @@
 namespace frontwise {
 
 // As further nodes. `inputs` has the bounds of each input that the outputs depend on.
-std::vector<Enclosure> bounds(Graph& graph, const NodeIds& outputs, const std::vector<Enclosure>& inputs);
+std::vector<Enclosure> bounds(Graph& graph, const NodeIds& outputs,
+                              const std::vector<Enclosure>& inputs);
 
 using Range = std::pair<double, double>;  // Closed, and perhaps infinite.
 

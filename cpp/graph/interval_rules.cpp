@@ -6,7 +6,9 @@ namespace frontwise::interval {
 namespace {
 
 Enclosure hull(Expression a, Expression b) { return {minimum(a, b), maximum(a, b)}; }
-Enclosure hull(Enclosure a, Enclosure b) { return {minimum(a.lower, b.lower), maximum(a.upper, b.upper)}; }
+Enclosure hull(Enclosure a, Enclosure b) {
+  return {minimum(a.lower, b.lower), maximum(a.upper, b.upper)};
+}
 
 Enclosure fixed(const OperandEnclosures& x, double lower, double upper) {
   return {x.a.lower.constant(lower), x.a.lower.constant(upper)};
@@ -53,9 +55,13 @@ Enclosure even(const OperandEnclosures& x) {
   return rising({magnitude(x.a), is_binary ? magnitude(x.b) : x.b, x.c, x.node});
 }
 
-Enclosure difference(const OperandEnclosures& x) { return {x.a.lower - x.b.upper, x.a.upper - x.b.lower}; }
+Enclosure difference(const OperandEnclosures& x) {
+  return {x.a.lower - x.b.upper, x.a.upper - x.b.lower};
+}
 
-Enclosure product(const OperandEnclosures& x) { return x.is_one_operand_twice() ? even(x) : corners(x); }
+Enclosure product(const OperandEnclosures& x) {
+  return x.is_one_operand_twice() ? even(x) : corners(x);
+}
 
 Enclosure quotient(const OperandEnclosures& x) {
   return choose(contains_zero(x.b), unknown(x), corners(x));

@@ -51,15 +51,16 @@ void JobRunner::run_pending(const Linearisation* linear, EvaluationContext& cont
   const size_t jobs = batch_.pending.size();
   const size_t packs = (jobs + kernels_.width - 1) / kernels_.width;
   const double work = static_cast<double>(jobs) * steps_per_job_ * work_per_step(system_.rhs);
-  const size_t threads = std::min(packs, context.threads_for(work));
+  const size_t threads = std::min(packs, context.threads.count_for(work));
   // A small batch is divided evenly, instead of filling the first thread's lanes.
   const size_t lanes = (packs + threads - 1) / threads * kernels_.width;
   auto& integrators = linear != nullptr ? stiff_integrators_ : explicit_integrators_;
   while (integrators.size() < threads) {
     integrators.push_back(kernels_.make_integrator(system_, options_, linear));
   }
-  context.pool.run(threads,
-                   [&](size_t task) { integrators[task]->run(batch_, lanes, context.watchdog); });
+  context.threads.pool.run(threads, [&](size_t task) {
+    integrators[task]->run(batch_, lanes, context.threads.watchdog);
+  });
 }
 
 }  // namespace frontwise

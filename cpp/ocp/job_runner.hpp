@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "kernels/kernels.hpp"
-#include "problems/evaluator.hpp"
+#include "problems/context.hpp"
 
 namespace frontwise {
 

@@ -7,7 +7,7 @@
 
 #include "ocp/layout.hpp"
 #include "ode/system.hpp"
-#include "problems/evaluator.hpp"
+#include "problems/dimensions.hpp"
 
 namespace frontwise {
 

@@ -52,21 +52,23 @@ void SingleShooting::record(const double* x, Recording& recording, Evaluations& 
   const MatrixView row{x, 1, variables(), variables()};
   out.reset(1, dimensions());
   out.grid_constraints.resize(1, 0);
-  context.guard(row, [&] { write_values(simulate(row, 0, &recording, context), 0, out, 0); });
+  context.errors.guard(row,
+                       [&] { write_values(simulate(row, 0, &recording, context), 0, out, 0); });
 }
 
 void SingleShooting::fill(MatrixView x, Evaluations& out, EvaluationContext& context) {
   const size_t grid_constraints = out.grid_constraints.cols();
   if (!ocp_->system.is_native()) {
     // Alone in its block, a candidate that raises takes no other one down.
-    context.one_by_one(x, out, [&](size_t row) {
+    one_by_one(x, out, context, [&](size_t row) {
       write_values(simulate(x.slice(row, 1), grid_constraints, nullptr, context), 0, out, row);
     });
     return;
   }
   const JobBatch& batch = simulate(x, grid_constraints, nullptr, context);
   for (; out.done < x.rows; ++out.done) {
-    context.guard(x.slice(out.done, 1), [&] { write_values(batch, out.done, out, out.done); });
+    context.errors.guard(x.slice(out.done, 1),
+                         [&] { write_values(batch, out.done, out, out.done); });
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "ocp/job_runner.hpp"
 #include "ocp/ocp.hpp"
+#include "problems/evaluator.hpp"
 
 namespace frontwise {
 

@@ -33,7 +33,7 @@ class BenchmarkEvaluator final : public Evaluator {
 
   void fill(MatrixView x, Evaluations& out, EvaluationContext& context) override {
     constexpr size_t kWorkPerVariable = 10;  // That of the cheapest, a plain sum.
-    context.in_slices(x.rows, kWorkPerVariable * x.cols, [&](size_t first, size_t count) {
+    context.threads.in_slices(x.rows, kWorkPerVariable * x.cols, [&](size_t first, size_t count) {
       std::vector<double> scratch;
       for (size_t i = first; i < first + count; ++i)
         formula_(problem_, x[i], out.values[i], scratch);

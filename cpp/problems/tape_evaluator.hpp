@@ -23,7 +23,7 @@ class TapeEvaluator final : public Evaluator {
 
  private:
   void fill(MatrixView x, Evaluations& out, EvaluationContext& context) override {
-    context.in_slices(x.rows, instructions_, [&](size_t first, size_t count) {
+    context.threads.in_slices(x.rows, instructions_, [&](size_t first, size_t count) {
       kernels_.apply(*function_, x.slice(first, count), out.values[first]);
     });
     out.done = x.rows;

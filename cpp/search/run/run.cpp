@@ -33,8 +33,8 @@ Stop Run::advance(const Budget& budget, Evaluator* evaluator, EvaluationContext&
   for (bool has_worked = false;; has_worked = true) {
     if (done() > 0 && waiting().rows == 0) finish_batch();
     if (const auto stop = reason_to_stop(budget, context)) return *stop;
-    if (has_worked && context.is_yield_due()) return Stop::yielded;
-    context.watchdog.check();
+    if (has_worked && context.timer.is_yield_due()) return Stop::yielded;
+    context.threads.watchdog.check();
 
     if (genes_.rows() == 0) {
       measure_progress(budget, context);
@@ -55,7 +55,7 @@ Stop Run::advance(const Budget& budget, Evaluator* evaluator, EvaluationContext&
 std::optional<Stop> Run::reason_to_stop(const Budget& budget,
                                         const EvaluationContext& context) const {
   if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
-  if (evaluations() > 0 && context.out_of_time()) return Stop::seconds;
+  if (evaluations() > 0 && context.timer.is_out_of_time()) return Stop::seconds;
   if (is_within_generation()) return std::nullopt;
   if (budget.may_stall && started_ && algorithm_->has_stalled()) return Stop::stalled;
   if (generations_ >= budget.generations.value_or(kNone)) return Stop::generations;
@@ -71,8 +71,8 @@ void Run::measure_progress(const Budget& budget, const EvaluationContext& contex
   double spent = std::max(fraction_of(evaluations_, budget.evaluations),
                           fraction_of(generations_, budget.generations));
   if (!budget.evaluations && !budget.generations) {
-    spent = context.deadline ? context.fraction_of_time_spent()
-                             : fraction_of(evaluations_, budget.horizon);
+    spent = context.timer.deadline ? context.timer.fraction_spent()
+                                   : fraction_of(evaluations_, budget.horizon);
   }
   progress_ = std::min(spent, 1.0);
 }

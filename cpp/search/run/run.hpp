@@ -38,7 +38,7 @@ enum class Stop : std::uint8_t {
   stalled,    // The front has stopped improving, which is no test of optimality.
   exhausted,  // The algorithm has nothing new to propose.
   pause,      // For Budget::pause_at.
-  yielded,    // For EvaluationContext::yield_at, perhaps within a batch.
+  yielded,    // For Timer::yield_at, perhaps within a batch.
   waiting,    // For `receive`, as there is no evaluator.
 };
 
