@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from frontwise import _core
 from frontwise._support import checks
+from frontwise._support.truncation import METHODS as _TRUNCATION_METHODS
 
 __all__ = ["crowding_distance", "rank", "truncate"]
-
-_METHODS = ("cce", "crowding", "iterated-crowding", "entropy", "harmonic")
 
 
 def rank(F: ArrayLike) -> NDArray[np.intp]:
@@ -60,7 +59,7 @@ def truncate(
     >>> truncate([[0, 9], [1, 8], [5, 4], [9, 0]], 3).tolist()
     [0, 2, 3]
     """
-    checks.choice("method", method, _METHODS)
+    checks.choice("method", method, _TRUNCATION_METHODS)
     points = checks.finite_points("F", F)
     if checks.flag("scale", scale) and method == "cce":
         points = _core.scaled_to_unit_box(points)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frontwise import pareto
 from frontwise._algorithms.base import (
     Algorithm,
     Publications,
@@ -15,6 +14,7 @@ from frontwise._algorithms.base import (
     number,
 )
 from frontwise._support import checks, size_limits
+from frontwise._support.truncation import METHODS as TRUNCATION_METHODS
 
 
 @checks.suggests_fields
@@ -47,7 +47,7 @@ class DEHC(Algorithm):
     replacements: int = count(2)
     polynomial_mutation: bool = flag(True)
     scale_objectives: bool = flag(True)
-    truncation: str = choice(*pareto._METHODS)
+    truncation: str = choice(*TRUNCATION_METHODS)
 
     _name = "dehc"
     _min_population = 4  # A member and three others to breed from.
