@@ -60,7 +60,7 @@ class ProblemInfo:
         `counted` is their number, if evaluations have shown it since.
         """
         names = self.objective_names or default_objective_names(counted)
-        return names, np.broadcast_to(self.maximize, len(names))
+        return names, np.full(len(names), self.maximize)
 
     def maximize_flags(self) -> list[bool]:
         """For the run loop. One boolean for all is repeated for as many as there can be."""

@@ -42,7 +42,7 @@ class Limits:
         )
 
     def __bool__(self) -> bool:
-        return self != Limits()
+        return (self.evaluations, self.generations, self.seconds) != (None, None, None)
 
 
 @dataclass(frozen=True)
@@ -265,7 +265,7 @@ class Search:
             seed=self.seed,
             algorithm=self.algorithm,
             objective_names=names,
-            maximize=np.array(maximize),
+            maximize=maximize,
             variable_names=problem.variable_names,
             _physical=problem.physical(X),
             _process=problem.control_record,
