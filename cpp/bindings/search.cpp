@@ -91,17 +91,6 @@ py::tuple advance(Run& run, Evaluator* evaluator, const TimedBudget& budget,
   return py::make_tuple(stop, exception_of(skipped));
 }
 
-py::tuple advance_positional(Run& run, Evaluator* evaluator, std::optional<size_t> evaluations,
-                             std::optional<size_t> generations, std::optional<double> seconds,
-                             std::optional<size_t> horizon, bool may_stall, double seconds_spent,
-                             std::optional<size_t> pause_at, std::optional<double> yield_in,
-                             size_t threads, bool skip_errors, const py::object& report,
-                             const py::object& annotate) {
-  return advance(run, evaluator,
-                 {{evaluations, generations, pause_at, horizon, may_stall}, seconds},
-                 {threads, skip_errors, seconds_spent, yield_in, report, annotate});
-}
-
 // (X, (F, G, H, CV))
 py::tuple points_to_python(const Points& points, const Dimensions& dimensions) {
   return py::make_tuple(to_array(points.x.view()),
@@ -169,7 +158,6 @@ void register_search(py::module_& module) {
       .value("generations", Stop::generations)
       .value("seconds", Stop::seconds)
       .value("stalled", Stop::stalled)
-      .value("converged", Stop::stalled)
       .value("exhausted", Stop::exhausted)
       .value("pause", Stop::pause)
       .value("yielded", Stop::yielded)
@@ -179,7 +167,6 @@ void register_search(py::module_& module) {
            "integer"_a, "dimensions"_a, "maximize"_a, "equality_tolerance"_a, "grid_constraints"_a,
            "seed"_a, "initial"_a)
       .def("advance", advance)
-      .def("advance", advance_positional)
       .def("waiting", [](const Run& run) { return to_array(run.waiting()); })
       .def("receive",
            [](Run& run, const Array& values, const DimensionTuple& dimensions,

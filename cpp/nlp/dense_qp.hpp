@@ -1,7 +1,7 @@
 // A dense, strictly convex quadratic programme, by the dual active-set method of Goldfarb and
 // Idnani (1983):
-//   min_d  gradient' d + d' hessian d / 2   subject to  constants + rows d <= 0,  lower <= d <=
-//   upper.
+//   min_d  gradient' d + d' hessian d / 2
+//   subject to  constants + rows d <= 0,  lower <= d <= upper.
 #pragma once
 
 #include <optional>

@@ -1,6 +1,5 @@
 // A memetic algorithm: phases of global search by DEHC alternate with phases of local refinement by
-// SQP, until neither moves the front. docs/auto.md describes the method; the parts are in
-// cpp/front.
+// SQP, until neither moves the front. docs/auto.md describes the method.
 #include "front/global_search.hpp"
 #include "front/phase_scheduler.hpp"
 #include "front/refinement.hpp"

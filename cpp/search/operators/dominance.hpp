@@ -1,4 +1,4 @@
-// Constrained domination. A feasible one beats an infeasible one, and of two infeasible ones the
+// Constrained domination. A feasible member beats an infeasible one, and of two infeasible ones the
 // smaller violation wins (Deb 2002).
 #pragma once
 

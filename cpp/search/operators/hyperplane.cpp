@@ -82,8 +82,8 @@ void Hyperplane::find_extremes(const Population& members, const Indices& front) 
 }
 
 bool Hyperplane::find_intercepts() {
-  constexpr double kMinIntercept =
-      1e-6;  // Of the last one. A smaller one means a degenerate plane.
+  // As a fraction of the last intercept. A smaller one means a degenerate plane.
+  constexpr double kMinIntercept = 1e-6;
   const size_t objectives = ideal_.size();
   Matrix system(objectives, objectives + 1, 1.0);
   for (size_t i = 0; i < objectives; ++i) {

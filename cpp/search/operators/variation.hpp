@@ -65,8 +65,8 @@ class SbxVariation {
   PolynomialMutation mutation_;
 };
 
-// Differential evolution (Storn and Price 1997): binomial crossover with the mutant base + weight *
-// (plus - minus).
+// Differential evolution (Storn and Price 1997): binomial crossover with the mutant
+//   base + weight * (plus - minus).
 struct DifferentialEvolution {
   double weight;
   double crossover_rate;

@@ -71,11 +71,9 @@ Matrix spread_weights(size_t objectives, size_t count) {
   const size_t missing = count - weights.rows();
   if (missing == 0) return weights;
 
-  // Farthest-point sampling: of random points, take the one furthest from all weights, again and
-  // again.
-  constexpr size_t kMaxWork =
-      200'000'000;                  // Multiplications; it bounds the time of a large run's start.
-  constexpr size_t kMaxTries = 16;  // Random points for each missing weight.
+  // Farthest-point sampling among random points, which are fewer if that would take too long.
+  constexpr size_t kMaxWork = 200'000'000;  // Multiplications.
+  constexpr size_t kMaxTries = 16;          // Random points for each missing weight.
   const size_t tries = std::clamp<size_t>(kMaxWork / (missing * count * objectives), 1, kMaxTries);
   Random random(0);  // The weights are the same for every seed.
   Matrix candidates(tries * missing, objectives);

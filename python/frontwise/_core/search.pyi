@@ -1,6 +1,6 @@
 import enum
 from collections.abc import Callable, Sequence
-from typing import Any, overload
+from typing import Any
 
 from frontwise._core.aliases import _Annotate, _Array, _Dimensions, _Values
 from frontwise._core.problems import Evaluator
@@ -10,7 +10,6 @@ class Stop(enum.Enum):
     generations = ...
     seconds = ...
     stalled = ...  # The front has stopped improving, which is no test of optimality.
-    converged = ...
     exhausted = ...
     pause = ...
     yielded = ...
@@ -90,29 +89,10 @@ class Run:
         seed: int,
         initial: _Array,
     ) -> None: ...
-    @overload
     def advance(
         self, evaluator: Evaluator | None, budget: Budget, execution: Execution, /
     ) -> tuple[Stop, BaseException | None]:
         """Returns why it stopped, and the last exception that was skipped."""
-    @overload
-    def advance(
-        self,
-        evaluator: Evaluator | None,
-        evaluations: int | None,
-        generations: int | None,
-        seconds: float | None,
-        horizon: int | None,
-        may_converge: bool,
-        seconds_spent: float,
-        pause_at: int | None,
-        yield_in: float | None,
-        threads: int,
-        skip_errors: bool,
-        report: Callable[[], None] | None,
-        annotate: _Annotate,
-        /,
-    ) -> tuple[Stop, BaseException | None]: ...
     def waiting(self) -> _Array: ...
     def receive(
         self, values: _Array, dimensions: _Dimensions, grid_constraints: _Array, /
