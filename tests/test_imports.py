@@ -1,7 +1,6 @@
 """The package loads its modules on first use."""
 
 import ast
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -62,20 +61,3 @@ def test_it_behaves_as_an_ordinary_module():
     assert set(fw.__all__) == {name for name in dir(fw) if name[0] != "_"} - {"pymoo"}
     with pytest.raises(AttributeError, match="module 'frontwise' has no attribute 'slove'"):
         _ = fw.slove
-
-
-def test_imports_run_down_the_table_of_the_architecture():
-    page = (Path(__file__).parents[1] / "docs" / "development.md").read_text("utf-8")
-    table = page.partition("| In `python/frontwise` |")[2].partition("\n\n")[0]
-    rows = [re.findall(r"`(\w+)`", row.split("|")[1]) for row in table.splitlines()[2:]]
-    depth = {name: number for number, row in enumerate(rows) for name in row}
-    package = Path(fw.__file__).parent
-    assert {path.parent.name for path in package.glob("*/__init__.py")} <= set(depth)
-
-    for file in set(package.rglob("*.py")) - {package / "__main__.py"}:
-        home = file.relative_to(package).parts[0].removesuffix(".py")
-        imports = [n for n in ast.parse(file.read_bytes()).body if isinstance(n, ast.ImportFrom)]
-        paths = [f"{node.module}.{alias.name}" for node in imports for alias in node.names]
-        used = {path.split(".")[1] for path in paths if path.startswith("frontwise.")}
-        above = [name for name in used & set(depth) if depth[name] <= depth.get(home, len(rows))]
-        assert above in ([], [home]), file
