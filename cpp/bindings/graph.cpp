@@ -7,26 +7,27 @@
 namespace frontwise::bindings {
 namespace {
 
-const NodeIds& checked(const Graph& graph, const NodeIds& nodes) {
+NodeIds checked(const Graph& graph, NodeIds nodes) {
   for (const NodeId node : nodes) {
     if (node >= graph.size()) throw std::out_of_range("the graph has no such node");
   }
   return nodes;
 }
 
-const NodeIds& checked(const Graph& graph, const NodeIds& nodes, size_t count) {
+NodeIds checked(const Graph& graph, NodeIds nodes, size_t count) {
   if (nodes.size() != count) throw std::invalid_argument("wrong number of nodes");
-  return checked(graph, nodes);
+  return checked(graph, std::move(nodes));
 }
 
 const Node& node_at(const Graph& graph, NodeId node) { return graph[checked(graph, {node})[0]]; }
 
-NodeId apply(Graph& graph, const Operation& operation, const NodeIds& nodes, std::uint32_t table) {
+NodeId apply(Graph& graph, const Operation& operation, NodeIds nodes, std::uint32_t table) {
   if (operation.arity == 0 || (operation.has(kReadsTable) && table >= graph.tables().size())) {
     throw std::invalid_argument("expected an operation with operands, and its table");
   }
+  nodes = checked(graph, std::move(nodes), operation.arity);
   Operands operands{};
-  std::copy_n(checked(graph, nodes, operation.arity).begin(), operation.arity, operands.begin());
+  std::copy_n(nodes.begin(), operation.arity, operands.begin());
   return graph.apply(operation, operands, table);
 }
 

@@ -48,6 +48,13 @@ Ocp make_ocp(const Layout& layout, const std::vector<double>& initial_state, con
   return ocp;
 }
 
+Tightening make_tightening(double tolerance_factor, size_t min_steps, bool adaptive) {
+  if (!(tolerance_factor > 0.0 && tolerance_factor <= 1.0) || min_steps == 0) {
+    throw std::invalid_argument("expected a factor in (0, 1], and at least one step");
+  }
+  return {tolerance_factor, min_steps, adaptive};
+}
+
 py::tuple record(SingleShooting& evaluator, const Array& x, std::vector<double> times,
                  bool with_steps, double equality_tolerance, const py::object& annotate) {
   const MatrixView rows = view_of(x, evaluator.variables());
@@ -99,8 +106,10 @@ void register_ocp(py::module_& module) {
   py::class_<Ocp, std::shared_ptr<Ocp>>(module, "Ocp")
       .def(py::init(&make_ocp), py::kw_only(), "layout"_a, "initial_state"_a, "rhs"_a, "path"_a,
            "breakpoints"_a, "terminal"_a, "integral_objectives"_a, "dimensions"_a, "options"_a);
+  py::class_<Tightening>(module, "Tightening")
+      .def(py::init(&make_tightening), "tolerance_factor"_a, "min_steps"_a, "adaptive"_a);
   py::class_<SingleShooting, Evaluator>(module, "SingleShooting")
-      .def(py::init<std::shared_ptr<Ocp>>())
+      .def(py::init<std::shared_ptr<Ocp>, Tightening>(), "ocp"_a, "tightening"_a = Tightening())
       .def("record", record)
       .def("is_untroubled", &SingleShooting::is_untroubled)
       .def("outcomes", &SingleShooting::status_counts, py::return_value_policy::copy);

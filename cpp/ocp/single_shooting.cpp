@@ -33,10 +33,11 @@ IntegratorOptions options_for_whole_span(const Ocp& ocp) {
 
 }  // namespace
 
-SingleShooting::SingleShooting(std::shared_ptr<const Ocp> ocp)
+SingleShooting::SingleShooting(std::shared_ptr<const Ocp> ocp, const Tightening& tightening)
     : Evaluator(ocp->layout.variables),
       ocp_(std::move(ocp)),
-      runner_(ocp_->system, options_for_whole_span(*ocp_), ocp_->layout.max_intervals()) {}
+      runner_(ocp_->system, tightening.applied_to(options_for_whole_span(*ocp_)),
+              ocp_->layout.max_intervals()) {}
 
 GridConstraintCounts SingleShooting::grid_constraint_counts() const {
   constexpr size_t kMaxGridConstraints = 3'000;  // Each costs a row of the local solver's Jacobian.

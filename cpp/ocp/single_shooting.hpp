@@ -6,13 +6,14 @@
 
 #include "ocp/job_runner.hpp"
 #include "ocp/ocp.hpp"
+#include "ocp/tightening.hpp"
 #include "problems/evaluator.hpp"
 
 namespace frontwise {
 
 class SingleShooting final : public Evaluator {
  public:
-  explicit SingleShooting(std::shared_ptr<const Ocp> ocp);
+  SingleShooting(std::shared_ptr<const Ocp> ocp, const Tightening& tightening);
 
   Dimensions dimensions() const override { return ocp_->dimensions; }
   GridConstraintCounts grid_constraint_counts() const override;

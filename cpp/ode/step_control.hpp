@@ -27,7 +27,10 @@ class StepControl {
   StepControl(const OdeSystem& system, const IntegratorOptions& options, Scheme& stepper)
       : stepper_(stepper) {
     if constexpr (Scheme::kAdaptive) {
-      max_fraction_ = system.path.outputs > 0 ? kMaxStepFractionWithPath : 1.0;
+      max_fraction_ = options.max_step_fraction;
+      if (system.path.outputs > 0)
+        max_fraction_ = std::min(max_fraction_, kMaxStepFractionWithPath);
+      first_fraction_ = std::min(first_fraction_, max_fraction_);
     } else {
       first_fraction_ = 1.0 / static_cast<double>(options.steps);
     }

@@ -56,8 +56,9 @@ struct IntegratorOptions {
   Method method;
   double rtol;
   double atol;
-  size_t steps;      // RK4: steps per job, and more where segments cut them short.
-  size_t max_steps;  // The others: attempts per job, besides one for each segment.
+  size_t steps;                    // RK4: steps per job, and more where segments cut them short.
+  size_t max_steps;                // The others: attempts per job, besides one for each segment.
+  double max_step_fraction = 1.0;  // Of a job's duration.
 };
 
 }  // namespace frontwise

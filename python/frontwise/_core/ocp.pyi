@@ -67,8 +67,13 @@ class Ocp:
         options: IntegratorOptions,
     ) -> None: ...
 
+class Tightening:
+    """See cpp/ocp/tightening.hpp."""
+
+    def __init__(self, tolerance_factor: float, min_steps: int, adaptive: bool) -> None: ...
+
 class SingleShooting(Evaluator):
-    def __init__(self, model: Ocp, /) -> None: ...
+    def __init__(self, ocp: Ocp, tightening: Tightening = ...) -> None: ...
     def record(
         self,
         x: _Array,
