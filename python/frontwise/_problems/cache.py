@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from frontwise._support.warnings import TracingWarning, warn
+from frontwise._tracing import restrictions
 from frontwise._tracing.compiler import Compiler
 from frontwise._tracing.introspection.cache_key import cache_key
 
 T = TypeVar("T")
+_CONSEQUENCE = (
+    "Until then it is called from Python, which is far slower. The switches of such a function "
+    "cannot be located, so in a simulation a short pulse may be missed."
+)
 
 
 @dataclass(frozen=True)
@@ -34,14 +39,16 @@ class CompilationCache(Generic[T]):
         self._entry = None
 
     def get(self, compile_all: Callable[[], Compiled[T]], functions: Sequence[Any]) -> Compiled[T]:
-        entry = self._entry
-        if entry is not None and cache_key(functions) == entry[1]:
+        entry, imposed = self._entry, restrictions.current()
+        wants_tapes = imposed.in_python == frozenset()
+        if entry is not None and wants_tapes and cache_key(functions) == entry[1]:
             return entry[0]
         compiled = compile_all()
-        self._entry = compiled, cache_key(functions)
+        # What a restriction has left in Python may well be traced the next time.
+        if compiled.is_traced or (wants_tapes and not imposed.is_overdue):
+            self._entry = compiled, cache_key(functions)
         complaints = [p.complaint for each in compiled.compilers for p in each.parts if p.complaint]
         if complaints and not self._has_warned:
-            self._has_warned = True
-            consequence = "Until then it is called from Python, which is far slower."
-            warn("\n".join([*complaints, consequence]), TracingWarning)
+            self._has_warned = not imposed.is_overdue
+            warn("\n".join([*complaints, _CONSEQUENCE]), TracingWarning)
         return compiled

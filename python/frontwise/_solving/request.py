@@ -16,6 +16,7 @@ from frontwise._solving.checkpoint import Checkpoint
 from frontwise._solving.identity import Evaluate
 from frontwise._solving.search import Limits, Search
 from frontwise._support import checks, size_limits
+from frontwise._tracing.restrictions import tracing_within
 
 _MIN_DEFAULT_GENERATIONS = 10  # So that a large population does not spend a default budget at once.
 
@@ -47,7 +48,8 @@ class Request:
         self._points = read_points(points, self._algorithm, info)
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
         self._initial = None if initial is None else read_candidates(info, "initial", initial)
-        self.problem = compile_problem(definition)  # Last, as tracing may take a while.
+        with tracing_within(self._limits.seconds):  # Last, as tracing may take a while.
+            self.problem = compile_problem(definition)
 
     def start(self, evaluate: Evaluate) -> Search:
         """A run that ends even without limits. `evaluate` shows a checkpoint of another problem."""

@@ -1,6 +1,7 @@
 """Compiles users' functions that share their arguments: to a checked tape, or else a callback."""
 
 import functools
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -9,19 +10,22 @@ import numpy as np
 
 from frontwise import _core
 from frontwise._support import size_limits
-from frontwise._support.checks import Array
 from frontwise._support.outputs import as_vector
-from frontwise._tracing import arrays, recording
-from frontwise._tracing.failure import TraceFailure, failure_from
+from frontwise._tracing import arrays, recording, restrictions
+from frontwise._tracing.failure import OVERDUE, TraceFailure, failure_from
 from frontwise._tracing.introspection.rebinding import rebound
 from frontwise._tracing.introspection.side_effects import SideEffects
 from frontwise._tracing.recorder import Recorder
 from frontwise._tracing.symbol import Symbol
 from frontwise._tracing.taint import tainted_like
 from frontwise._tracing.traced_function import Signature, TracedFunction
-from frontwise._tracing.verification import Observation, same, tape_agrees
+from frontwise._tracing.verification import observe, same, tape_agrees
 
 _MAX_NAMES_SHOWN = 5
+# A function that overflows a tape runs in Python if a call takes less than this for each operation
+# that a tape can hold: a tenth of a second in all. A slower one is taken for a mistake.
+_MAX_SECONDS_PER_OPERATION = 2e-7
+_TIMED_CALLS = 3  # The fastest counts, as the machine may be busy.
 _PURITY_FIX = "Make its result depend on its arguments and on constants alone"
 _STORAGE_FIX = (
     "Its results depend on the order of the calls, which is neither that of time nor of the "
@@ -53,6 +57,7 @@ class Compiler:
         self.graph = _core.Graph(signature.inputs, size_limits.TAPE_OPERATIONS)
         self.parts: list[TracedFunction] = []
         self._side_effects = side_effects
+        self._restrictions = restrictions.current()
 
     def add(
         self, label: str, function: Callable[..., Any], size: int | None, **more: Any
@@ -67,7 +72,8 @@ class Compiler:
     def drop_stateful_parts(self) -> None:
         for part in self.parts:
             if part.nodes is not None and self._reads_stored_values(part):
-                part.leave_in_python(self._storage_failure())
+                is_overdue = self._restrictions.is_overdue
+                part.leave_in_python(OVERDUE if is_overdue else self._storage_failure())
 
     def function(
         self, parts: Sequence[TracedFunction | None], relaxed_outputs: int = 0
@@ -81,14 +87,19 @@ class Compiler:
 
     def _trace_and_check(self, part: TracedFunction) -> TraceFailure | None:
         probes = self.signature.probes
-        expected = [_attempt(part, probes[0])]  # Unwatched: a first call may set up a constant.
+        expected = [observe(part, probes[0])]  # Unwatched: a first call may set up a constant.
+        is_excluded = self._restrictions.keeps_in_python(part.label)
         for row in probes[1:]:
+            if part.size is not None and (is_excluded or self._restrictions.is_overdue):
+                break
             with self._side_effects.watching(undo=False):
-                expected.append(_attempt(part, row))
+                expected.append(observe(part, row))
         errors = [value for value in expected if isinstance(value, Exception)]
         if part.size is None:
             raise errors[0]
-        if not all(same(_attempt(part, probes[i]), expected[i]) for i in (0, -1)):
+        if is_excluded or self._restrictions.is_overdue:
+            return None if is_excluded else OVERDUE
+        if not all(same(observe(part, probes[i]), expected[i]) for i in (0, -1)):
             reason = "it gives different results for the same arguments (random, or keeps state)"
             return self._impurity(reason)
 
@@ -98,16 +109,15 @@ class Compiler:
             try:
                 nodes = self._trace(part, recorder)
             except _core.GraphTooLargeError:
-                raise _core.GraphTooLargeError(
-                    f"The model has more than {size_limits.TAPE_OPERATIONS:,} operations, the "
-                    "limit of a tape. Is a loop longer than intended?"
-                ) from None
+                return _size_failure(part)
             except Exception as error:
+                if self._restrictions.is_overdue:
+                    return OVERDUE
                 refusals.append(recorder.failure)
                 # A plain bug is best reported by its own exception, at the first evaluation.
                 failure = None if len(errors) == len(probes) else failure_from(error)
                 continue
-            is_unchanged = same(_attempt(part, probes[-1]), expected[-1])
+            is_unchanged = same(observe(part, probes[-1]), expected[-1])
             if is_unchanged and tape_agrees(recorder.graph, nodes, probes, expected):
                 self.graph, part.nodes = recorder.graph, nodes
                 return None
@@ -157,11 +167,14 @@ class Compiler:
         )
 
 
-def _attempt(part: TracedFunction, row: Array) -> Observation:
-    """A probe is only plausible, so an exception there does not prove a fault."""
-    try:
-        return part(row)
-    except _core.OutputError:
-        raise
-    except Exception as error:
-        return error
+def _size_failure(part: TracedFunction) -> TraceFailure:
+    limit = size_limits.TAPE_OPERATIONS
+    reason = f"has more than {limit:,} operations, the limit of a tape"
+    for _ in range(_TIMED_CALLS):
+        start = time.perf_counter()
+        observe(part, part.signature.probes[0])
+        if time.perf_counter() - start < limit * _MAX_SECONDS_PER_OPERATION:
+            fix = "Set the negligible entries of its matrices to zero, or use fewer states"
+            return TraceFailure(f"the model {reason}", fix)
+    message = f"The model {reason}. Is a loop longer than intended?"
+    raise _core.GraphTooLargeError(message) from None

@@ -20,6 +20,9 @@ class TraceFailure:
         return f"{label} cannot be compiled: {self.reason}.\n{line}{self.fix}."
 
 
+OVERDUE = TraceFailure("tracing it takes longer than seconds= allows", "Allow the run more time")
+
+
 class UntraceableError(Exception):
     """Abandons a trace."""
 

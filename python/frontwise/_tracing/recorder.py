@@ -10,7 +10,8 @@ import numpy as np
 
 from frontwise import _core
 from frontwise._support.checks import Array
-from frontwise._tracing.failure import GENERAL_FIX, TraceFailure, UntraceableError
+from frontwise._tracing import restrictions
+from frontwise._tracing.failure import GENERAL_FIX, OVERDUE, TraceFailure, UntraceableError
 from frontwise._tracing.introspection.origins import current_line
 from frontwise._tracing.path_conditions import PathConditions, Range
 
@@ -18,6 +19,7 @@ OPERATIONS = {operation.name: operation for operation in _core.operations()}
 
 _MAX_DECISIONS = 256  # On one path. A loop that waits for convergence never ends on symbols.
 _MAX_PATHS = 1024  # Each is a call of the function.
+_OPERATIONS_PER_CLOCK_READING = 64
 _BRANCH_FIX = "Use np.where, np.minimum or np.maximum instead of if, and loops of a fixed length"
 
 
@@ -30,7 +32,9 @@ class Recorder:
         self._thread: int | None = None
         self._ranges = ranges
         self._sample = sample
+        self._restrictions = restrictions.current()
         self._paths = 0
+        self._operations = 0
         self._handlers = 0
         self._path = PathConditions(graph, ranges)
         self._choices: list[bool] = []
@@ -100,6 +104,9 @@ class Recorder:
                 "an except clause may wait for this line to raise, but a tape never raises",
                 "Test the value with if, instead of catching the error",
             )
+        self._operations += 1
+        if self._operations % _OPERATIONS_PER_CLOCK_READING == 0:
+            self._check_deadline()
         return self.graph.apply(operation, operands, table)
 
     def refuse(self, reason: str, fix: str = GENERAL_FIX) -> NoReturn:
@@ -110,11 +117,16 @@ class Recorder:
     def sample_value(self, node: int) -> float:
         return float(self.graph.compile([node])(self._sample[np.newaxis])[0, 0])
 
+    def _check_deadline(self) -> None:
+        if self._restrictions.is_overdue:
+            self.refuse(OVERDUE.reason, OVERDUE.fix)
+
     def _may_raise(self, operation: _core.Operation, operands: list[int]) -> bool:
         is_safe = operation.name == "divide" and self.graph.constant_value(operands[1])
         return operation.may_raise and not is_safe
 
     def _explore(self, run: Callable[[], list[int]], first_choices: list[bool]) -> list[int]:
+        self._check_deadline()
         self._paths += 1
         self._path = PathConditions(self.graph, self._ranges)
         choices = self._choices = first_choices.copy()

@@ -1,17 +1,62 @@
 """Whether a tape gives what its function gives."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from frontwise._core import Graph
+from frontwise._core import Graph, OutputError
 from frontwise._support.checks import Array
+from frontwise._tracing.traced_function import TracedFunction
 
 Observation = Array | Exception  # Of one call of the function.
 
 _ROUNDING = 1e-12  # Far above the error of any one operation, and below any that matters.
 _PERTURBATIONS = 4  # One random choice of errors may happen to cancel.
 _TOLERANCE = 1e-9  # Relative. Far above what roundings add up to, unless terms cancel.
+
+
+class Disagreement(NamedTuple):
+    label: str
+    row: Array
+    on_tape: Array
+    in_python: Observation
+
+
+def observe(part: TracedFunction, row: Array) -> Observation:
+    """A row may be one that no simulation reaches, so an exception there does not prove a fault."""
+    try:
+        return part(row)
+    except OutputError:
+        raise
+    except Exception as error:
+        return error
+
+
+def find_disagreement(part: TracedFunction, graph: Graph, rows: Array) -> Disagreement | None:
+    """The first row of inputs at which the tape is not the function. Each row costs a call.
+
+    `graph` is that of the part's compiler. A part that is in Python has nothing to disagree with.
+    """
+    if part.nodes is None or len(rows) == 0:
+        return None
+    rows = np.ascontiguousarray(rows, dtype=float)
+    with np.errstate(all="ignore"):
+        traced = graph.compile(part.nodes)(rows)
+        observed = [observe(part, row) for row in rows]
+        doubtful = [
+            i for i, values in enumerate(observed) if not _is_within(traced[i], values, 0.0)
+        ]
+        if not doubtful:
+            return None
+        neighbours = _perturbed_outputs(graph, part.nodes, rows[doubtful], move_inputs=True)
+        noise = _spread(neighbours, traced[doubtful])
+        for k, i in enumerate(doubtful):
+            # At the edge of a domain, a rounding decides between a number and NaN.
+            outputs = (traced[i], *neighbours[:, k])
+            if not any(_is_within(each, observed[i], noise[k]) for each in outputs):
+                return Disagreement(part.label, rows[i], traced[i], observed[i])
+    return None
 
 
 def same(a: Observation, b: Observation) -> bool:
@@ -26,18 +71,42 @@ def tape_agrees(
     traced = graph.compile(nodes)(probes)
     if all(map(_row_agrees, traced, expected, np.zeros_like(traced))):
         return True
-    # An output may be a small difference of large values, as tanh(a) - tanh(b) is. How far
-    # roundings move it shows when they are exaggerated.
-    errors = np.random.default_rng(0).uniform(-_ROUNDING, _ROUNDING, (_PERTURBATIONS, len(graph)))
-    perturbed = [graph.compile_perturbed(nodes, each.tolist())(probes) for each in errors]
-    noise = np.nan_to_num(np.abs(perturbed - traced), posinf=0.0).max(axis=0)
+    noise = _spread(_perturbed_outputs(graph, nodes, probes, move_inputs=False), traced)
     return all(map(_row_agrees, traced, expected, noise))
 
 
+def _perturbed_outputs(graph: Graph, nodes: list[int], rows: Array, move_inputs: bool) -> Array:
+    """With exaggerated roundings, which show how far real ones can move an output.
+
+    It may be a small difference of large values, as tanh(a) - tanh(b) is, or lie at a switch.
+    """
+    random = np.random.default_rng(0)
+    errors = random.uniform(-_ROUNDING, _ROUNDING, (_PERTURBATIONS, len(graph)))
+    shifts = random.uniform(-_ROUNDING, _ROUNDING, (_PERTURBATIONS, rows.shape[1])) * move_inputs
+    signs = (1, -1) if move_inputs else (1,)  # Of two opposite errors, one crosses the switch.
+    return np.array(
+        [
+            graph.compile_perturbed(nodes, (sign * error).tolist())(rows * (1 + sign * shift))
+            for error, shift in zip(errors, shifts, strict=True)
+            for sign in signs
+        ]
+    )
+
+
+def _spread(perturbed: Array, traced: Array) -> Array:
+    outputs = [traced, *perturbed]
+    spread: Array = np.nan_to_num(np.fmax.reduce(outputs) - np.fmin.reduce(outputs), posinf=0.0)
+    return spread
+
+
 def _row_agrees(traced: Array, values: Observation, noise: Array) -> bool:
-    if isinstance(values, Exception):
+    is_undefined = not isinstance(values, Exception) and bool(np.isnan(values).all())
+    return is_undefined or _is_within(traced, values, noise)
+
+
+def _is_within(traced: Array, values: Observation, noise: Array | float) -> bool:
+    if isinstance(values, Exception) or np.isnan(values).all():
         # Python raises where floats give infinity or NaN; any other exception would be lost.
         return not np.isfinite(traced).all()
     is_close = np.abs(traced - values) <= _TOLERANCE * np.abs(values) + noise
-    is_right = np.where(np.isfinite(values), is_close, ~np.isfinite(traced))
-    return bool(np.isnan(values).all() or is_right.all())
+    return bool(np.where(np.isfinite(values), is_close, ~np.isfinite(traced)).all())
