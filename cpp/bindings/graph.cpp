@@ -152,7 +152,7 @@ void register_graph(py::module_& module) {
       .def("bounds", bounds_of)
       .def("range_of",
            [](const Graph& graph, NodeId id, const std::map<NodeId, Range>& known) {
-             return range_of(graph, checked(graph, {id})[0], known);
+             return ranges_of(graph, checked(graph, {id}), known).front();
            })
       .def(
           "compile",

@@ -3,6 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "ocp/breakpoints.hpp"
 #include "ocp/single_shooting.hpp"
+#include "ocp/tolerances.hpp"
 
 namespace frontwise::bindings {
 namespace {
@@ -33,18 +34,37 @@ std::vector<Array> control_intervals(const Layout& layout, const Array& x) {
   return tables;
 }
 
-Ocp make_ocp(const Layout& layout, const std::vector<double>& initial_state, const Function& rhs,
-             const Function& path, std::vector<double> breakpoints, const Function& terminal,
-             Indices integral_objectives, const DimensionTuple& dimensions,
-             const IntegratorOptions& options) {
-  Ocp ocp{layout,
-          initial_state,
-          make_system(layout, initial_state.size(), rhs, path, std::move(breakpoints)),
-          terminal,
-          std::move(integral_objectives),
-          to_dimensions(dimensions),
-          options};
-  ocp.validate();
+// A tolerance that is NaN is left to `choose_tolerances`.
+IntegratorOptions make_options(Method method, double rtol, const std::vector<double>& atol,
+                               size_t steps, size_t max_steps) {
+  IntegratorOptions options{method, rtol, {}, steps, max_steps};
+  for (const double absolute : atol) options.tolerances.push_back({absolute});
+  return options;
+}
+
+// `model` is the graph of the functions of (t, x, u, p), as far as they were traced.
+std::shared_ptr<Ocp> make_ocp(const Layout& layout, const std::vector<double>& lower,
+                              const std::vector<double>& upper,
+                              const std::vector<double>& initial_state, const Graph& model,
+                              const Function& rhs, const Function& path, const Function& terminal,
+                              const Indices& integral_objectives, const DimensionTuple& dimensions,
+                              const IntegratorOptions& options) {
+  if (lower.size() != layout.variables || upper.size() != layout.variables ||
+      model.inputs().empty()) {
+    throw std::invalid_argument("expected bounds for each variable, and time as an input");
+  }
+  Breakpoints breakpoints = find_breakpoints(model, layout.final_time(upper.data()));
+  auto ocp = std::make_shared<Ocp>(
+      Ocp{layout, initial_state,
+          make_system(layout, initial_state.size(), integral_objectives.size(), rhs, path,
+                      std::move(breakpoints)),
+          terminal, integral_objectives, to_dimensions(dimensions), options});
+  ocp->validate();
+  {
+    const py::gil_scoped_release released;
+    EvaluationContext context(1, python_poll());
+    choose_tolerances(*ocp, lower, upper, context);
+  }
   return ocp;
 }
 
@@ -91,26 +111,29 @@ void register_enums(py::module_& module) {
 
 void register_ocp(py::module_& module) {
   register_enums(module);
-  module.def("find_breakpoints", [](const Graph& graph, double end) {
-    if (graph.inputs().empty()) throw std::invalid_argument("expected time as an input");
-    return find_breakpoints(graph, end);
-  });
   py::class_<Block>(module, "Block").def(py::init<size_t, size_t>());
   py::class_<Control>(module, "Control").def(py::init<Shape, double, double, Block, Block>());
   py::class_<Layout>(module, "Layout")
       .def(py::init(&make_layout), py::kw_only(), "variables"_a, "controls"_a, "free_final_time"_a,
            "fixed_final_time"_a, "parameters"_a)
       .def("control_intervals", control_intervals);
-  py::class_<IntegratorOptions>(module, "IntegratorOptions")
-      .def(py::init<Method, double, double, size_t, size_t>());
+  py::class_<IntegratorOptions>(module, "IntegratorOptions").def(py::init(&make_options));
   py::class_<Ocp, std::shared_ptr<Ocp>>(module, "Ocp")
-      .def(py::init(&make_ocp), py::kw_only(), "layout"_a, "initial_state"_a, "rhs"_a, "path"_a,
-           "breakpoints"_a, "terminal"_a, "integral_objectives"_a, "dimensions"_a, "options"_a);
+      .def(py::init(&make_ocp), py::kw_only(), "layout"_a, "lower"_a, "upper"_a, "initial_state"_a,
+           "model"_a, "rhs"_a, "path"_a, "terminal"_a, "integral_objectives"_a, "dimensions"_a,
+           "options"_a)
+      .def_property_readonly("atol", [](const Ocp& ocp) {
+        std::vector<double> atol;
+        for (const Tolerance& tolerance : ocp.options.tolerances)
+          atol.push_back(tolerance.absolute);
+        return atol;
+      });
   py::class_<Tightening>(module, "Tightening")
       .def(py::init(&make_tightening), "tolerance_factor"_a, "min_steps"_a, "adaptive"_a);
   py::class_<SingleShooting, Evaluator>(module, "SingleShooting")
       .def(py::init<std::shared_ptr<Ocp>, Tightening>(), "ocp"_a, "tightening"_a = Tightening())
       .def("record", record)
+      .def("first_failures", &SingleShooting::first_failures, py::return_value_policy::copy)
       .def("is_untroubled", &SingleShooting::is_untroubled)
       .def("outcomes", &SingleShooting::status_counts, py::return_value_policy::copy);
 }

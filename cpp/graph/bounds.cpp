@@ -49,7 +49,8 @@ std::vector<Enclosure> bounds(Graph& graph, const NodeIds& outputs,
 }
 
 // In a graph of constants alone, every rule folds into numbers.
-Range range_of(const Graph& graph, NodeId node, const std::map<NodeId, Range>& known) {
+std::vector<Range> ranges_of(const Graph& graph, const NodeIds& nodes,
+                             const std::map<NodeId, Range>& known) {
   Graph numbers(0);
   for (const Table& table : graph.tables()) numbers.table(table);
   const auto as_range = [&](Enclosure ends) {
@@ -62,7 +63,10 @@ Range range_of(const Graph& graph, NodeId node, const std::map<NodeId, Range>& k
     return Enclosure{computed.lower.constant(std::fmax(lower, given.first)),
                      computed.lower.constant(std::fmin(upper, given.second))};
   };
-  return as_range(propagate(graph, {node}, numbers, narrow).front());
+  std::vector<Range> ranges;
+  for (const Enclosure& ends : propagate(graph, nodes, numbers, narrow))
+    ranges.push_back(as_range(ends));
+  return ranges;
 }
 
 }  // namespace frontwise

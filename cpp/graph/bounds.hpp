@@ -16,6 +16,7 @@ using Range = std::pair<double, double>;  // Closed, and perhaps infinite.
 
 // As numbers, for the case that no value is NaN. `known` has ranges of inputs or of any other
 // nodes.
-Range range_of(const Graph& graph, NodeId node, const std::map<NodeId, Range>& known);
+std::vector<Range> ranges_of(const Graph& graph, const NodeIds& nodes,
+                             const std::map<NodeId, Range>& known);
 
 }  // namespace frontwise

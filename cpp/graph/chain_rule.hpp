@@ -16,8 +16,8 @@ inline Partials partials_of(Graph& graph, NodeId node) {
   return operation.partials != nullptr ? operation.partials(operands_of(graph, node)) : Partials{};
 }
 
-inline Expression branch_of(Graph& graph, NodeId node) {
-  return graph[node].operation->branch(operands_of(graph, node));
+inline Expression condition_of(Graph& graph, NodeId node) {
+  return graph[node].operation->condition(operands_of(graph, node));
 }
 
 }  // namespace frontwise

@@ -18,15 +18,13 @@ struct Expression {
 // The second operand of an operator, which may be a plain number.
 class Operand {
  public:
-  Operand(Expression expression) : expression_(expression) {}
+  Operand(Expression expression) : node_(expression.node) {}
   Operand(double value) : value_(value) {}
 
-  NodeId in(Graph* graph) const {
-    return expression_.graph != nullptr ? expression_.node : graph->constant(value_);
-  }
+  NodeId in(Graph* graph) const { return node_ ? *node_ : graph->constant(value_); }
 
  private:
-  Expression expression_;
+  std::optional<NodeId> node_;
   double value_ = 0.0;
 };
 

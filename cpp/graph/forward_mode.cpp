@@ -54,10 +54,10 @@ class ForwardSweep {
   Tangent selected(NodeId id) {
     const auto [first, second] = options_of(graph_[id]);
     count(tangents_[first].size() + tangents_[second].size());
-    const Expression branch = branch_of(graph_, id);
+    const Expression condition = condition_of(graph_, id);
     const NodeId zero = graph_.constant(0.0);
     return merged(tangents_[first], tangents_[second], [&](auto a, auto b) {
-      return graph_.apply(op::where, {branch.node, a.value_or(zero), b.value_or(zero)});
+      return graph_.apply(op::where, {condition.node, a.value_or(zero), b.value_or(zero)});
     });
   }
 

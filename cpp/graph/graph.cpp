@@ -81,6 +81,12 @@ NodeId Graph::apply(const Operation& operation, const Operands& operands, std::u
   return simpler ? *simpler : intern(node);
 }
 
+NodeId Graph::add(const Node& node) {
+  if (node.operation == &op::input) return inputs_.at(node.position);
+  if (node.operation == &op::constant) return constant(node.value);
+  return apply(*node.operation, node.operands, node.position);
+}
+
 std::optional<NodeId> Graph::simplify(const Node& node) {
   if (const auto constant = fold(node)) return constant;
   const auto [a, b, c] = node.operands;

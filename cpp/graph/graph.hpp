@@ -50,6 +50,8 @@ class Graph {
   std::uint32_t table(const Table& values);
   // The node of the result, simplified by rules that change no value but for the sign of a zero.
   NodeId apply(const Operation& operation, const Operands& operands, std::uint32_t table = 0);
+  // A node of any kind, whose operands and table are in this graph.
+  NodeId add(const Node& node);
 
  private:
   std::optional<NodeId> simplify(const Node& node);

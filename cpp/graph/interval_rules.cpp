@@ -77,9 +77,8 @@ Enclosure floor_quotient(const OperandEnclosures& x) {
 
 // It is linear while the whole quotient stays the same, and else anything smaller than the divisor.
 Enclosure remainder(const OperandEnclosures& x) {
-  const Enclosure quotients = over_corners(x, [&](Expression a, Expression b) {
-    return x.node.operation->branch({a, b, {}, x.at(a, b)});
-  });
+  const Enclosure quotients = over_corners(
+      x, [&](Expression a, Expression b) { return call("rint", (a - x.at(a, b)) / b); });
   const Expression divisor = magnitude(x.b).upper;
   const Expression wraps = (x.a.upper - x.a.lower >= divisor) | (quotients.lower < quotients.upper);
   // The float below the divisor, so that i % 3 is an index into three values.

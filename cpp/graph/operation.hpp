@@ -18,7 +18,7 @@ inline constexpr Traits kRelaxable = 1U << 2U;
 inline constexpr Traits kMayRaise = 1U << 3U;
 // It gives 1 or 0.
 inline constexpr Traits kComparison = 1U << 4U;
-// It gives the first of its last two operands where its branch is not 0, and else the second.
+// It gives the first of its last two operands where its condition holds, and else the second.
 inline constexpr Traits kSelects = 1U << 5U;
 // It is smooth, but models build steps and pulses from it, centred where its operand is 0.
 inline constexpr Traits kSmoothStep = 1U << 6U;
@@ -39,6 +39,7 @@ struct OperandValues {
 // as expressions, with its result,
 struct OperandExpressions {
   Expression a, b, c, result;
+  std::uint32_t table = 0;
 };
 
 // and as intervals.
@@ -57,6 +58,11 @@ struct OperandEnclosures {
 // By a and by b. One that is left out is zero.
 using Partials = std::array<Expression, 2>;
 
+// A piecewise constant operation keeps its result while lower < argument < upper.
+struct Region {
+  Expression argument, lower, upper;
+};
+
 struct Operation {
   std::string_view name;
   size_t arity;
@@ -65,9 +71,13 @@ struct Operation {
   // Null if it is piecewise constant, or selects.
   Partials (*partials)(const OperandExpressions&);
   Enclosure (*bounds)(const OperandEnclosures&);
-  // A piecewise constant function that changes wherever the operation jumps or has a kink. Null if
-  // it is smooth.
-  Expression (*branch)(const OperandExpressions&) = nullptr;
+  // If it has a kink or a jump: the same from smooth operations, `where` and piecewise constant
+  // ones.
+  Expression (*expanded)(const OperandExpressions&) = nullptr;
+  // If it is piecewise constant, and no comparison. The result must rise with the argument.
+  Region (*region)(const OperandExpressions&) = nullptr;
+  // If it selects: 1 or 0.
+  Expression (*condition)(const OperandExpressions&) = nullptr;
 
   bool has(Traits trait) const { return (traits & trait) != 0; }
 };
@@ -89,14 +99,15 @@ extern const Operation& divide;
 extern const Operation& negative;
 extern const Operation& less;
 extern const Operation& where;
+extern const Operation& gather;
 }  // namespace op
 
 inline OperandExpressions operands_of(Graph& graph, NodeId node) {
   const auto [a, b, c] = graph[node].operands;
-  return {{&graph, a}, {&graph, b}, {&graph, c}, {&graph, node}};
+  return {{&graph, a}, {&graph, b}, {&graph, c}, {&graph, node}, graph[node].position};
 }
 
-// Of a node that selects: the operand if its branch is not 0, and the other one.
+// Of a node that selects: the operand if its condition holds, and the other one.
 inline std::pair<NodeId, NodeId> options_of(const Node& node) {
   const size_t arity = node.operation->arity;
   return {node.operands[arity - 2], node.operands[arity - 1]};

@@ -40,17 +40,40 @@ double python_floor_divide(V x) {
 
 constexpr double truth(bool holds) { return holds ? 1.0 : 0.0; }
 
-Expression itself(E x) { return x.result; }
 Expression condition_holds(E x) {
   return (*x.a.graph)[x.a.node].operation->has(kComparison) ? x.a : call("not_equal", x.a, 0.0);
 }
 Expression sign(Expression a) { return where(a < 0.0, -1.0, 1.0); }
-Expression whole_quotient(E x) { return call("rint", (x.a - x.result) / x.b); }
-P remainder_partials(E x) { return {x.a.constant(1.0), -whole_quotient(x)}; }
+P remainder_partials(E x) { return {x.a.constant(1.0), call("rint", (x.result - x.a) / x.b)}; }
 Expression gaussian(Expression a) { return call("exp", -(a * a)) * kTwoOverRootPi; }
 Expression inverse_root(Expression a) { return 1.0 / call("sqrt", a); }
 
-// Name, arity, traits; value; partial derivatives; interval bounds; branch, unless it is smooth.
+Expression is_less(E x) { return x.a < x.b; }
+Expression is_no_less(E x) { return x.a >= x.b; }
+Expression first_if(Expression holds, E x) {
+  return where(holds, x.a, where(x.a == x.a, x.b, x.a));
+}
+
+Region around(Expression argument, E x, double below, double above) {
+  return {argument, x.result - below, x.result + above};
+}
+Region trunc_region(E x) {
+  return {x.a, x.result - (x.result <= 0.0), x.result + (x.result >= 0.0)};
+}
+Expression entry(E x, Expression index) {
+  return {index.graph, index.graph->apply(op::gather, {index.node}, x.table)};
+}
+Region search_region(E x) {
+  const Expression before = entry(x, x.result - 1.0), after = entry(x, x.result);
+  return {x.a, where(before == before, before, -kInfinity),
+          where(after == after, after, kInfinity)};
+}
+Expression gather_by_whole_index(E x) {
+  const bool is_whole = (*x.a.graph)[x.a.node].operation->region != nullptr;
+  return is_whole ? x.result : entry(x, call("floor", x.a));
+}
+
+// Name, arity, traits; value; partial derivatives; interval bounds; the rest, unless it is smooth.
 // clang-format off
 // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would need the entries counted by hand.
 constexpr Operation kOperations[] = {
@@ -112,12 +135,12 @@ constexpr Operation kOperations[] = {
      [](E x) { return P{1.0 / (x.a * x.a + 1.0)}; }, interval::rising},
     {"arctan2", 2, kInexact, [](V x) { return std::atan2(x.a, x.b); },
      [](E x) { const Expression square = x.a * x.a + x.b * x.b; return P{x.b / square, -x.a / square}; },
-     interval::angle, [](E x) { return x.a < 0.0; }},
+     interval::angle},
 
     // Hyperbolic functions.
     {"sinh", 1, kRestricted, [](V x) { return std::sinh(x.a); },
      [](E x) { return P{call("cosh", x.a)}; }, interval::rising},
-    {"cosh", 1, kRestricted, [](V x) { return std::cosh(x.a); },
+    {"cosh", 1, kRestricted | kSmoothStep, [](V x) { return std::cosh(x.a); },
      [](E x) { return P{call("sinh", x.a)}; }, interval::even},
     {"tanh", 1, kArithmetic | kSmoothStep, [](V x) { return std::tanh(x.a); },
      [](E x) { return P{1.0 - x.result * x.result}; }, interval::rising},
@@ -128,42 +151,50 @@ constexpr Operation kOperations[] = {
     {"arctanh", 1, kRestricted, [](V x) { return std::atanh(x.a); },
      [](E x) { return P{1.0 / (1.0 - x.a * x.a)}; }, interval::monotonic},
 
-    // Functions with a kink or a jump between smooth branches.
+    // Functions with a kink or a jump between smooth pieces.
     {"absolute", 1, kRelaxable, [](V x) { return std::abs(x.a); },
-     [](E x) { return P{sign(x.a)}; }, interval::even, [](E x) { return x.a < 0.0; }},
+     [](E x) { return P{sign(x.a)}; }, interval::even,
+     [](E x) { return where(x.a < 0.0, -x.a, x.a); }},
     {"copysign", 2, 0, [](V x) { return std::copysign(x.a, x.b); },
      [](E x) { return P{sign(x.a) * sign(x.result)}; }, interval::copysign,
-     [](E x) { return (x.a < 0.0) * 2.0 + (x.b < 0.0); }},
+     [](E x) { return x.a * sign(x.a) * sign(x.b); }},
     {"remainder", 2, kMayRaise, python_remainder, remainder_partials, interval::remainder,
-     [](E x) { return call("floor_divide", x.a, x.b); }},
+     [](E x) { return x.a - x.b * call("floor_divide", x.a, x.b); }},
     {"fmod", 2, kMayRaise, [](V x) { return std::fmod(x.a, x.b); },
-     remainder_partials, interval::remainder, whole_quotient},
+     remainder_partials, interval::remainder,
+     [](E x) { return x.a - x.b * call("trunc", x.a / x.b); }},
 
     // Selections. In `minimum` and `maximum`, a NaN on either side wins.
     {"where", 3, kSelects | kRelaxable, [](V x) { return x.a != 0.0 ? x.b : x.c; },
-     nullptr, interval::choice, condition_holds},
-    {"minimum", 2, kSelects | kRelaxable, [](V x) { return x.a < x.b || std::isnan(x.a) ? x.a : x.b; },
-     nullptr, interval::rising, [](E x) { return x.a < x.b; }},
-    {"maximum", 2, kSelects | kRelaxable, [](V x) { return x.a > x.b || std::isnan(x.a) ? x.a : x.b; },
-     nullptr, interval::rising, [](E x) { return x.a >= x.b; }},
+     nullptr, interval::choice, nullptr, nullptr, condition_holds},
+    {"minimum", 2, kSelects | kRelaxable,
+     [](V x) { return x.a < x.b || std::isnan(x.a) ? x.a : x.b; }, nullptr, interval::rising,
+     [](E x) { return first_if(is_less(x), x); }, nullptr, is_less},
+    {"maximum", 2, kSelects | kRelaxable,
+     [](V x) { return x.a > x.b || std::isnan(x.a) ? x.a : x.b; }, nullptr, interval::rising,
+     [](E x) { return first_if(is_no_less(x), x); }, nullptr, is_no_less},
 
     // Piecewise constant functions.
-    {"less", 2, kComparison, [](V x) { return truth(x.a < x.b); }, nullptr, interval::order, itself},
-    {"less_equal", 2, kComparison, [](V x) { return truth(x.a <= x.b); },
-     nullptr, interval::order, itself},
+    {"less", 2, kComparison, [](V x) { return truth(x.a < x.b); }, nullptr, interval::order},
+    {"less_equal", 2, kComparison, [](V x) { return truth(x.a <= x.b); }, nullptr, interval::order},
     {"equal", 2, kComparison | kCommutative, [](V x) { return truth(x.a == x.b); },
-     nullptr, interval::equality, itself},
+     nullptr, interval::equality},
     {"not_equal", 2, kComparison | kCommutative, [](V x) { return truth(x.a != x.b); },
-     nullptr, interval::inequality, itself},
-    {"floor", 1, 0, [](V x) { return std::floor(x.a); }, nullptr, interval::rising, itself},
-    {"ceil", 1, 0, [](V x) { return std::ceil(x.a); }, nullptr, interval::rising, itself},
-    {"rint", 1, 0, [](V x) { return std::nearbyint(x.a); }, nullptr, interval::rising, itself},
-    {"trunc", 1, 0, [](V x) { return std::trunc(x.a); }, nullptr, interval::rising, itself},
-    {"floor_divide", 2, kMayRaise, python_floor_divide, nullptr, interval::floor_quotient, itself},
-    {"search", 1, kReadsTable, [](V x) { return search(*x.table, x.a); },
-     nullptr, interval::search, itself},
-    {"gather", 1, kReadsTable, [](V x) { return gather(*x.table, x.a); },
-     nullptr, interval::gather, [](E x) { return call("floor", x.a); }},
+     nullptr, interval::inequality},
+    {"floor", 1, 0, [](V x) { return std::floor(x.a); }, nullptr, interval::rising,
+     nullptr, [](E x) { return around(x.a, x, 0.0, 1.0); }},
+    {"ceil", 1, 0, [](V x) { return std::ceil(x.a); }, nullptr, interval::rising,
+     nullptr, [](E x) { return around(x.a, x, 1.0, 0.0); }},
+    {"rint", 1, 0, [](V x) { return std::nearbyint(x.a); }, nullptr, interval::rising,
+     nullptr, [](E x) { return around(x.a, x, 0.5, 0.5); }},
+    {"trunc", 1, 0, [](V x) { return std::trunc(x.a); }, nullptr, interval::rising,
+     nullptr, trunc_region},
+    {"floor_divide", 2, kMayRaise, python_floor_divide, nullptr, interval::floor_quotient,
+     nullptr, [](E x) { return around(x.a / x.b, x, 0.0, 1.0); }},
+    {"search", 1, kReadsTable, [](V x) { return search(*x.table, x.a); }, nullptr, interval::search,
+     nullptr, search_region},
+    {"gather", 1, kReadsTable, [](V x) { return gather(*x.table, x.a); }, nullptr, interval::gather,
+     gather_by_whole_index},
 };
 // clang-format on
 
@@ -189,6 +220,7 @@ constexpr const Operation& divide = named("divide");
 constexpr const Operation& negative = named("negative");
 constexpr const Operation& less = named("less");
 constexpr const Operation& where = named("where");
+constexpr const Operation& gather = named("gather");
 }  // namespace op
 
 const Operation& find_operation(std::string_view name) { return named(name); }

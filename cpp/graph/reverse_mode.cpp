@@ -48,9 +48,9 @@ NodeIds reverse(Graph& graph, const NodeIds& outputs, const NodeIds& variables,
     const auto [value, guard] = adjoints[id];
     if (node.operation->has(kSelects)) {
       const auto [first, second] = options_of(node);
-      const Expression branch = branch_of(graph, id);
-      adjoints[first].add({value, where(branch, guard, 0.0)});
-      adjoints[second].add({value, where(branch, 0.0, guard)});
+      const Expression condition = condition_of(graph, id);
+      adjoints[first].add({value, where(condition, guard, 0.0)});
+      adjoints[second].add({value, where(condition, 0.0, guard)});
       continue;
     }
     const Partials partials = partials_of(graph, id);

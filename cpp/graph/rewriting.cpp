@@ -1,6 +1,7 @@
 #include "graph/rewriting.hpp"
 
 #include <map>
+#include <unordered_set>
 
 #include "graph/operation.hpp"
 
@@ -38,6 +39,64 @@ class PathJoin {
 
 }  // namespace
 
+NodeIds cone_of(const Graph& graph, const NodeIds& outputs) {
+  std::unordered_set<NodeId> seen;
+  NodeIds cone;
+  const auto visit = [&](NodeId id) {
+    if (seen.insert(id).second) cone.push_back(id);
+  };
+  std::for_each(outputs.begin(), outputs.end(), visit);
+  for (size_t next = 0; next < cone.size();) {
+    const Node& node = graph[cone[next++]];
+    std::for_each_n(node.operands.begin(), node.operation->arity, visit);
+  }
+  std::sort(cone.begin(), cone.end());
+  return cone;
+}
+
+NodeIds rewrite(const Graph& source, const NodeIds& outputs, Graph& target, const Rule& rule) {
+  const NodeIds cone = cone_of(source, outputs);
+  NodeIds moved;
+  moved.reserve(cone.size());
+  const auto moved_to = [&](NodeId id) {
+    return moved[static_cast<size_t>(std::lower_bound(cone.begin(), cone.end(), id) -
+                                     cone.begin())];
+  };
+  for (const NodeId id : cone) {
+    Node node = source[id];
+    for (size_t k = 0; k < node.operation->arity; ++k)
+      node.operands[k] = moved_to(node.operands[k]);
+    if (node.operation->has(kReadsTable) && &source != &target) {
+      node.position = target.table(source.tables()[node.position]);
+    }
+    const std::optional<NodeId> replacement = rule(id, node);
+    moved.push_back(replacement ? *replacement : target.add(node));
+  }
+  NodeIds result(outputs.size());
+  std::transform(outputs.begin(), outputs.end(), result.begin(), moved_to);
+  return result;
+}
+
+Subgraph extract(const Graph& graph, const NodeIds& outputs) {
+  Subgraph part;
+  part.outputs = rewrite(graph, outputs, part.graph, [&](NodeId, const Node& node) {
+    if (node.operation != &op::input) return std::optional<NodeId>();
+    part.inputs.push_back(node.position);
+    return std::optional(part.graph.add_input());
+  });
+  return part;
+}
+
+NodeIds expanded(Graph& graph, const NodeIds& outputs) {
+  return rewrite(graph, outputs, graph, [&](NodeId, const Node& node) {
+    const NodeId id = graph.add(node);
+    const auto expand = graph[id].operation->expanded;
+    // If it was simplified to one of its operands, that has been dealt with.
+    const bool is_same = graph[id].operation == node.operation;
+    return expand != nullptr && is_same ? expand(operands_of(graph, id)).node : id;
+  });
+}
+
 NodeIds join_paths(Graph& graph, NodeId condition, const NodeIds& if_true,
                    const NodeIds& if_false) {
   PathJoin paths(graph, condition);
@@ -49,24 +108,12 @@ NodeIds join_paths(Graph& graph, NodeId condition, const NodeIds& if_true,
 }
 
 NodeIds perturbed(Graph& graph, const NodeIds& outputs, const std::vector<double>& errors) {
-  const Indices uses = count_uses(graph, outputs);
-  NodeIds moved(uses.size());
   size_t errors_used = 0;
-  for (NodeId id = 0; id < uses.size(); ++id) {
-    const Node node = graph[id];
-    moved[id] = id;
-    if (uses[id] == 0 || node.operation->arity == 0) continue;
-    const auto [a, b, c] = node.operands;
-    moved[id] = graph.apply(*node.operation, {moved[a], moved[b], moved[c]}, node.position);
-    if (node.operation->has(kInexact)) {
-      const double error = errors[errors_used++ % errors.size()];
-      moved[id] = (Expression{&graph, moved[id]} * (1.0 + error)).node;
-    }
-  }
-  NodeIds result;
-  result.reserve(outputs.size());
-  for (const NodeId output : outputs) result.push_back(moved[output]);
-  return result;
+  return rewrite(graph, outputs, graph, [&](NodeId, const Node& node) {
+    const Expression exact{&graph, graph.add(node)};
+    if (!node.operation->has(kInexact)) return exact.node;
+    return (exact * (1.0 + errors[errors_used++ % errors.size()])).node;
+  });
 }
 
 }  // namespace frontwise

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "ode/integrator.hpp"
+#include "ode/options.hpp"
 #include "ode/system.hpp"
 #include "tape/tape.hpp"
 
@@ -14,7 +15,8 @@ namespace frontwise {
 struct Kernels {
   std::string_view name;
   size_t width;  // Lanes in one vector register.
-  // The system has to outlive the integrator. With `linear`, that of the stiff method.
+  // The system and the options have to outlive the integrator. With `linear`, that of the stiff
+  // method.
   std::unique_ptr<Integrator> (*make_integrator)(const OdeSystem& system,
                                                  const IntegratorOptions& options,
                                                  const Linearisation* linear);

@@ -1,132 +1,178 @@
 #include "ocp/breakpoints.hpp"
 
-#include "graph/operation.hpp"
+#include "graph/bounds.hpp"
+#include "graph/derivative.hpp"
+#include "graph/rewriting.hpp"
 #include "kernels/kernels.hpp"
 
 namespace frontwise {
 namespace {
 
-constexpr size_t kGridPoints = 4096;
-constexpr int kMaxBisections = 80;           // Enough for any time but one very close to 0.
-constexpr size_t kMaxBreakpoints = 100'000;  // A model with more meets the step limit instead.
-// The argument of exp(-t) is 0 at the start, which needs no restart.
-constexpr double kEarliestCentre = 1e-12;  // As a fraction of the span.
+// A job restarts at each, so these are seconds of work for every candidate.
+constexpr size_t kMaxBreakpoints = 2'000'000;
+constexpr size_t kMaxCentres = 100'000;  // Error control resolves a function with so many zeros.
+// Enclosures for one switch. A flat argument on the edge of its region is never decided.
+constexpr size_t kMaxEnclosures = 8'000'000;
+// As fractions of the final time: the shortest span, which matters only near 0,
+constexpr double kMinSpan = 0x1p-92;
+// that below which a span is left alone if the argument is NaN at both ends,
+constexpr double kMinUndefinedSpan = 0x1p-12;
+// and the earliest centre. The argument of exp(-t) is 0 at the start, which needs no restart.
+constexpr double kEarliestCentre = 1e-12;
 
-// Piecewise constant functions of time alone, in a graph of their own with that one input.
-struct Indicators {
-  Graph graph{1};
-  NodeIds branches;
-  NodeIds sides;  // Of the centre of each smooth step or pulse.
-};
+bool is_same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
-Indicators indicators_of(const Graph& model) {
-  Indicators found;
-  Graph& graph = found.graph;
-  std::vector<std::optional<NodeId>> copies(model.size());
-  copies[model.inputs().front()] = graph.inputs().front();
-  for (NodeId id = 0; id < model.size(); ++id) {
-    const Node& node = model[id];
-    const Operation& operation = *node.operation;
-    if (&operation == &op::constant) copies[id] = graph.constant(node.value);
-    Operands operands{};
-    size_t copied = 0;
-    for (size_t k = 0; k < operation.arity; ++k) {
-      if (const auto copy = copies[node.operands[k]]) operands[copied++] = *copy;
-    }
-    if (copied == 0 || copied < operation.arity) continue;
-
-    const auto table = operation.has(kReadsTable) ? graph.table(model.tables()[node.position]) : 0;
-    const NodeId copy = graph.apply(operation, operands, table);
-    copies[id] = copy;
-    const Expression a{&graph, operands[0]}, b{&graph, operands[1]}, c{&graph, operands[2]};
-    if (operation.branch != nullptr) {
-      found.branches.push_back(operation.branch({a, b, c, {&graph, copy}}).node);
-    } else if (operation.has(kSmoothStep) || (&operation == &op::multiply && a.node == b.node)) {
-      // The zero of a square is the centre of a pulse such as exp(-((t - 5) / 0.001)^2).
-      found.sides.push_back((a < 0.0).node);
-    }
-  }
-  return found;
+Matrix values_of(const Function& function, MatrixView inputs) {
+  Matrix outputs(inputs.rows, function.outputs);
+  if (inputs.rows > 0) chosen_kernels().apply(function, inputs, outputs[0]);
+  return outputs;
 }
 
-// Times, and a row of the indicators' values for each.
-struct Samples {
-  std::vector<double> times;
-  Matrix values;
-
-  Samples(const Function& indicators, std::vector<double> at)
-      : times(std::move(at)), values(times.size(), indicators.outputs) {
-    chosen_kernels().apply(indicators, {times.data(), times.size(), 1, 1}, values[0]);
+// A piecewise constant function of time.
+class TimeSwitch {
+ public:
+  TimeSwitch(const Graph& graph, NodeId node) {
+    Subgraph part = extract(graph, {node});
+    value_ = compile(part.graph, part.outputs);
+    tests_ = compile_tests(std::move(part.graph), part.outputs[0]);
   }
-  explicit Samples(size_t indicators) : values(0, indicators) {}
 
-  void append(const Samples& other, size_t i) {
-    times.push_back(other.times[i]);
-    values.append(other.values[i]);
+  // False if there are more than `limit` in all.
+  bool add_changes(double end, size_t limit, std::vector<double>& times) const {
+    const std::array<double, 2> ends{0.0, end};
+    const Matrix values = values_of(value_, {ends.data(), 2, 1, 1});
+    Matrix open(0, kColumns), monotonic(0, kColumns);
+    open.append(std::array{0.0, end, *values[0], *values[1]}.data());
+    for (size_t enclosures = 0; open.rows() + monotonic.rows() > 0;) {
+      enclosures += open.rows();
+      open = undecided(open, end, enclosures <= kMaxEnclosures, monotonic);
+      if (times.size() + monotonic.rows() > limit || open.rows() > limit) return false;
+      open = halves(open, end, /*keeps_all=*/true, times);
+      monotonic = halves(monotonic, end, /*keeps_all=*/false, times);
+    }
+    return true;
   }
-};
 
-// Spans of time whose ends differ in some indicator.
-struct Brackets {
-  Samples starts, ends;
+ private:
+  enum Column : std::uint8_t { kFirst, kLast, kFirstValue, kLastValue, kColumns };  // Of a span.
+  enum Test : std::uint8_t { kIsDecided, kIsUndefined };
 
-  explicit Brackets(size_t indicators) : starts(indicators), ends(indicators) {}
-  size_t size() const { return starts.times.size(); }
+  // From the ends of a span to the Tests.
+  static Function compile_tests(Graph graph, NodeId node) {
+    const Expression first{&graph, graph.inputs()[0]}, last{&graph, graph.add_input()};
+    const OperandExpressions operands = operands_of(graph, node);
+    const auto region = graph[node].operation->region;
+    const NodeId argument =
+        (region != nullptr ? region(operands).argument : operands.a - operands.b).node;
+    NodeIds wanted{node, forward(graph, {argument}, {first.node}, {graph.constant(1.0)})[0]};
+    for (const NodeId id : cone_of(graph, {argument})) {
+      const Operation& operation = *graph[id].operation;
+      if (operation.has(kComparison) || operation.region != nullptr) wanted.push_back(id);
+    }
+    const std::vector<Enclosure> ends = bounds(graph, wanted, {{first, last}});
+    Expression is_monotonic = (ends[1].lower >= 0.0) | (ends[1].upper <= 0.0);
+    for (size_t k = 2; k < ends.size(); ++k) {
+      is_monotonic = is_monotonic & (ends[k].lower == ends[k].upper);  // Or it may jump back.
+    }
+    const Expression at_first{&graph, argument};
+    const Expression at_last = bounds(graph, {argument}, {{last, last}})[0].lower;
+    const Expression is_decided = (ends[0].lower == ends[0].upper) | is_monotonic;
+    const Expression is_undefined = !((at_first == at_first) | (at_last == at_last));
+    return compile(std::move(graph), {is_decided.node, is_undefined.node});
+  }
 
-  void add_if_changed(const Samples& first, size_t i, const Samples& second, size_t j) {
-    const auto is_same = [](double a, double b) {
-      return a == b || (std::isnan(a) && std::isnan(b));
+  // Those of the others whose ends differ go to `monotonic`.
+  Matrix undecided(const Matrix& spans, double end, bool may_enclose, Matrix& monotonic) const {
+    const Matrix tests = values_of(tests_, spans.view().columns(kFirst, 2));
+    Matrix rest(0, kColumns);
+    for (size_t i = 0; i < spans.rows(); ++i) {
+      const double* span = spans[i];
+      const bool is_undefined =
+          tests[i][kIsUndefined] != 0.0 && span[kLast] - span[kFirst] < kMinUndefinedSpan * end;
+      if (may_enclose && tests[i][kIsDecided] == 0.0 && !is_undefined) {
+        rest.append(span);
+      } else if (!is_same(span[kFirstValue], span[kLastValue])) {
+        monotonic.append(span);
+      }
+    }
+    return rest;
+  }
+
+  // Unless `keeps_all`, only those whose ends differ. A span that cannot be halved gives its time.
+  Matrix halves(const Matrix& spans, double end, bool keeps_all, std::vector<double>& times) const {
+    Matrix middles(spans.rows(), 1), result(0, kColumns);
+    for (size_t i = 0; i < spans.rows(); ++i)
+      *middles[i] = (spans[i][kFirst] + spans[i][kLast]) / 2;
+    const Matrix values = values_of(value_, middles.view());
+    const auto add = [&](const std::array<double, kColumns>& half) {
+      if (keeps_all || !is_same(half[kFirstValue], half[kLastValue])) result.append(half.data());
     };
-    if (std::equal(first.values[i], first.values[i + 1], second.values[j], is_same)) return;
-    starts.append(first, i);
-    ends.append(second, j);
+    for (size_t i = 0; i < spans.rows(); ++i) {
+      const double first = spans[i][kFirst], last = spans[i][kLast], middle = *middles[i];
+      if (first < middle && middle < last && last - first > kMinSpan * end) {
+        add({first, middle, spans[i][kFirstValue], *values[i]});
+        add({middle, last, *values[i], spans[i][kLastValue]});
+      } else if (!is_same(spans[i][kFirstValue], spans[i][kLastValue])) {
+        times.push_back(last);
+      }
+    }
+    return result;
   }
+
+  Function value_;
+  Function tests_;
 };
 
-std::vector<double> times_of_changes(const Graph& graph, const NodeIds& nodes, double end) {
-  if (nodes.empty()) return {};
-  const Function indicators = compile(graph, nodes);
-  std::vector<double> times(kGridPoints, end);
-  for (size_t k = 0; k + 1 < kGridPoints; ++k) {
-    times[k] = static_cast<double>(k) * (end / (kGridPoints - 1));
+NodeIds nodes_of_time_alone(const Graph& graph) {
+  const NodeIds& inputs = graph.inputs();
+  const std::vector<bool> has_time = depends_on(graph, {inputs.front()});
+  const std::vector<bool> has_others = depends_on(graph, {inputs.begin() + 1, inputs.end()});
+  NodeIds nodes;
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (has_time[id] && !has_others[id] && graph[id].operation != &op::input) nodes.push_back(id);
   }
-  const Samples grid(indicators, std::move(times));
-  Brackets brackets(nodes.size());
-  for (size_t k = 1; k < kGridPoints; ++k) brackets.add_if_changed(grid, k - 1, grid, k);
+  return nodes;
+}
 
-  for (int round = 0; round < kMaxBisections; ++round) {
-    if (brackets.size() > kMaxBreakpoints) return {};
-    std::vector<double> midpoints;
-    bool can_narrow = false;
-    for (size_t i = 0; i < brackets.size(); ++i) {
-      const double first = brackets.starts.times[i], last = brackets.ends.times[i];
-      midpoints.push_back((first + last) / 2);
-      can_narrow = can_narrow || (first < midpoints[i] && midpoints[i] < last);
+// The sides of the centre of each smooth step, and of the zero of each square, which is the centre
+// of a pulse such as exp(-((t - 5) / 0.001)^2). A restart costs little, so this takes all that may
+// be one.
+NodeIds sides_of_centres(Graph& graph, const NodeIds& nodes) {
+  NodeIds sides;
+  for (const NodeId id : nodes) {
+    const Node node = graph[id];
+    const bool is_square = node.operation == &op::multiply && node.operands[0] == node.operands[1];
+    if (node.operation->has(kSmoothStep) || is_square) {
+      sides.push_back((Expression{&graph, node.operands[0]} < 0.0).node);
     }
-    if (!can_narrow) break;
-    // Both halves are kept if both change, which uncovers pulses inside a bracket.
-    const Samples middles(indicators, std::move(midpoints));
-    Brackets halves(nodes.size());
-    for (size_t i = 0; i < brackets.size(); ++i) {
-      halves.add_if_changed(brackets.starts, i, middles, i);
-      halves.add_if_changed(middles, i, brackets.ends, i);
-    }
-    brackets = std::move(halves);
   }
-  return brackets.ends.times;
+  return sides;
 }
 
 }  // namespace
 
-std::vector<double> find_breakpoints(const Graph& model, double end) {
-  const Indicators indicators = indicators_of(model);
-  std::vector<double> times = times_of_changes(indicators.graph, indicators.branches, end);
-  for (const double centre : times_of_changes(indicators.graph, indicators.sides, end)) {
-    if (centre > kEarliestCentre * end) times.push_back(centre);
+Breakpoints find_breakpoints(const Graph& model, double end) {
+  const NodeIds nodes = nodes_of_time_alone(model);
+  if (nodes.empty()) return {};
+  Graph graph = model.extensible();
+  Breakpoints found;
+  std::vector<double>& times = found.times;
+  for (const NodeId id : cone_of(graph, expanded(graph, nodes))) {
+    const Operation& operation = *graph[id].operation;
+    if (!operation.has(kComparison) && operation.region == nullptr) continue;
+    if (!TimeSwitch(graph, id).add_changes(end, kMaxBreakpoints, times)) return {{}, false};
+  }
+  for (const NodeId side : expanded(graph, sides_of_centres(graph, nodes))) {
+    std::vector<double> centres;
+    if (graph.constant_value(side) ||
+        !TimeSwitch(graph, side).add_changes(end, kMaxCentres, centres))
+      continue;
+    std::copy_if(centres.begin(), centres.end(), std::back_inserter(times),
+                 [&](double centre) { return centre > kEarliestCentre * end; });
   }
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
-  return times;
+  return found;
 }
 
 }  // namespace frontwise

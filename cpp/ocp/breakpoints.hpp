@@ -1,15 +1,17 @@
-// Finds the times at which a traced model jumps or has a kink, so that no step crosses one. Error
-// control cannot see a pulse such as 5 < t < 5.001 that lies between two of its samples.
+// Finds the times at which a traced model jumps or has a kink whatever the candidate, so that no
+// step crosses one. Error control cannot see a pulse such as 5 < t < 5.001 between two of its
+// samples.
 //
-// Each operation on time alone gives its branch, which is sampled on a grid. Where one changes,
-// bisection finds the first float of the new branch.
+// For each switch on time alone, a span is bisected until interval bounds show that the switch is
+// constant on it, or that its argument is monotonic. So no pulse is too short to be found.
+// Bisection on the values then gives the first float of each new mode.
 #pragma once
 
-#include "graph/graph.hpp"
+#include "ode/system.hpp"
 
 namespace frontwise {
 
-// From 0 to `end`, ascending. Time is the graph's first input.
-std::vector<double> find_breakpoints(const Graph& model, double end);
+// From 0 to `end`. Time is the graph's first input.
+Breakpoints find_breakpoints(const Graph& model, double end);
 
 }  // namespace frontwise

@@ -3,18 +3,20 @@
 #include <stdexcept>
 
 #include "ode/linearisation.hpp"
+#include "ode/switches.hpp"
 
 namespace frontwise {
 
-OdeSystem make_system(const Layout& layout, size_t states, Function rhs, Function path,
-                      std::vector<double> breakpoints) {
+OdeSystem make_system(const Layout& layout, size_t states, size_t integrals, Function rhs,
+                      Function path, Breakpoints breakpoints) {
   std::vector<ControlInput> controls;
   controls.reserve(layout.controls.size());
   for (const Control& control : layout.controls) {
     controls.push_back({control.is_linear(), control.lower(), control.upper()});
   }
-  return {states,         std::move(controls), layout.parameters.size, std::move(breakpoints),
-          std::move(rhs), std::move(path)};
+  return {states,         std::move(controls),    layout.parameters.size,
+          integrals,      std::move(breakpoints), std::move(rhs),
+          std::move(path)};
 }
 
 void Ocp::validate() const {
@@ -25,12 +27,13 @@ void Ocp::validate() const {
                           terminal.inputs == 1 + system.states + system.parameters;
   const bool outputs_fit =
       system.rhs.outputs == system.states + integral_objectives.size() + paths &&
-      dimensions.inequalities >= paths && terminal.outputs + paths == dimensions.total() &&
+      options.tolerances.size() == system.components() && dimensions.inequalities >= paths &&
+      terminal.outputs + paths == dimensions.total() &&
       std::all_of(integral_objectives.begin(), integral_objectives.end(), is_objective);
   if (!inputs_fit || !outputs_fit) {
     throw std::invalid_argument("the parts of the control problem do not fit together");
   }
-  if (options.method == Method::stiff && linearisation_of(system) == nullptr) {
+  if (options.method == Method::stiff && linearisation_of(with_modes(system)) == nullptr) {
     throw std::invalid_argument(
         "The model has too many coupled states for method='stiff': the factors of its Jacobian "
         "would have over 300,000 entries. List states that affect each other side by side, or use "

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "ocp/layout.hpp"
+#include "ode/options.hpp"
 #include "ode/system.hpp"
 #include "problems/dimensions.hpp"
 
@@ -26,7 +27,7 @@ struct Ocp {
 };
 
 // With the controls and parameters of the layout.
-OdeSystem make_system(const Layout& layout, size_t states, Function rhs, Function path,
-                      std::vector<double> breakpoints);
+OdeSystem make_system(const Layout& layout, size_t states, size_t integrals, Function rhs,
+                      Function path, Breakpoints breakpoints);
 
 }  // namespace frontwise

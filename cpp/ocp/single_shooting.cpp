@@ -1,29 +1,9 @@
 #include "ocp/single_shooting.hpp"
 
+#include "ocp/candidates.hpp"
+
 namespace frontwise {
 namespace {
-
-class Candidates final : public JobSource {
- public:
-  Candidates(const Ocp& ocp, MatrixView x) : ocp_(ocp), x_(x) {}
-
-  void load(size_t index, Job& job) const override {
-    const Layout& layout = ocp_.layout;
-    const double* x = x_[index];
-    job.start = 0.0;
-    job.end = layout.final_time(x);
-    job.state = ocp_.initial_state.data();
-    job.parameters = layout.parameters.in(x);
-    job.controls.resize(layout.controls.size());
-    for (size_t c = 0; c < layout.controls.size(); ++c) {
-      layout.controls[c].write_intervals(x, job.end, job.controls[c]);
-    }
-  }
-
- private:
-  const Ocp& ocp_;
-  MatrixView x_;
-};
 
 IntegratorOptions options_for_whole_span(const Ocp& ocp) {
   IntegratorOptions options = ocp.options;
@@ -41,7 +21,7 @@ SingleShooting::SingleShooting(std::shared_ptr<const Ocp> ocp, const Tightening&
 
 GridConstraintCounts SingleShooting::grid_constraint_counts() const {
   constexpr size_t kMaxGridConstraints = 3'000;  // Each costs a row of the local solver's Jacobian.
-  size_t segments = 1 + ocp_->system.breakpoints.size();
+  size_t segments = 1 + ocp_->system.breakpoints.times.size();
   for (const Control& control : ocp_->layout.controls) segments += control.intervals() - 1;
   const GridConstraintCounts counts{ocp_->system.path.outputs,
                                     kGridConstraintsPerSegment * segments};
@@ -67,7 +47,7 @@ void SingleShooting::fill(MatrixView x, Evaluations& out, EvaluationContext& con
     return;
   }
   const JobBatch& batch = simulate(x, grid_constraints, nullptr, context);
-  for (; out.done < x.rows; ++out.done) {
+  for (; out.done < x.rows && batch.statuses[out.done] != JobStatus::unfinished; ++out.done) {
     context.errors.guard(x.slice(out.done, 1),
                          [&] { write_values(batch, out.done, out, out.done); });
   }
@@ -76,8 +56,9 @@ void SingleShooting::fill(MatrixView x, Evaluations& out, EvaluationContext& con
 // A traced terminal function is applied to all jobs here, and any other in `write_values`.
 const JobBatch& SingleShooting::simulate(MatrixView x, size_t grid_constraints,
                                          Recording* recording, EvaluationContext& context) {
-  const JobBatch& batch =
-      runner_.run(Candidates(*ocp_, x), {x.rows, grid_constraints, recording}, context);
+  // An untraced model is stopped between its candidates.
+  const JobRunner::Request request{x.rows, grid_constraints, recording, ocp_->system.is_native()};
+  const JobBatch& batch = runner_.run(Candidates(*ocp_, x), request, context);
   const Function& terminal = ocp_->terminal;
   const Block parameters = ocp_->layout.parameters;
   terminal_inputs_.resize(x.rows, terminal.inputs);
@@ -92,8 +73,12 @@ const JobBatch& SingleShooting::simulate(MatrixView x, size_t grid_constraints,
 
 void SingleShooting::write_values(const JobBatch& batch, size_t job, Evaluations& out, size_t row) {
   out.grid_constraints.set_row(row, batch.grid_constraints[job]);
-  ++status_counts_[batch.statuses[job]];
-  if (!has_finished(batch.statuses[job])) return;
+  const JobStatus status = batch.statuses[job];
+  ++status_counts_[status];
+  if (!has_finished(status)) {
+    first_failures_.try_emplace(status, batch.ends[job][0], batch.culprits[job]);
+    return;
+  }
 
   double* terminal = terminal_values_[job];
   if (!ocp_->terminal.tape) ocp_->terminal.callback(terminal_inputs_[job], terminal);
@@ -103,7 +88,7 @@ void SingleShooting::write_values(const JobBatch& batch, size_t job, Evaluations
   const double* end = batch.ends[job];
   double* values = out.values[row];
   double* constraints = std::copy_n(terminal, objectives, values);
-  for (size_t i = 0; i < system.integrals(); ++i) {
+  for (size_t i = 0; i < system.integrals; ++i) {
     values[ocp_->integral_objectives[i]] += end[system.integrals_column() + i];
   }
   constraints = std::copy_n(end + system.maxima_column(), system.path.outputs, constraints);

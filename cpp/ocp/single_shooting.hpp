@@ -23,6 +23,9 @@ class SingleShooting final : public Evaluator {
 
   // How all simulations so far have ended.
   const std::map<JobStatus, size_t>& status_counts() const { return status_counts_; }
+  // The time and the component of the first simulation that failed in each way.
+  using Failures = std::map<JobStatus, std::pair<double, size_t>>;
+  const Failures& first_failures() const { return first_failures_; }
   bool is_untroubled() const {
     return status_counts_.size() == status_counts_.count(JobStatus::finished);
   }
@@ -39,6 +42,7 @@ class SingleShooting final : public Evaluator {
   Matrix terminal_inputs_;
   Matrix terminal_values_;
   std::map<JobStatus, size_t> status_counts_;
+  Failures first_failures_;
 };
 
 }  // namespace frontwise

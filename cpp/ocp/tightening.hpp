@@ -1,7 +1,7 @@
 // A more accurate simulation than the problem asks for, to check a result or to mend a search.
 #pragma once
 
-#include "ode/system.hpp"
+#include "ode/options.hpp"
 
 namespace frontwise {
 
@@ -15,7 +15,7 @@ struct Tightening {
     constexpr double kMaxCount = 1e15;
     if (adaptive && options.method == Method::rk4) options.method = Method::automatic;
     options.rtol = std::max(options.rtol * tolerance_factor, std::min(options.rtol, kMinRtol));
-    options.atol *= tolerance_factor;
+    for (Tolerance& tolerance : options.tolerances) tolerance.absolute *= tolerance_factor;
     options.max_step_fraction = 1.0 / static_cast<double>(min_steps);
     // At the lowest order of our methods, the error goes as the step to the fourth.
     const double more = std::pow(tolerance_factor, -0.25);

@@ -3,6 +3,7 @@
 // live lanes are always the first ones. A result depends on its job alone.
 #pragma once
 
+#include "ode/event_handler.hpp"
 #include "ode/integrator.hpp"
 #include "ode/linearisation.hpp"
 #include "ode/path_monitor.hpp"
@@ -21,6 +22,10 @@ class BlockIntegrator final : public Integrator {
   static constexpr double kStiffStep = 2.0;
   // An explicit step is too short to be worth a look at the clock.
   static constexpr size_t kStepsPerWatchdogCheck = Scheme::kImplicit ? 1 : 16;
+  // What a step counts for in max_steps if it ends at an event, after more than a sliver of the
+  // job. Pulses may come by the hundred thousand, while events that pile up must still end the job.
+  static constexpr double kEventCost = 0.1;
+  static constexpr double kSliver = 1e-9;
 
  public:
   template <class... More>
@@ -30,17 +35,22 @@ class BlockIntegrator final : public Integrator {
         monitor_(system, options, stepper_),
         system_(system),
         options_(options),
-        lanes_(kLanes, Lane{{}, SegmentIterator(system)}) {}
+        lanes_(kLanes, Lane{{}, SegmentIterator(system)}) {
+    if (system.switches) events_ = std::make_unique<EventHandler>(system, stepper_);
+  }
 
   void run(JobBatch& batch, size_t lanes, Watchdog& watchdog) override {
     batch_ = &batch;
     live_ = 0;
+    is_late_ = false;
     while (live_ < std::min(lanes, kLanes) && take_job(live_)) ++live_;
     size_t steps = 0;
     for (size_t round = 0; live_ > 0; ++round) {
-      if (round % kStepsPerWatchdogCheck == 0) watchdog.check();
       steps += live_;
       step();
+      if (round % kStepsPerWatchdogCheck != 0) continue;
+      watchdog.check();
+      if (batch.deadline && !is_late_ && Clock::now() >= *batch.deadline) abandon_jobs();
     }
     batch.steps += steps;
   }
@@ -73,12 +83,18 @@ class BlockIntegrator final : public Integrator {
       stuck |= lanes_of(verdict.stuck & !at_end, pack);
       if constexpr (Scheme::kAdaptive) {
         attempts_.set_where(pack, !at_end, attempts_.get(pack) + 1.0);
-        due |= lanes_of(live & !at_end & (attempts_.get(pack) >= next_check_.get(pack)), pack);
+        due |= lanes_of(live & (attempts_.get(pack) >= next_check_.get(pack)), pack);
       }
     }
     for_each_lane(due, [&](size_t lane) { check_stiffness(lane); });
-    observe(accepted);
+    if (events_ || system_.path.outputs > 0 || batch_->recording != nullptr) {
+      for (size_t pack = 0; pack < packs; ++pack) stepper_.prepare_interpolant(pack);
+    }
+    const LaneSet cut = events_ ? handle_events(accepted, arrived, due) : 0;
+    observe(accepted, cut);
     for (size_t pack = 0; pack < packs; ++pack) stepper_.commit(pack, mask_of(accepted, pack));
+    if (events_) note_events(accepted, cut);
+    if (batch_->sizes.cols() > 0) note_sizes(accepted);
 
     for_each_lane(stuck, [&](size_t lane) { rescue_or_fail(lane); });
     for_each_lane(arrived | stuck | due, [&](size_t index) {
@@ -87,21 +103,70 @@ class BlockIntegrator final : public Integrator {
         retire(index);
       } else if ((arrived & lane_bit(index)) != 0) {
         stepper_.enter_segment(index, lane.segments);
+        control_.note_restart(index);
       }
     });
   }
 
-  void observe(LaneSet accepted) {
+  // Returns the lanes whose step is cut, and updates the sets that this changes.
+  [[gnu::noinline]] LaneSet handle_events(LaneSet& accepted, LaneSet& arrived, LaneSet& due) {
+    RightHandSide& rhs = stepper_.rhs();
+    const LaneSet live = first_lanes(live_);
+    // Past its switch, a locked mode may leave the model's domain, as in sqrt(max(x, 0)).
+    for_each_lane(live & ~accepted, [&](size_t lane) {
+      if (!control_.last_error_was_finite(lane)) rhs.unlock(lane_bit(lane));
+    });
+    if constexpr (Scheme::kImplicit) {
+      const LaneSet sliding = rhs.sliding_lanes() & live;
+      if (sliding != 0 && stepper_.has_exact_jacobian() &&
+          dense_linearisation_of(system_) != nullptr) {
+        for_each_lane(sliding, [&](size_t lane) { lanes_[lane].status = JobStatus::sliding; });
+        due |= sliding;
+      }
+    }
+
+    const EventHandler::Verdict verdict = events_->handle(accepted);
+    accepted &= ~verdict.rejected;
+    for_each_lane(verdict.cut | verdict.rejected, [&](size_t lane) {
+      const bool is_cut = (verdict.cut & lane_bit(lane)) != 0;
+      const bool advances =
+          stepper_.t_new[lane] - stepper_.t[lane] > kSliver * lanes_[lane].job.duration();
+      const bool was_counted = (arrived & lane_bit(lane)) == 0;
+      attempts_[lane] += (is_cut && advances ? kEventCost : 1.0) - (was_counted ? 1.0 : 0.0);
+      if (!is_cut) control_.retry(lane, events_->next_step(lane));
+      if (!is_cut || stepper_.t_new[lane] != stepper_.segment_end[lane]) arrived &= ~lane_bit(lane);
+    });
+    return verdict.cut;
+  }
+
+  // After the steps have been committed.
+  void note_events(LaneSet accepted, LaneSet cut) {
+    for_each_lane(cut, [&](size_t lane) { control_.note_restart(lane); });
+    at_event_ = (at_event_ & ~accepted) | cut;
+    // A lane that slides looks at its surfaces again after every step.
+    stepper_.invalidate_first_stage(accepted & stepper_.rhs().sliding_lanes());
+  }
+
+  void note_sizes(LaneSet accepted) {
+    for_each_lane(accepted, [&](size_t lane) {
+      double* sizes = batch_->sizes[lanes_[lane].row];
+      for (size_t i = 0; i < batch_->sizes.cols(); ++i)
+        sizes[i] = std::max(sizes[i], std::abs(stepper_.value(i)[lane]));
+    });
+  }
+
+  void observe(LaneSet accepted, LaneSet cut) {
     const bool has_path = system_.path.outputs > 0;
-    if (accepted == 0 || (!has_path && batch_->recording == nullptr)) return;
-    for (size_t pack = 0; pack < packs_for(live_); ++pack) stepper_.prepare_interpolant(pack);
+    if (accepted == 0) return;
     if (has_path) monitor_.observe(accepted, live_);
     if (Matrix& grid = batch_->grid_constraints; has_path && grid.cols() > 0) {
       const size_t stride = grid.cols() / system_.path.outputs;
       for_each_lane(accepted, [&](size_t index) {
         const Lane& lane = lanes_[index];
         const size_t first = kGridConstraintsPerSegment * lane.segments.number();
-        monitor_.update_grid_constraints(index, grid[lane.row] + first, stride);
+        monitor_.update_grid_constraints(
+            index, grid[lane.row] + first, stride,
+            {(at_event_ & lane_bit(index)) != 0, (cut & lane_bit(index)) != 0});
       });
     }
     if (batch_->recording != nullptr) {
@@ -139,12 +204,12 @@ class BlockIntegrator final : public Integrator {
     bool rescued = false;
     for (size_t i = 0; Scheme::kAdaptive && i < system_.states; ++i) {
       double& state = stepper_.value(i)[lane];
-      if (state == 0.0 || std::abs(state) > options_.atol) continue;
+      if (state == 0.0 || std::abs(state) > options_.tolerances[i].absolute) continue;
       state = 0.0;
       rescued = true;
     }
     if (rescued) {
-      stepper_.invalidate_first_stage(lane);
+      stepper_.invalidate_first_stage(lane_bit(lane));
       control_.start(lane, lanes_[lane].job.duration());
     } else {
       lanes_[lane].status =
@@ -154,7 +219,7 @@ class BlockIntegrator final : public Integrator {
 
   bool take_job(size_t index) {
     const size_t position = batch_->next.fetch_add(1, std::memory_order_relaxed);
-    if (position >= batch_->pending.size()) return false;
+    if (is_late_ || position >= batch_->pending.size()) return false;
     Lane& lane = lanes_[index];
     lane.row = batch_->pending[position];
     lane.stiff_checks = 0;
@@ -162,12 +227,22 @@ class BlockIntegrator final : public Integrator {
     batch_->source->load(lane.row, lane.job);
     lane.segments.start(lane.job);
     attempts_[index] = 0;
+    at_event_ &= ~lane_bit(index);
     next_check_[index] = std::min(kFirstCheck, max_steps());
     stepper_.start(index, lane.job);
     stepper_.enter_segment(index, lane.segments);
     control_.start(index, lane.job.duration());
     monitor_.start(index);
     return true;
+  }
+
+  void abandon_jobs() {
+    is_late_ = true;
+    for_each_lane(first_lanes(live_), [&](size_t lane) {
+      if (batch_->needs_first && lanes_[lane].row == 0) return;
+      lanes_[lane].status = JobStatus::unfinished;
+      retire(lane);
+    });
   }
 
   void retire(size_t lane) {
@@ -177,6 +252,7 @@ class BlockIntegrator final : public Integrator {
     std::swap(lanes_[lane], lanes_[last]);
     attempts_[lane] = attempts_[last];
     next_check_[lane] = next_check_[last];
+    at_event_ = with_lane_moved(at_event_, last, lane);
     stepper_.move_lane(last, lane);
     control_.move_lane(last, lane);
     monitor_.move_lane(last, lane);
@@ -185,9 +261,10 @@ class BlockIntegrator final : public Integrator {
   void write_end(size_t lane) {
     const size_t row = lanes_[lane].row;
     batch_->statuses[row] = lanes_[lane].status;
+    if (!has_finished(lanes_[lane].status)) batch_->culprits[row] = stepper_.culprit(lane);
     double* end = batch_->ends[row];
     *end++ = stepper_.t[lane];
-    for (size_t i = 0; i < system_.states + system_.integrals(); ++i)
+    for (size_t i = 0; i < system_.states + system_.integrals; ++i)
       *end++ = stepper_.value(i)[lane];
     for (size_t j = 0; j < system_.path.outputs; ++j) *end++ = monitor_.path_maximum(j, lane);
   }
@@ -198,12 +275,15 @@ class BlockIntegrator final : public Integrator {
   Row next_check_;
   Scheme stepper_;
   StepControl<Scheme> control_;
-  PathMonitor<Scheme> monitor_;
+  PathMonitor monitor_;
   const OdeSystem& system_;
-  IntegratorOptions options_;
+  const IntegratorOptions& options_;
+  std::unique_ptr<EventHandler> events_;
   std::vector<Lane> lanes_;
   JobBatch* batch_ = nullptr;
   size_t live_ = 0;
+  LaneSet at_event_ = 0;  // Their last step ended at one.
+  bool is_late_ = false;
 };
 
 }  // namespace frontwise::FRONTWISE_ISA

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 
 #include "common/watchdog.hpp"
 #include "ode/job.hpp"
@@ -27,11 +28,16 @@ struct JobBatch {
   Indices pending;  // The jobs that are to be run.
   Matrix ends;      // See OdeSystem::end_columns.
   std::vector<JobStatus> statuses;
+  Indices culprits;  // For a job that has failed, the component to blame.
+  Matrix sizes;      // The largest absolute value of each component. No columns if not wanted.
   // Those of one path constraint after another, by segment; NaN at first. No columns if not wanted.
   Matrix grid_constraints;
   Recording* recording = nullptr;  // For a batch of one.
-  std::atomic<size_t> next{0};     // In `pending`.
-  std::atomic<size_t> steps{0};    // Attempted, over all jobs.
+  // Once this has passed, jobs are left unfinished; but not the first, if that is needed.
+  std::optional<Clock::time_point> deadline;
+  bool needs_first = false;
+  std::atomic<size_t> next{0};   // In `pending`.
+  std::atomic<size_t> steps{0};  // Attempted, over all jobs.
 };
 
 class Integrator {

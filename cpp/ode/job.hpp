@@ -40,7 +40,9 @@ enum class JobStatus : std::uint8_t {
   not_finite,      // No step, however short, avoids a NaN or an infinity.
   step_too_small,  // The solution blows up.
   step_limit,
-  too_stiff,  // Stability keeps the steps too small to finish within the limit.
+  too_stiff,   // Stability keeps the steps too small to finish within the limit.
+  sliding,     // It has begun to slide along a switch, for which the exact Jacobian is of no use.
+  unfinished,  // The deadline has passed.
 };
 
 inline bool has_finished(JobStatus status) {

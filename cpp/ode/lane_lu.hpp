@@ -1,4 +1,4 @@
-// A sparse linear system in each lane, all of the same shape.
+// Sparse LU factorisation in each lane, all of the same pattern.
 //
 // There is no pivoting, as each lane would want its own. A small pivot spoils a step, which is then
 // rejected, and a shorter step has a larger diagonal.
@@ -23,10 +23,10 @@ class LaneLu {
 
   // In place. The diagonal ends up inverted.
   void factor(size_t packs) {
-    const auto& [columns, row_starts, diagonal] = pattern_;
+    const auto& [columns, row_starts, diagonal, coupled] = pattern_;
     for (size_t i = 0; i < pattern_.size(); ++i) {
       for (size_t at = row_starts[i]; at < row_starts[i + 1]; ++at) position_of_[columns[at]] = at;
-      for (size_t at = row_starts[i]; at < diagonal[i]; ++at) {
+      for (size_t at = row_starts[i]; i < coupled && at < diagonal[i]; ++at) {
         const size_t k = columns[at];
         multiply(entries_[at], entries_[diagonal[k]], packs);
         for (size_t from = diagonal[k] + 1; from < row_starts[k + 1]; ++from) {
@@ -40,16 +40,18 @@ class LaneLu {
 
   // The right side becomes the solution.
   void solve(Row* x, size_t packs) const {
-    const auto& [columns, row_starts, diagonal] = pattern_;
-    for (size_t i = 0; i < pattern_.size(); ++i) {
-      for (size_t at = row_starts[i]; at < diagonal[i]; ++at) {
-        subtract(x[i], entries_[at], x[columns[at]], packs);
-      }
+    const auto& [columns, row_starts, diagonal, coupled] = pattern_;
+    const auto subtract_known = [&](size_t i, size_t first, size_t last) {
+      for (size_t at = first; at < last; ++at)
+        subtract(x[i], entries_[at], x[pattern_.columns[at]], packs);
+    };
+    for (size_t i = 0; i < coupled; ++i) subtract_known(i, row_starts[i], diagonal[i]);
+    for (size_t i = coupled; i-- > 0;) {
+      subtract_known(i, diagonal[i] + 1, row_starts[i + 1]);
+      multiply(x[i], entries_[diagonal[i]], packs);
     }
-    for (size_t i = pattern_.size(); i-- > 0;) {
-      for (size_t at = diagonal[i] + 1; at < row_starts[i + 1]; ++at) {
-        subtract(x[i], entries_[at], x[columns[at]], packs);
-      }
+    for (size_t i = coupled; i < pattern_.size(); ++i) {
+      subtract_known(i, row_starts[i], diagonal[i]);
       multiply(x[i], entries_[diagonal[i]], packs);
     }
   }

@@ -9,13 +9,14 @@ namespace {
 constexpr size_t kMaxEntries = 300'000;  // Each takes up to 256 bytes for each thread.
 
 // Eliminating a column brings in the rest of that column's own row.
-std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows) {
+std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows, size_t coupled) {
   LuPattern pattern;
+  pattern.coupled = coupled;
   Indices last_row_with(rows.size(), kNone);  // By column. It spares most searches in the set.
   for (size_t i = 0; i < rows.size(); ++i) {
     std::set<size_t>& row = rows[i];
     row.insert(i);
-    for (auto k = row.begin(); *k < i; ++k) {
+    for (auto k = row.begin(); i < coupled && *k < i; ++k) {
       for (size_t at = pattern.diagonal[*k]; at < pattern.row_starts[*k + 1]; ++at) {
         const size_t column = pattern.columns[at];
         if (std::exchange(last_row_with[column], i) != i) row.insert(column);
@@ -33,10 +34,7 @@ std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows) {
 std::optional<CompiledJacobian> exact_jacobian(const OdeSystem& system) {
   if (!system.rhs.tape) return std::nullopt;
   Graph graph = system.rhs.tape->graph->extensible();
-  Indices inputs = first_indices(1 + system.states);
-  for (size_t c = 0; c < system.controls.size(); ++c) {
-    if (system.controls[c].is_linear) inputs.push_back(1 + system.states + c);
-  }
+  const Indices inputs = system.moving_inputs();
   NodeIds variables;
   for (const size_t input : inputs) variables.push_back(graph.inputs()[input]);
   try {
@@ -49,20 +47,20 @@ std::optional<CompiledJacobian> exact_jacobian(const OdeSystem& system) {
   }
 }
 
-std::shared_ptr<const Linearisation> linearise(const OdeSystem& system) {
+std::shared_ptr<const Linearisation> linearise(const OdeSystem& system,
+                                               std::optional<CompiledJacobian> jacobian) {
   const size_t states = system.states;
-  std::optional<CompiledJacobian> jacobian = exact_jacobian(system);
   std::vector<std::set<size_t>> rows(system.rhs.outputs);
   if (jacobian) {
     for (const auto& [output, input] : jacobian->sparsity) {
-      if (input >= 1 && input <= states) rows[output].insert(input - 1);
+      if (system.is_state(input)) rows[output].insert(input - 1);
     }
   } else {
     if (rows.size() * states > kMaxEntries) return nullptr;
     const Indices all = first_indices(states);
     std::fill(rows.begin(), rows.end(), std::set<size_t>(all.begin(), all.end()));
   }
-  std::optional<LuPattern> pattern = with_fill(std::move(rows));
+  std::optional<LuPattern> pattern = with_fill(std::move(rows), states);
   if (!pattern) return nullptr;
   return std::make_shared<Linearisation>(Linearisation{std::move(jacobian), std::move(*pattern)});
 }
@@ -76,9 +74,11 @@ size_t LuPattern::position(size_t row, size_t column) const {
 }
 
 const Linearisation* linearisation_of(const OdeSystem& system) {
-  OdeSystem::Cache& cache = *system.cache;
-  std::call_once(cache.once, [&] { cache.linearisation = linearise(system); });
-  return cache.linearisation.get();
+  return system.linearisation.get([&] { return linearise(system, exact_jacobian(system)); });
+}
+
+const Linearisation* dense_linearisation_of(const OdeSystem& system) {
+  return system.dense_linearisation.get([&] { return linearise(system, std::nullopt); });
 }
 
 }  // namespace frontwise

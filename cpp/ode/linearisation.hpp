@@ -11,6 +11,9 @@ struct LuPattern {
   Indices columns;
   Indices row_starts{0};
   Indices diagonal;  // Where each row meets it.
+  // The leading rows, which are eliminated. Each of the others, a quadrature, is the only one with
+  // an entry in its column, so it is solved last and brings no fill.
+  size_t coupled = 0;
 
   size_t size() const { return diagonal.size(); }
   size_t position(size_t row, size_t column) const;
@@ -30,5 +33,8 @@ struct Linearisation {
 
 // Made when first needed, and shared by all threads. Null if the factors would be too large.
 const Linearisation* linearisation_of(const OdeSystem& system);
+
+// The same by differences, for jobs that slide. The Jacobian of their flow is not that of any mode.
+const Linearisation* dense_linearisation_of(const OdeSystem& system);
 
 }  // namespace frontwise

@@ -2,19 +2,20 @@
 #pragma once
 
 #include "ode/integrator.hpp"
-#include "ode/stepper.hpp"
+#include "ode/step.hpp"
 
 namespace frontwise::FRONTWISE_ISA {
 
-// Adds the rows that fall into the step just accepted. Needs the stepper's interpolant.
-template <class Scheme>
-void record_step(Scheme& stepper, const OdeSystem& system, double job_end, Recording& recording) {
-  const double start = stepper.t[0];
-  const double end = stepper.t_new[0];
+// Adds the rows that fall into the step just accepted. Needs its dense output.
+inline void record_step(const Step& step, const OdeSystem& system, double job_end,
+                        Recording& recording) {
+  const double start = step.t[0];
+  const double end = step.t_new[0];
+  if (end == start) return;  // Too short for the time to tell.
   Rows point(system.rhs.inputs);
   const auto add_row = [&](double time) {
-    stepper.interpolate(0, Pack(time == end ? 1.0 : (time - start) / stepper.h[0]), point.data(),
-                        0);
+    step.interpolate(0, Pack(time == end ? step.extent[0] : (time - start) / step.h[0]),
+                     point.data(), 0);
     double* row = recording.rows.add_row();
     row[0] = time;
     for (size_t i = 1; i < recording.rows.cols(); ++i) row[i] = point[i][0];

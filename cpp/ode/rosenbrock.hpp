@@ -24,12 +24,14 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
         increments_(kStages * components_),
         entries_(linear.jacobian ? linear.jacobian->sparsity.size() : 0) {
     if (!linear.jacobian) return;
-    jacobian_.emplace(linear.jacobian->entries,
-                      std::vector<LaneFunction::Destination>{{entries_.data(), 1}});
+    jacobian_.emplace(linear.jacobian->entries, std::vector<Destination>{{entries_.data(), 1}});
     for (const auto& [output, input] : linear.jacobian->sparsity) {
-      positions_.push_back(is_state(input) ? linear.pattern.position(output, input - 1) : kNone);
+      positions_.push_back(system_.is_state(input) ? linear.pattern.position(output, input - 1)
+                                                   : kNone);
     }
   }
+
+  bool has_exact_jacobian() const { return jacobian_.has_value(); }
 
   [[gnu::noinline]] void attempt(size_t lanes) {
     const size_t packs = packs_for(lanes);
@@ -67,7 +69,7 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
   }
 
   void prepare_interpolant(size_t pack) {
-    for (size_t i = 0; i < states_; ++i) {
+    for (size_t i = 0; i < dense_.size(); ++i) {
       dense_[i][0].set(pack, y_new_[i].get(pack) - y_[i].get(pack));
       dense_[i][1].set(pack, sum(Rodas::dense[0], kStages, i, pack));
       dense_[i][2].set(pack, sum(Rodas::dense[1], kStages, i, pack));
@@ -75,7 +77,6 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
   }
 
  private:
-  bool is_state(size_t input) const { return input >= 1 && input <= states_; }
   const Row* increments(size_t stage) const { return &increments_[stage * components_]; }
 
   Pack sum(const Rodas::Weights& weights, size_t stages, size_t component, size_t pack) const {
@@ -97,7 +98,7 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
       const auto [output, input] = linear_.jacobian->sparsity[k];  // NOLINT(*-optional-access)
       for (size_t p = 0; p < packs_for(lanes); ++p) {
         const Pack entry = if_finite(entries_[k].get(p));
-        if (is_state(input)) {
+        if (system_.is_state(input)) {
           matrix_[positions_[k]].set(p, matrix_[positions_[k]].get(p) - entry);
         } else {
           const Pack speed = input == 0 ? Pack(1.0) : slope_of(input).get(p);
@@ -117,8 +118,9 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
     const auto difference_quotient = [&](size_t i, size_t p) {
       return if_finite((stages_of(i)[1].get(p) - first_derivative(i).get(p)) / shift.get(p));
     };
-    const Pack min_size(std::min(options_.atol / options_.rtol, 1.0) * kSmallSize);
     for (size_t j = 0; j < states_; ++j) {
+      const Pack min_size(std::min(options_.tolerances[j].absolute / options_.rtol, 1.0) *
+                          kSmallSize);
       for (size_t p = 0; p < packs; ++p) {
         const Pack y = y_[j].get(p);
         point[1 + j].set(p, y + kRelativeStep * xsimd::max(xsimd::abs(y), min_size));

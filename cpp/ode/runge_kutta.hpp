@@ -54,7 +54,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
       for (size_t j = 0; j < kLast; ++j) {
         gap += (Tableau::a[kLast][j] - Tableau::a[kLast - 1][j]) * k[j][lane];
       }
-      const double scale = std::abs(y_[i][lane]) * options_.rtol + options_.atol;
+      const double scale = std::abs(y_[i][lane]) * options_.rtol + options_.tolerances[i].absolute;
       derivative_gap = std::hypot(derivative_gap, (k[kLast][lane] - k[kLast - 1][lane]) / scale);
       state_gap = std::hypot(state_gap, gap / scale);
     }
@@ -63,7 +63,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
 
   void prepare_interpolant(size_t pack) {
     const Pack step = h.get(pack);
-    for (size_t i = 0; i < states_; ++i) {
+    for (size_t i = 0; i < dense_.size(); ++i) {
       const Row* k = stages_of(i);
       const Pack change = y_new_[i].get(pack) - y_[i].get(pack);
       const Pack curvature = step * k[0].get(pack) - change;

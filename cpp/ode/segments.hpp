@@ -46,7 +46,7 @@ class SegmentIterator {
       segment.end = std::min(segment.end, cursor.end);
       ++c;
     }
-    if (next_breakpoint_ < system_->breakpoints.size()) stop_at_breakpoint(t, segment);
+    if (next_breakpoint_ < system_->breakpoints.times.size()) stop_at_breakpoint(t, segment);
     return segment;
   }
 
@@ -67,7 +67,7 @@ class SegmentIterator {
   };
 
   void stop_at_breakpoint(double t, Segment& segment) {
-    const std::vector<double>& breakpoints = system_->breakpoints;
+    const std::vector<double>& breakpoints = system_->breakpoints.times;
     for (; next_breakpoint_ < breakpoints.size(); ++next_breakpoint_) {
       if (breakpoints[next_breakpoint_] > t) {
         segment.end = std::min(segment.end, breakpoints[next_breakpoint_]);

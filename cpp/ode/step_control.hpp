@@ -15,7 +15,8 @@ class StepControl {
   static constexpr double kFirstStepFraction = 0.01;  // Of the job's duration.
   // A path constraint may have a maximum where the states give the error estimate nothing to see.
   static constexpr double kMaxStepFractionWithPath = 0.05;
-  // The shortest step: a few floats of t, and at t = 0 a fraction of the duration.
+  // The shortest step: a few floats of the time since the last restart, and right after one a
+  // fraction of the duration.
   static constexpr double kMinStepOverTime = 0x1p-49;
   static constexpr double kMinStepFraction = 1e-30;
   static constexpr double kStepAllowance = 0.01;  // Keeps a rounding error from adding a step.
@@ -43,12 +44,23 @@ class StepControl {
 
   void start(size_t lane, double duration) {
     duration_[lane] = duration;
+    note_restart(lane);
     proposed_[lane] = first_fraction_ * duration;
     max_growth_[lane] = kMaxGrowth;
   }
 
+  // After a jump, a fast transient may need steps that the time is too large to tell apart.
+  void note_restart(size_t lane) { last_restart_[lane] = stepper_.t[lane]; }
+
+  // For a step that has passed the error test, but is rejected all the same.
+  void retry(size_t lane, double step) {
+    proposed_[lane] = std::max(step, duration_[lane] * kMinStepFraction);
+    max_growth_[lane] = 1.0;
+  }
+
   void move_lane(size_t from, size_t to) {
-    for (Row* row : {&duration_, &proposed_, &max_growth_}) (*row)[to] = (*row)[from];
+    for (Row* row : {&duration_, &proposed_, &max_growth_, &last_restart_})
+      (*row)[to] = (*row)[from];
   }
 
   bool last_error_was_finite(size_t lane) const { return std::isfinite(squared_error_[lane]); }
@@ -62,6 +74,10 @@ class StepControl {
     const Pack t_new = xsimd::select(steps == 1.0, end, t + (end - t) / steps);
     stepper_.t_new.set(pack, t_new);
     stepper_.h.set(pack, t_new - t);
+    const Mask is_below_rounding = proposed_.get(pack) < t * kMinStepOverTime;
+    if (!xsimd::any(is_below_rounding)) return;
+    stepper_.t_new.set_where(pack, is_below_rounding, xsimd::min(t + proposed_.get(pack), end));
+    stepper_.h.set_where(pack, is_below_rounding, proposed_.get(pack));
   }
 
   [[gnu::flatten]] Verdict test_error(size_t pack, Mask live) {
@@ -79,8 +95,8 @@ class StepControl {
     proposed_.set_where(pack, live, xsimd::min(proposed, duration * max_fraction_));
     max_growth_.set(pack, xsimd::select(accepted, Pack(kMaxGrowth), Pack(1.0)));
 
-    const Pack shortest =
-        xsimd::fma(stepper_.t.get(pack), Pack(kMinStepOverTime), duration * kMinStepFraction);
+    const Pack shortest = xsimd::fma(stepper_.t.get(pack) - last_restart_.get(pack),
+                                     Pack(kMinStepOverTime), duration * kMinStepFraction);
     return {accepted, live & (proposed < shortest)};
   }
 
@@ -94,6 +110,7 @@ class StepControl {
   }
 
   Row duration_;
+  Row last_restart_;
   Row proposed_;
   Row max_growth_;  // 1 after a rejection.
   Row squared_error_;

@@ -16,49 +16,72 @@ struct ControlInput {
   double upper;
 };
 
-struct Linearisation;
+// A value that is made when first needed, and shared by all threads. A copy starts afresh.
+template <class Value>
+class Lazy {
+ public:
+  Lazy() = default;
+  Lazy(const Lazy& /*other*/) {}
+  Lazy& operator=(const Lazy&) = delete;
+  ~Lazy() = default;
 
+  template <class Make>
+  const Value* get(Make make) const {
+    std::call_once(once_, [&] { value_ = make(); });
+    return value_.get();
+  }
+
+ private:
+  mutable std::once_flag once_;
+  mutable std::shared_ptr<const Value> value_;
+};
+
+struct Linearisation;
+struct Switches;
+struct SingleConstraints;
+
+// The times at which the model jumps or has a kink whatever the job, in ascending order.
+struct Breakpoints {
+  std::vector<double> times;
+  bool are_complete = true;  // If not, they were too many, and each job has to locate them.
+};
+
+// Its "components" are the states, followed by the quadratures, on which no derivative depends.
 struct OdeSystem {
   size_t states = 0;
   std::vector<ControlInput> controls;
   size_t parameters = 0;
-  std::vector<double> breakpoints;  // Sorted times at which the model itself jumps or has a kink.
+  size_t integrals = 0;
+  Breakpoints breakpoints;
 
   // Both take (t, x, u, p). The right-hand side gives f, l and g; the last is integrated only so
   // that the step size resolves it. `path` gives g alone.
   Function rhs;
   Function path;
+  // If there are any, the functions also take their modes; see switches.hpp.
+  std::shared_ptr<const Switches> switches{};
 
-  struct Cache {  // For `linearisation_of`.
-    std::once_flag once;
-    std::shared_ptr<const Linearisation> linearisation;
-  };
-  std::shared_ptr<Cache> cache = std::make_shared<Cache>();
+  Lazy<OdeSystem> with_modes{};
+  Lazy<Linearisation> linearisation{}, dense_linearisation{};
+  Lazy<SingleConstraints> single_constraints{};
 
   size_t inputs() const { return 1 + states + controls.size() + parameters; }
-  size_t integrals() const { return rhs.outputs - states - path.outputs; }
+  size_t components() const { return rhs.outputs; }
   bool is_native() const { return rhs.tape && path.tape; }
+  bool is_state(size_t input) const { return input >= 1 && input <= states; }
+  // The time, the states and the linear controls: the inputs that change within a segment.
+  Indices moving_inputs() const {
+    Indices moving = first_indices(1 + states);
+    for (size_t c = 0; c < controls.size(); ++c) {
+      if (controls[c].is_linear) moving.push_back(1 + states + c);
+    }
+    return moving;
+  }
 
   // A job ends in one row: t, x, the integrals q, and the maximum of each path constraint.
   size_t integrals_column() const { return 1 + states; }
-  size_t maxima_column() const { return integrals_column() + integrals(); }
+  size_t maxima_column() const { return integrals_column() + integrals; }
   size_t end_columns() const { return maxima_column() + path.outputs; }
-};
-
-enum class Method : std::uint8_t {
-  automatic,  // RK45, and the stiff method for the jobs that prove to need it.
-  rk45,
-  rk4,
-  stiff,
-};
-
-struct IntegratorOptions {
-  Method method;
-  double rtol;
-  double atol;
-  size_t steps;                    // RK4: steps per job, and more where segments cut them short.
-  size_t max_steps;                // The others: attempts per job, besides one for each segment.
-  double max_step_fraction = 1.0;  // Of a job's duration.
 };
 
 }  // namespace frontwise

@@ -15,6 +15,7 @@ struct Timer {
   Clock::time_point start = Clock::now();
   std::optional<Clock::time_point> deadline;
   std::optional<Clock::time_point> yield_at;  // When the caller wants control, as for a checkpoint.
+  bool needs_result = false;  // One candidate has to be finished, even past the deadline.
 
   bool is_out_of_time() const { return deadline && Clock::now() >= *deadline; }
   bool is_yield_due() const { return yield_at && Clock::now() >= *yield_at; }

@@ -49,6 +49,9 @@ inline LaneSet first_lanes(size_t count) { return lane_bit(count) - 1; }
 inline size_t highest_lane(LaneSet lanes) {
   return static_cast<size_t>(63 - __builtin_clzll(lanes));
 }
+inline LaneSet with_lane_moved(LaneSet lanes, size_t from, size_t to) {
+  return (lanes & ~lane_bit(to)) | ((lanes & lane_bit(from)) != 0 ? lane_bit(to) : 0);
+}
 inline LaneSet lanes_of(Mask mask, size_t pack) { return mask.mask() << (pack * kWidth); }
 inline Mask mask_of(LaneSet lanes, size_t pack) {
   return Mask::from_mask((lanes >> (pack * kWidth)) & first_lanes(kWidth));

@@ -8,14 +8,16 @@
 
 namespace frontwise::FRONTWISE_ISA {
 
+// Where a function's outputs go.
+struct Destination {
+  Row* first;
+  size_t stride;
+
+  Row& operator[](size_t output) const { return first[output * stride]; }
+};
+
 class LaneFunction {
  public:
-  // Output j goes to the row first[j * stride].
-  struct Destination {
-    Row* first;
-    size_t stride;
-  };
-
   // The code is laid out once for each destination, so that results land there without a copy.
   LaneFunction(const Function& function, std::vector<Destination> destinations)
       : function_(function),
@@ -37,6 +39,7 @@ class LaneFunction {
 
   // An input keeps its value from run to run.
   Row* inputs() { return registers_.data(); }
+  const Row* inputs() const { return registers_.data(); }
 
   // Computes at least the first `lanes` lanes.
   void run(size_t lanes, size_t destination = 0) {
@@ -60,7 +63,7 @@ class LaneFunction {
     std::vector<Row*> rows(registers_.size());
     for (size_t i = 0; i < rows.size(); ++i) rows[i] = &registers_[i];
     for (size_t j = 0; j < tape.outputs.size(); ++j) {
-      rows[tape.outputs[j]] = destination.first + j * destination.stride;
+      rows[tape.outputs[j]] = &destination[j];
     }
     Program program;
     program.reserve(tape.code.size());
@@ -78,7 +81,7 @@ class LaneFunction {
       for (size_t i = 0; i < function_.inputs; ++i) arguments_[i] = registers_[i][lane];
       function_.callback(arguments_.data(), outputs);
       for (size_t j = 0; j < function_.outputs; ++j) {
-        destination.first[j * destination.stride][lane] = outputs[j];
+        destination[j][lane] = outputs[j];
       }
     }
   }

@@ -41,7 +41,7 @@ def test_a_short_pulse_in_the_model_is_never_stepped_over(pulse, area):
         (lambda t, x: np.sqrt(0.5 - t), "NaN or infinite"),
         (lambda t, x: 10 * x[0] ** 2, "blows up"),
         (lambda t, x: 1e4 * np.cos(1e7 * t), "max_steps"),
-        (lambda t, x: -10 * np.sign(x[0]), "max_steps"),
+        (lambda t, x: 1e3 * np.sign(np.sin(1e3 * x[0] / (1.001 - t))) + 2e3, "max_steps"),
     ],
 )
 def test_only_the_troubled_candidate_fails(trouble, cause, each_instruction_set, recwarn):

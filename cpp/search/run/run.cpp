@@ -123,6 +123,7 @@ void Run::evaluate(Evaluator& evaluator, size_t count, EvaluationContext& contex
     receive(fresh_.values.view().slice(0, fresh_.done), fresh_.dimensions,
             fresh_.grid_constraints.view());
   };
+  context.timer.needs_result = evaluations() == 0;
   try {
     evaluator.evaluate(waiting().slice(0, count), fresh_, context, wants_grid_constraints());
   } catch (...) {

@@ -5,8 +5,6 @@ from frontwise._core.aliases import _Annotate, _Array, _Dimensions, _Values
 from frontwise._core.graph import Function, Graph
 from frontwise._core.problems import Evaluator
 
-def find_breakpoints(graph: Graph, end: float, /) -> list[float]: ...
-
 class Shape(enum.Enum):
     constant = ...
     linear = ...
@@ -49,7 +47,7 @@ class Layout:
 
 class IntegratorOptions:
     def __init__(
-        self, method: Method, rtol: float, atol: float, steps: int, max_steps: int, /
+        self, method: Method, rtol: float, atol: Sequence[float], steps: int, max_steps: int, /
     ) -> None: ...
 
 class Ocp:
@@ -57,15 +55,20 @@ class Ocp:
         self,
         *,
         layout: Layout,
+        lower: Sequence[float],
+        upper: Sequence[float],
         initial_state: Sequence[float],
+        model: Graph,
         rhs: Function,
         path: Function,
-        breakpoints: Sequence[float],
         terminal: Function,
         integral_objectives: Sequence[int],
         dimensions: _Dimensions,
         options: IntegratorOptions,
     ) -> None: ...
+    @property
+    def atol(self) -> list[float]:
+        """Those in use, for the states, the integrals and the path constraints."""
 
 class Tightening:
     """See cpp/ocp/tightening.hpp."""
@@ -83,5 +86,7 @@ class SingleShooting(Evaluator):
         annotate: _Annotate,
         /,
     ) -> tuple[_Array, _Values]: ...
+    def first_failures(self) -> dict[JobStatus, tuple[float, int]]:
+        """The time and the component of the first simulation that failed in each way."""
     def is_untroubled(self) -> bool: ...
     def outcomes(self) -> dict[JobStatus, int]: ...

@@ -1,5 +1,6 @@
 """Multi-objective optimal control of an ordinary differential equation."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,7 +15,12 @@ from frontwise._problems.control_evaluator import ControlEvaluatorFactory
 from frontwise._problems.controls import Control
 from frontwise._problems.layout import Decision, Layout
 from frontwise._problems.objectives import Maximize, Objective
-from frontwise._problems.ode_compilation import Function, IntegratorOptions, OdeDefinition
+from frontwise._problems.ode_compilation import (
+    AbsoluteTolerance,
+    Function,
+    IntegratorOptions,
+    OdeDefinition,
+)
 from frontwise._problems.trajectory import Trajectory
 from frontwise._support import checks, former_names, size_limits
 from frontwise._support.checks import Array, Mask
@@ -47,7 +53,8 @@ class ControlProblem(BaseProblem):
     parameters
         Name to `(lower, upper)`: constants to optimise too. Every function then takes `p` last.
     rtol, atol
-        The relative and absolute tolerance for each step, as in SciPy's `solve_ivp`.
+        The relative and absolute tolerance for each step, as in SciPy's `solve_ivp`. By default,
+        `atol` follows each state's own size. A dict by name sets it for some of the states.
     method
         "rk45", "rk4" (fixed steps), "stiff" (a Rosenbrock method), or "auto": RK45, and the stiff
         method for each candidate that proves to need it.
@@ -73,7 +80,7 @@ class ControlProblem(BaseProblem):
         final_equalities: Function | None = None,
         parameters: Mapping[str, Sequence[float]] | None = None,
         rtol: float = 1e-6,
-        atol: float = 1e-9,
+        atol: float | Mapping[str, float] | None = None,
         method: str = "auto",
         steps: int = 64,
         max_steps: int = 100_000,
@@ -93,7 +100,9 @@ class ControlProblem(BaseProblem):
             path_constraints,
             final_constraints,
             final_equalities,
-            _read_integrator_options(method, rtol, atol, steps, max_steps),
+            _read_integrator_options(
+                method, rtol, _read_atol(atol, self._state_names), steps, max_steps
+            ),
         )
         self._cache: CompilationCache[_core.Ocp] = CompilationCache()
         self._has_equalities = final_equalities is not None
@@ -185,7 +194,14 @@ class ControlProblem(BaseProblem):
 
     def _particulars(self) -> dict[str, Any]:
         method, rtol, atol, steps, _ = self._definition.stepping
-        numerics = {"steps": steps} if method == _core.Method.rk4 else {"rtol": rtol, "atol": atol}
+        numerics = {"rtol": rtol}
+        if method == _core.Method.rk4:
+            numerics = {"steps": steps}
+        elif isinstance(atol, tuple):
+            given = zip(self._state_names, atol, strict=True)
+            numerics |= {f"atol of {name}": value for name, value in given if value > 0}
+        elif atol is not None:
+            numerics["atol"] = atol
         own = {"layout": self._layout, "integrator": method.name, "numerics": numerics}
         return super()._particulars() | own
 
@@ -226,13 +242,24 @@ def _read_objectives(objectives: object) -> dict[str, Objective]:
     return by_name
 
 
+def _read_atol(atol: Any, states: tuple[str, ...]) -> AbsoluteTolerance:
+    if not isinstance(atol, Mapping):
+        return None if atol is None else checks.positive("atol", atol)
+    for name in atol:
+        checks.choice("state in atol:", name, states)
+    return tuple(
+        checks.positive(f"atol of state {name!r}", atol[name]) if name in atol else math.nan
+        for name in states
+    )
+
+
 def _read_integrator_options(
-    method: str, rtol: float, atol: float, steps: int, max_steps: int
+    method: str, rtol: float, atol: AbsoluteTolerance, steps: int, max_steps: int
 ) -> IntegratorOptions:
     return (
         _METHODS[checks.choice("method", method, _METHODS)],
         checks.number("rtol", rtol, minimum=1e-14, maximum=1),
-        checks.positive("atol", atol),
+        atol,
         checks.count("steps", steps, maximum=10**9),
         checks.count("max_steps", max_steps),
     )

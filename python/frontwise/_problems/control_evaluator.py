@@ -68,7 +68,7 @@ class ControlEvaluator(Evaluator):
 
     def cause_of_failures(self) -> str:
         raised = super().cause_of_failures()
-        return raised or outcomes.failures(self.native.outcomes(), self._why_not_finite)
+        return raised or outcomes.failures(self.native, self._describe_failure)
 
     def error_state(self) -> np.errstate:
         # Trial steps may leave the model's domain; the integrator deals with the NaN.
@@ -78,7 +78,23 @@ class ControlEvaluator(Evaluator):
         if not self.native.is_untroubled() and (text := outcomes.stiffness(self.native.outcomes())):
             self._factory.warn_of_stiffness(text)
 
-    def _why_not_finite(self) -> str:
+    def _describe_failure(self, status: _core.JobStatus, time: float, component: int) -> str:
+        factory, place = self._factory, f"at t = {time:.6g}"
+        if status == _core.JobStatus.too_stiff:
+            return place
+        quantity = factory.definition.component_name(component, factory.state_names)
+        if status != _core.JobStatus.not_finite:
+            advice = "; raise max_steps, or smooth the switch"
+            advice = advice if status == _core.JobStatus.step_limit else ""
+            return f"{place}, where {quantity} changes fastest{advice}"
+        if time == 0 and (at_start := self._not_finite_at_start()):
+            return at_start
+        is_fixed_step = factory.definition.stepping[0] == _core.Method.rk4
+        return f"for {quantity} {place}, " + (
+            "try more steps" if is_fixed_step else "at any step size"
+        )
+
+    def _not_finite_at_start(self) -> str:
         """The usual cause is a 0/0 in the initial state, which is the first probe."""
         factory = self._factory
         dynamics = factory.trace.compilers[0].parts[0]
@@ -86,5 +102,4 @@ class ControlEvaluator(Evaluator):
             rhs = dynamics(dynamics.signature.probes[0])
             for i in np.flatnonzero(~np.isfinite(rhs)):
                 return f"at the start, the derivative of {factory.state_names[i]!r} is {rhs[i]}"
-        is_fixed_step = factory.definition.stepping[0] == _core.Method.rk4
-        return "try more steps" if is_fixed_step else "at any step size"
+        return ""

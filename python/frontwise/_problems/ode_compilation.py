@@ -17,7 +17,9 @@ from frontwise._tracing.compiler import Compiler, compiling
 from frontwise._tracing.traced_function import Signature, TracedFunction
 
 Function = Callable[..., Any]
-IntegratorOptions = tuple[_core.Method, float, float, int, int]  # The arguments of _core.Stepping.
+# One for all components, or one for each state. NaN and None leave it to the core to choose.
+AbsoluteTolerance = float | tuple[float, ...] | None
+IntegratorOptions = tuple[_core.Method, float, AbsoluteTolerance, int, int]  # As in ControlProblem.
 _PROBES = 8  # Points at which a tape is compared with its function. Each costs a call.
 
 
@@ -62,19 +64,37 @@ class OdeDefinition:
         layout = self.layout
         model = _core.Ocp(
             layout=layout.native(),
+            lower=[variable.lower for variable in layout.variables],
+            upper=[variable.upper for variable in layout.variables],
             initial_state=self.initial_state,
+            model=running.graph,
             # A constraint that is met exactly must not be broken by a rounding.
             rhs=running.function(
                 [dynamics, *integrands.values(), *path], relaxed_outputs=states + len(integrands)
             ),
             path=running.function(path),
-            breakpoints=_core.find_breakpoints(running.graph, layout.time_range[1]),
             terminal=final.function([*final_terms, *inequalities, *equalities]),
-            options=_core.IntegratorOptions(*self.stepping),
+            options=self._native_options(states + len(integrands) + _size(path)),
             integral_objectives=list(integrands),
             dimensions=(len(self.objectives), _size(path + inequalities), _size(equalities)),
         )
         return Compiled(model, [running, final])
+
+    def component_name(self, component: int, state_names: tuple[str, ...]) -> str:
+        """The integrator's components are the states, the integrals and the path constraints."""
+        names = [f"state {name!r}" for name in state_names]
+        names += [f"the integral of {name!r}" for name, o in self.objectives.items() if o.integral]
+        return (
+            names[component]
+            if component < len(names)
+            else f"path constraint {component - len(names)}"
+        )
+
+    def _native_options(self, components: int) -> _core.IntegratorOptions:
+        method, rtol, atol, steps, max_steps = self.stepping
+        tolerances = [atol] * components if isinstance(atol, float) else list(atol or ())
+        tolerances += [math.nan] * (components - len(tolerances))
+        return _core.IntegratorOptions(method, rtol, tolerances, steps, max_steps)
 
     def _running(self) -> dict[str, Function]:
         terms = {_label(name, "integral"): o.integral for name, o in self.objectives.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from frontwise._core import JobStatus
+from frontwise._core import JobStatus, SingleShooting
 
 _TOLERATED_STIFF_FRACTION = 0.1  # A few extreme candidates are no reason to change the method.
 _FAILURES = {
@@ -13,20 +13,21 @@ _FAILURES = {
         "the step size fell to nothing, as it does when the solution blows up"
     ),
     JobStatus.step_limit: (
-        "max_steps ran out: the solution oscillates fast or chatters at a switch "
-        "(raise max_steps, or smooth the switch)"
+        "max_steps ran out, as it does when the solution oscillates fast or switches ever faster"
     ),
     JobStatus.too_stiff: "the model is too stiff for RK45 to finish within max_steps",
 }
 
 
-def failures(outcomes: Mapping[JobStatus, int], why_not_finite: Callable[[], str]) -> str:
-    """Why simulations failed, the most frequent cause first; empty if none did."""
-    causes = sorted(outcomes.keys() & _FAILURES.keys(), key=lambda cause: -outcomes[cause])
-    return "; or ".join(
-        _FAILURES[cause] + (f" ({why_not_finite()})" if cause == JobStatus.not_finite else "")
-        for cause in causes
-    )
+def failures(evaluator: SingleShooting, where: Callable[[JobStatus, float, int], str]) -> str:
+    """Why simulations failed, the most frequent cause first; empty if none did.
+
+    `where` describes the first failure of a kind, from its time and the component to blame.
+    """
+    firsts = evaluator.first_failures()
+    counts = evaluator.outcomes() if len(firsts) > 1 else {}
+    causes = sorted(firsts, key=lambda cause: -counts.get(cause, 0))
+    return "; or ".join(f"{_FAILURES[cause]} ({where(cause, *firsts[cause])})" for cause in causes)
 
 
 def stiffness(outcomes: Mapping[JobStatus, int]) -> str:

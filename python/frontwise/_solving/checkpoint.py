@@ -33,6 +33,7 @@ _STATE = "state/"
 _INITIAL = "digest of initial"
 # A hundredth of the time so far may be lost, within these bounds; but saving may take only so much.
 _MIN_SECONDS, _MAX_SECONDS, _FRACTION_LOST, _FRACTION_SAVING = 0.2, 60.0, 0.01, 0.05
+_STORED_DEFAULT_ATOL = 1e-9  # What the format holds for a problem that sets none.
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class Checkpoint:
         """Brings a new search to where the stored one stood. One that does not fit is refused."""
         problem, stored, initial = search.problem, self.stored, search.initial
         self._setup = {**identity_of(problem), **problem.numerics, "points": search.points}
+        if "rtol" in problem.numerics:
+            self._setup.setdefault("atol", _STORED_DEFAULT_ATOL)
         self._setup[_INITIAL] = None if initial is None else digest(initial.astype("<f8").tobytes())
         if stored is not None:
             if initial is None:  # They have long done their work.

@@ -1,0 +1,108 @@
+// The modes of a system's switches in a block of lanes, and the functions of switches.hpp on them.
+#pragma once
+
+#include "ode/options.hpp"
+#include "ode/switches.hpp"
+#include "tape/lane_function.hpp"
+
+namespace frontwise::FRONTWISE_ISA {
+
+// Equal, or both NaN.
+inline Mask is_same(Pack a, Pack b) { return (a == b) | (xsimd::isnan(a) & xsimd::isnan(b)); }
+
+class Modes {
+ public:
+  Modes(const OdeSystem& system, const IntegratorOptions& options)
+      : lower(system.switches->size()),
+        upper(lower.size()),
+        is_sliding(lower.size()),
+        is_following(lower.size()),
+        system_(system),
+        switches_(*system.switches),
+        options_(options),
+        computed_(switches_.modes.outputs),
+        examined_(switches_.rates.outputs),
+        modes_(switches_.modes, {{computed_.data(), 1}}),
+        rates_(switches_.rates, {{examined_.data(), 1}}) {}
+
+  size_t size() const { return switches_.size(); }
+
+  // The regions of the modes that the right-hand side is locked to.
+  Rows lower, upper;
+  // 1 or 0. A switch follows if it depends on one that slides. No event is looked for in either.
+  Rows is_sliding, is_following;
+
+  Mask is_watched(size_t k, size_t pack) const {
+    return (is_sliding[k].get(pack) + is_following[k].get(pack)) == 0.0;
+  }
+
+  void move_lane(size_t from, size_t to) {
+    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following}) {
+      for (Row& row : *rows) row[to] = row[from];
+    }
+  }
+
+  // At a point (z, m). Only the lanes in `unlocked` have all of their modes computed anew; in the
+  // others, only those that follow are.
+  void compute(const Row* point, LaneSet unlocked, size_t lanes) {
+    Row* is_live = load(point, modes_);
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+      const Mask all = mask_of(unlocked, pack);
+      for (size_t k = 0; k < size(); ++k) {
+        is_live[k].set(
+            pack, xsimd::select(all, 1.0 - is_sliding[k].get(pack), is_following[k].get(pack)));
+      }
+    }
+    modes_.run(lanes);
+  }
+  const Row& computed(size_t k) const { return computed_[3 * k]; }
+
+  // Locks the lanes to what was computed.
+  void adopt(Row* point, LaneSet which, size_t lanes) {
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+      const Mask mask = mask_of(which, pack);
+      for (size_t k = 0; k < size(); ++k) {
+        point[system_.inputs() + k].set_where(pack, mask, computed(k).get(pack));
+        lower[k].set_where(pack, mask, computed_[3 * k + 1].get(pack));
+        upper[k].set_where(pack, mask, computed_[3 * k + 2].get(pack));
+      }
+    }
+  }
+
+  // At a point (z, m), whose moving inputs change at `rate_of(input, pack)`.
+  template <class Rate>
+  void examine(const Row* point, size_t lanes, Rate rate_of) {
+    const Indices& moving = switches_.moving;
+    Row* rates = load(point, rates_);
+    for (size_t j = 0; j < moving.size(); ++j) {
+      const size_t input = moving[j];
+      for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+        rates[j].set(pack, rate_of(input, pack));
+        if (!system_.is_state(input)) continue;
+        const Pack relative = xsimd::abs(point[input].get(pack)) * options_.rtol;
+        rates[moving.size() + j].set(pack, relative + options_.tolerances[input - 1].absolute);
+      }
+    }
+    rates_.run(lanes);
+  }
+  const Row& argument(size_t k) const { return examined_[3 * k]; }
+  const Row& rate(size_t k) const { return examined_[3 * k + 1]; }
+  // How far the states' tolerances can move the argument.
+  const Row& tolerance(size_t k) const { return examined_[3 * k + 2]; }
+
+ private:
+  // Returns the function's further inputs.
+  Row* load(const Row* point, LaneFunction& function) const {
+    Row* inputs = function.inputs();
+    for (const size_t input : switches_.sources) inputs[input] = point[input];
+    return std::copy_n(point + system_.inputs(), size(), inputs + system_.inputs());
+  }
+
+  const OdeSystem& system_;
+  const Switches& switches_;
+  const IntegratorOptions& options_;
+  Rows computed_, examined_;
+  LaneFunction modes_, rates_;
+};
+
+}  // namespace frontwise::FRONTWISE_ISA
