@@ -190,6 +190,10 @@ void register_search(py::module_& module) {
               size_t generations) {
              run.migrate(to_tables(tables), view_of(x), view_of(values), generations);
            })
+      .def("take_over",
+           [](Run& run, const Run& earlier, const Array& x, const Array& values) {
+             run.take_over(earlier, view_of(x), view_of(values));
+           })
       .def_property_readonly("state_version",
                              [](const Run& run) { return run.state_version().number; })
       .def_property_readonly("refinement_refusal", refusal_of)

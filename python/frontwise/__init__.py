@@ -32,7 +32,7 @@ _NAMES = {
     "_problems.schedule": ("Schedule",),
     "_problems.trajectory": ("Trajectory",),
     "_problems.registry": ("get_problem", "list_problems", "register_problem"),
-    "_result": ("Point", "Result", "Status"),
+    "_result": ("Point", "Result", "Status", "Verification"),
     "_solving.optimizer": ("Optimizer",),
     "_solving.refine": ("refine",),
     "_solving.solve": ("solve",),
@@ -83,7 +83,12 @@ if _typing.TYPE_CHECKING:  # The same again, for editors and type checkers.
     )
     from frontwise._problems.schedule import Schedule as Schedule
     from frontwise._problems.trajectory import Trajectory as Trajectory
-    from frontwise._result import Point as Point, Result as Result, Status as Status
+    from frontwise._result import (
+        Point as Point,
+        Result as Result,
+        Status as Status,
+        Verification as Verification,
+    )
     from frontwise._result.storage.errors import (
         CheckpointMismatch as CheckpointMismatch,
         DamagedFile as DamagedFile,

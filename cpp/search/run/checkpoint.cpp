@@ -1,4 +1,5 @@
-// Saving a run, restoring it bit for bit, and migrating one whose algorithm's state has changed.
+// Saving a run and restoring it bit for bit; and starting anew from the points of one whose
+// algorithm's state or whose evaluator has changed.
 #include <stdexcept>
 
 #include "search/operators/selection.hpp"
@@ -6,6 +7,13 @@
 #include "search/run/run.hpp"
 
 namespace frontwise {
+namespace {
+
+void require_fit(bool fits) {
+  if (!fits) throw std::invalid_argument("the stored front does not fit the problem");
+}
+
+}  // namespace
 
 Tables Run::save() {
   Tables tables;
@@ -86,22 +94,47 @@ void Run::migrate(Tables tables, MatrixView x, MatrixView values, size_t generat
   if (starting_points_.size() + waiting_genes.rows() > 0) restart_with(std::move(waiting_genes));
 }
 
-Population Run::stored_front(MatrixView x, MatrixView values) const {
-  Population front = empty_population();
-  if (x.rows == 0 && values.rows == 0) return front;
-  const auto require = [](bool fits) {
-    if (!fits) throw std::invalid_argument("the stored front does not fit the problem");
-  };
-  require(x.rows == values.rows && x.cols == space_.variables() &&
-          values.cols == dimensions_.total());
-  front.resize(x.rows);
+void Run::take_over(const Run& earlier, MatrixView x, MatrixView values) {
+  const Population points = evaluated_points(x, values);
+  if (points.size() == 0 || earlier.failures_ == earlier.evaluations_) {
+    throw std::invalid_argument("there is no point to start from");
+  }
+  random_ = earlier.random_;
+  evaluations_ = earlier.evaluations_;
+  failures_ = earlier.failures_;
+  generations_ = earlier.generations_;
+  // Beside the front, random points take half of the places: the others may all have been misled.
+  const size_t kept = std::max(feasible_front(points).size(), algorithm_->population_size() / 2);
+  starting_points_ = points.select(survive(points, std::min(kept, points.size())).members);
+  least_infeasible_ = empty_population();
+  if (const Population best = points.select(survive(points, 1).members); !best.is_feasible(0)) {
+    least_infeasible_ = best;
+  }
+  restart_with(Matrix(0, space_.box().size()));
+}
+
+// Without those that have failed.
+Population Run::evaluated_points(MatrixView x, MatrixView values) const {
+  Population points = empty_population();
+  if (x.rows == 0 && values.rows == 0) return points;
+  require_fit(x.rows == values.rows && x.cols == space_.variables() &&
+              values.cols == dimensions_.total());
   std::vector<double> genes = space_.box().lower;
   for (size_t i = 0; i < x.rows; ++i) {
     space_.encode(x[i], genes.data());
-    require(space_.box().contains(genes.data()) &&
-            violation(values[i], dimensions_, settings_.equality_tolerance) == 0.0);
-    flip_maximised(front.set(i, genes.data(), values[i], 0.0));
+    require_fit(space_.box().contains(genes.data()));
+    const double total_violation = violation(values[i], dimensions_, settings_.equality_tolerance);
+    if (total_violation == kInfinity) continue;
+    points.resize(points.size() + 1);
+    flip_maximised(points.set(points.size() - 1, genes.data(), values[i], total_violation));
   }
+  return points;
+}
+
+Population Run::stored_front(MatrixView x, MatrixView values) const {
+  Population front = evaluated_points(x, values);
+  require_fit(front.size() == x.rows);
+  for (size_t i = 0; i < front.size(); ++i) require_fit(front.is_feasible(i));
   return front;
 }
 

@@ -99,6 +99,10 @@ class Run {
   // Likewise, for tables of an older version: the algorithm starts anew from the front of the run
   // that was saved. `x`, `values` and `generations` are what that run reported when flushed.
   void migrate(Tables tables, MatrixView x, MatrixView values, size_t generations);
+  // Into a new run with the same settings, whose evaluator differs from that of `earlier`, which is
+  // flushed. The counters and the random generator go on, and the algorithm starts anew from the
+  // points `x`. Their `values` are the new evaluator's, and not all of them have failed.
+  void take_over(const Run& earlier, MatrixView x, MatrixView values);
 
  private:
   std::optional<Stop> reason_to_stop(const Budget& budget, const EvaluationContext& context) const;
@@ -122,6 +126,7 @@ class Run {
   void serialise(StateArchive state);
   void serialise_own_tables(StateArchive& state);
   void start_on_placeholders();
+  Population evaluated_points(MatrixView x, MatrixView values) const;
   Population stored_front(MatrixView x, MatrixView values) const;
   void restart_with(Matrix waiting_genes);
   Population empty_population() const {
@@ -145,7 +150,7 @@ class Run {
   Population least_infeasible_;
   std::optional<Penalty> penalty_;
   // Always part of the result: the front of a first sample that exceeds the population size, or the
-  // points that a migration has brought. Those wait here until the algorithm starts.
+  // points that a migration or a take-over has brought. Those wait here until the algorithm starts.
   Population starting_points_;
   // The open batch, which has no rows if there is none, and the values of its first rows.
   Matrix genes_;

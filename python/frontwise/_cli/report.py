@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace, output: Output) -> int:
     target.parent.mkdir(parents=True, exist_ok=True)
     result.report(target, title=arguments.title)
     output.wrote(target)
-    _, record, setup = provenance(result)
+    _, record, setup, _ = provenance(result)
     # A file without a setup does not say whether its problem was a process model.
     is_complete = bool(setup) if record is None else record.knows(result.X)
     if not is_complete:

@@ -89,5 +89,6 @@ def _facts(result: Result) -> dict[str, Any]:
         "knee": result.knee() if has_points else None,
         "closest_to_ideal": result.closest_to_ideal() if has_points else None,
         "least_infeasible": point and dataclasses.asdict(point),
+        "verification": result.verification and dataclasses.asdict(result.verification),
         "files": [],
     }

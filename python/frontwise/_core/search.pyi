@@ -117,6 +117,12 @@ class Run:
         random generator and the least infeasible point go on, and nothing is evaluated. Candidates
         that were waiting stay so, in order, and random ones follow if the population needs more.
         """
+    def take_over(self, earlier: Run, X: _Array, values: _Array, /) -> None:
+        """Makes a new run go on from a flushed one, with another evaluator.
+
+        The algorithm starts anew from the best of `X`, whose `values` are the new evaluator's.
+        Some may be infeasible or have failed, but not all may have failed.
+        """
     @property
     def state_version(self) -> int:
         """Of the algorithm's tables in `save`. Tables that were stored without one have 1."""

@@ -4,11 +4,12 @@
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.budget import EvaluationBudget
 from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.evaluator import Dimensions, Evaluation, EvaluatorFactory
@@ -88,6 +89,23 @@ class CompiledProblem(ProblemInfo):
     budget: EvaluationBudget | None
     """What a run is charged to, if a study has handed the problem to a user's algorithm."""
     recompile: Callable[[], "CompiledProblem"]
+    accuracy: Accuracy = AS_DEFINED
+    defined: "CompiledProblem | None" = None
+    """The problem as it was defined, if this one has another accuracy."""
+
+    def at(self, accuracy: Accuracy) -> "CompiledProblem":
+        defined = self.defined or self
+        if accuracy == AS_DEFINED:
+            return defined
+        evaluators = defined.evaluators.at(accuracy)
+        return replace(
+            defined,
+            grid_constraint_counts=evaluators.new().native.grid_constraint_counts(),
+            evaluators=evaluators,
+            control_record=evaluators.control_record(),
+            accuracy=accuracy,
+            defined=defined,
+        )
 
     @property
     def is_native(self) -> bool:
@@ -106,6 +124,7 @@ class CompiledProblem(ProblemInfo):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A tape cannot be pickled, so the definition travels, and is compiled where it arrives.
+        assert self.defined is None  # Tasks name their accuracy.
         return self.recompile, ()
 
 

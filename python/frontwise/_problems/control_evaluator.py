@@ -2,22 +2,25 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from frontwise import _core
 from frontwise._problems import outcomes
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.cache import Compiled
 from frontwise._problems.control_record import ControlRecord
-from frontwise._problems.evaluator import Evaluator, EvaluatorFactory
+from frontwise._problems.evaluator import Evaluation, Evaluator, EvaluatorFactory
 from frontwise._problems.notes import attach_candidates
 from frontwise._problems.ode_compilation import OdeDefinition
 from frontwise._problems.trajectory import Trajectory, trajectory_from
 from frontwise._support.checks import Array
 from frontwise._support.warnings import IntegrationWarning, warn
+from frontwise._tracing.restrictions import left_in_python
 
 _PLOT_TIMES = 201  # Evenly spaced, so that long steps still plot as smooth curves.
+_COSTLY = {_core.JobStatus.step_limit, _core.JobStatus.too_stiff}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,9 @@ class ControlEvaluatorFactory(EvaluatorFactory):
     equality_tolerance: float
     warn_of_stiffness: Callable[[str], None]
     """The problem's, which warns only once for all of its runs."""
+    accuracy: Accuracy = AS_DEFINED
+    _traces: dict[frozenset[str], Compiled[_core.Ocp]] = field(default_factory=dict)
+    """By the functions that are left in Python."""
 
     python_budget = 10_000  # Less than a plain function's: each evaluation makes many calls.
 
@@ -38,6 +44,15 @@ class ControlEvaluatorFactory(EvaluatorFactory):
     def new(self) -> "ControlEvaluator":
         return ControlEvaluator(self)
 
+    def at(self, accuracy: Accuracy) -> "ControlEvaluatorFactory":
+        if accuracy == self.accuracy:
+            return self
+        labels = accuracy.in_python
+        if labels and labels not in self._traces:
+            with left_in_python(labels):
+                self._traces[labels] = self.definition.compile()
+        return replace(self, trace=self._traces.get(labels, self.trace), accuracy=accuracy)
+
     def control_record(self) -> ControlRecord:
         layout = self.definition.layout
         return ControlRecord(layout, self.state_names, self.simulate, self.is_native)
@@ -46,10 +61,8 @@ class ControlEvaluatorFactory(EvaluatorFactory):
         layout, evaluator = self.definition.layout, self.new()
         grid = layout.final_time(x) * (np.arange(_PLOT_TIMES) / (_PLOT_TIMES - 1))
         wanted = (grid if times is None else times).tolist()
-        with evaluator.error_state():
-            rows, (F, G, H, CV) = evaluator.native.record(
-                x[np.newaxis], wanted, times is None, self.equality_tolerance, attach_candidates
-            )
+        rows, values = evaluator.record(x, wanted, with_steps=times is None)
+        F, G, H, CV = values.F, values.G, values.H, values.CV
         evaluator.warn_of_trouble()
         names = (self.state_names, tuple(self.definition.objectives))
         failure = evaluator.cause_of_failures()
@@ -63,8 +76,25 @@ class ControlEvaluator(Evaluator):
     native: _core.SingleShooting
 
     def __init__(self, factory: ControlEvaluatorFactory) -> None:
-        super().__init__(_core.SingleShooting(factory.trace.native), factory.equality_tolerance)
+        ocp, (tolerance_factor, min_steps, _) = factory.trace.native, factory.accuracy
+        native = (
+            _core.SingleShooting(ocp)
+            if factory.accuracy is AS_DEFINED
+            else _core.SingleShooting(ocp, _core.Tightening(tolerance_factor, min_steps, False))
+        )
+        super().__init__(native, factory.equality_tolerance)
         self._factory = factory
+
+    def record(self, x: Array, times: list[float], with_steps: bool) -> tuple[Array, Evaluation]:
+        """Rows of time, states and controls: at the `times`, and perhaps where each step starts."""
+        with self.error_state():
+            rows, values = self.native.record(
+                x[np.newaxis], times, with_steps, self._equality_tolerance, attach_candidates
+            )
+        return rows, Evaluation(*values)
+
+    def has_run_out_of_steps(self) -> bool:
+        return not self.native.is_untroubled() and not _COSTLY.isdisjoint(self.native.outcomes())
 
     def cause_of_failures(self) -> str:
         raised = super().cause_of_failures()

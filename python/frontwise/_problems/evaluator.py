@@ -4,12 +4,16 @@ import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from frontwise import _core
+from frontwise._problems.accuracy import Accuracy
 from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.notes import attach_candidates
 from frontwise._support.checks import Array
+
+if TYPE_CHECKING:
+    from frontwise._problems.cache import Compiled
 
 Dimensions = tuple[int, int, int]  # Objectives, inequalities, equalities; zeros if not known yet.
 
@@ -42,6 +46,13 @@ class Evaluator:
         self, X: Array, threads: int, skip_errors: bool, with_grid_constraints: bool = False
     ) -> tuple[Evaluation, Array]:
         """Also gives the grid constraints: each path constraint, sampled along the trajectory."""
+        answer = self.evaluate_quietly(X, threads, skip_errors, with_grid_constraints)
+        self.warn_of_trouble()
+        return answer
+
+    def evaluate_quietly(
+        self, X: Array, threads: int, skip_errors: bool, with_grid_constraints: bool = False
+    ) -> tuple[Evaluation, Array]:
         with self.error_state():
             values, self._skipped, grid_constraints = self.native.evaluate(
                 X,
@@ -51,7 +62,6 @@ class Evaluator:
                 with_grid_constraints,
                 attach_candidates,
             )
-        self.warn_of_trouble()
         return Evaluation(*values), grid_constraints
 
     def note_skipped(self, error: BaseException | None) -> None:
@@ -61,6 +71,10 @@ class Evaluator:
     def cause_of_failures(self) -> str:
         """Empty unless more is known than that a value was NaN."""
         return "" if self._skipped is None else f"the problem raised {self._skipped!r}"
+
+    def has_run_out_of_steps(self) -> bool:
+        """Whether a simulation was given up for its cost."""
+        return False
 
     def error_state(self) -> contextlib.AbstractContextManager[object]:
         """How NumPy must treat floating-point errors while `native` works."""
@@ -75,6 +89,8 @@ class EvaluatorFactory(ABC):
 
     python_budget: ClassVar[int]
     """The default budget if the functions are called from Python."""
+    trace: "Compiled[Any] | None"
+    """Unless there is neither a tape nor an integrator, and so nothing to verify."""
 
     @property
     @abstractmethod
@@ -83,6 +99,10 @@ class EvaluatorFactory(ABC):
 
     @abstractmethod
     def new(self) -> Evaluator: ...
+
+    @abstractmethod
+    def at(self, accuracy: Accuracy) -> "EvaluatorFactory":
+        """Call it on the factory of the definition itself."""
 
     def control_record(self) -> ControlRecord | None:
         return None
@@ -95,6 +115,9 @@ class PlainEvaluatorFactory(EvaluatorFactory):
     new_native: Callable[[], _core.Evaluator]
     equality_tolerance: float
     calls_python: bool = False
+    trace: "Compiled[Any] | None" = None
+    in_python: "PlainEvaluatorFactory | None" = None
+    """What takes the place of a tape that proves wrong."""
 
     python_budget = 25_000  # 250 generations of 100, as is usual for the ZDT benchmarks.
 
@@ -104,3 +127,6 @@ class PlainEvaluatorFactory(EvaluatorFactory):
 
     def new(self) -> Evaluator:
         return Evaluator(self.new_native(), self.equality_tolerance)
+
+    def at(self, accuracy: Accuracy) -> "PlainEvaluatorFactory":
+        return self.in_python if accuracy.in_python and self.in_python else self

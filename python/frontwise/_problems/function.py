@@ -143,25 +143,29 @@ class Problem(BaseProblem):
         return np.where(self.integer, np.round(points), points)
 
     def _tape(self) -> _core.Function | None:
+        trace = self._trace()
+        return None if trace is None else trace.native
+
+    def _trace(self) -> Compiled[_core.Function | None] | None:
         if not self._compile:
             return None
 
         def compile_all() -> Compiled[_core.Function | None]:
             return self._values.compile(self._probes())
 
-        return self._cache.get(compile_all, self._values.functions).native
+        return self._cache.get(compile_all, self._values.functions)
 
     def _discard_trace(self) -> None:
         self._cache.clear()
 
     def _evaluators(self) -> PlainEvaluatorFactory:
-        tape, values = self._tape(), self._values
-        new_native = (
-            functools.partial(values.python_evaluator, len(self._lower))
-            if tape is None
-            else functools.partial(_core.TapeEvaluator, tape, values.dimensions)
-        )
-        return PlainEvaluatorFactory(new_native, self._equality_tolerance, tape is None)
+        trace, values, tolerance = self._trace(), self._values, self._equality_tolerance
+        new_native = functools.partial(values.python_evaluator, len(self._lower))
+        in_python = PlainEvaluatorFactory(new_native, tolerance, True)
+        if trace is None or trace.native is None:
+            return in_python
+        on_tape = functools.partial(_core.TapeEvaluator, trace.native, values.dimensions)
+        return PlainEvaluatorFactory(on_tape, tolerance, False, trace, in_python)
 
 
 def _no_function(x: Array) -> NoReturn:

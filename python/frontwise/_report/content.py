@@ -11,7 +11,7 @@ from frontwise._problems.controls import PiecewiseLinear
 from frontwise._problems.schedule import control_profiles
 from frontwise._result.result import (
     Result,
-    ending_text,
+    ending_lines,
     headline,
     provenance,
     scaled_costs,
@@ -27,7 +27,7 @@ _MAX_POINTS = 5_000
 
 
 def content_of(result: Result) -> dict[str, Any]:
-    notes, (physical, record, _) = shortlist(result), provenance(result)
+    notes, (physical, record, *_) = shortlist(result), provenance(result)
     has_states = record is not None and record.knows(result.X)
     size = result.X.shape[1] + result.F.shape[1]
     size += len(result.trajectory(0).states[:_MAX_TIMES].ravel()) if has_states else 0
@@ -41,7 +41,7 @@ def content_of(result: Result) -> dict[str, Any]:
         remarks.append("The result was saved without trajectories, so the states are not shown.")
     senses = zip(result.objective_names, result.maximize.tolist(), strict=True)
     return {
-        "summary": " ".join([f"{headline(result)}.", ending_text(result), *remarks]),
+        "summary": " ".join([f"{headline(result)}.", *ending_lines(result), *remarks]),
         "objectives": [{"name": name, "label": sensed_name(name, up)} for name, up in senses],
         "variables": result.variable_names,
         "indices": rows,

@@ -2,5 +2,6 @@
 
 from frontwise._result.result import Point, Result
 from frontwise._result.status import Status
+from frontwise._result.verification import Verification
 
-__all__ = ["Point", "Result", "Status"]
+__all__ = ["Point", "Result", "Status", "Verification"]

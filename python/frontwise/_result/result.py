@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from frontwise import _core
 from frontwise._algorithms import Algorithm
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.base import BaseProblem, compile_problem, describe
 from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.registry import read_problem
@@ -17,6 +18,7 @@ from frontwise._problems.schedule import Schedule, schedule_of
 from frontwise._problems.trajectory import Trajectory, trajectory_from
 from frontwise._result import choices
 from frontwise._result.status import Status, migrated_status
+from frontwise._result.verification import Verification
 from frontwise._support import checks
 from frontwise._support.checks import Array, Mask
 from frontwise._support.tables import display
@@ -74,10 +76,14 @@ class Result(Tabular):
     objective_names: tuple[str, ...]
     maximize: Mask
     variable_names: tuple[str, ...]
+    verification: Verification | None = None
+    """The check of the points. None if neither an integrator nor a tape has stood between the
+    problem's functions and their values, and in a result that was stored without one."""
     _physical: Array  # Users' pickles hold all fields by name, so these keep theirs.
     _process: ControlRecord | None = None
     _setup: Mapping[str, str] | None = None
     """The version and what else the report should record, as text by label."""
+    _accuracy: Accuracy = AS_DEFINED
 
     def __post_init__(self) -> None:
         given: Status | str | None = self.status
@@ -164,7 +170,7 @@ class Result(Tabular):
                 f"{checks.show(self.variable_names)}."
             )
         is_control = describe(target).layout is not None
-        record = compile_problem(target).control_record if is_control else None
+        record = compile_problem(target).at(self._accuracy).control_record if is_control else None
         if record is not None and record.simulate is not None:
             for row in self.alternatives(3) if len(self.X) else []:
                 if difference := self._difference(row, record.simulate(self.X[row])):
@@ -200,15 +206,16 @@ class Result(Tabular):
 
     def __repr__(self) -> str:
         table = [display.as_text(*self._summary())] if len(self.X) else []
-        return "\n".join([headline(self), ending_text(self), *table])
+        return "\n".join([headline(self), *ending_lines(self), *table])
 
     def _repr_html_(self) -> str:
         if len(self.X) == 0:
-            return display.as_html([headline(self)], [[ending_text(self)]])
+            return display.as_html([headline(self)], [[line] for line in ending_lines(self)])
         senses = zip(self.objective_names, self.maximize, strict=True)
         rows = [[str(row), *self.F[row], note] for row, note in shortlist(self).items()]
         header = ["point", *(sensed_name(*each) for each in senses), ""]
-        return display.as_html(header, rows, caption=f"{headline(self)}. {ending_text(self)}")
+        caption = " ".join([f"{headline(self)}.", *ending_lines(self)])
+        return display.as_html(header, rows, caption=caption)
 
     def _summary(self) -> tuple[list[str], list[list[Any]]]:
         costs, knee = scaled_costs(self), self.knee()
@@ -252,15 +259,22 @@ class Provenance(NamedTuple):
     """`X` in the units of `variable_names`."""
     control_record: ControlRecord | None
     setup: Mapping[str, str] | None
+    accuracy: Accuracy
+    """That of its values."""
 
 
 def provenance(result: Result) -> Provenance:
-    return Provenance(result._physical, result._process, result._setup)
+    return Provenance(result._physical, result._process, result._setup, result._accuracy)
 
 
 def row_fields(result: Result, rows: Mask | slice = slice(None)) -> dict[str, Any]:
     """The fields that have a row for each point, as arguments of `dataclasses.replace`."""
     return {name: getattr(result, name)[rows] for name in _ROW_FIELDS}
+
+
+def evaluation_fields(result: Result) -> dict[str, Any]:
+    """Likewise, those that tell how the points' values were had."""
+    return {name: getattr(result, name) for name in ("verification", "_process", "_accuracy")}
 
 
 def require_points(result: Result) -> None:
@@ -306,8 +320,9 @@ def headline(result: Result) -> str:
     )
 
 
-def ending_text(result: Result) -> str:
-    return f"Status: {result.status}. {result.message}"
+def ending_lines(result: Result) -> list[str]:
+    status = f"Status: {result.status}. {result.message}"
+    return [status] if result.verification is None else [status, result.verification.message]
 
 
 def sensed_name(name: str, is_maximised: bool) -> str:

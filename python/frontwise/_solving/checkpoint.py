@@ -2,6 +2,7 @@
 
 import dataclasses
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any, NoReturn
@@ -9,27 +10,31 @@ from typing import Any, NoReturn
 import numpy as np
 
 from frontwise._algorithms.base import settings_of, traits_of
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.candidates import read_candidates
-from frontwise._problems.evaluator import Dimensions
+from frontwise._problems.evaluator import Dimensions, Evaluation
 from frontwise._result import Result
+from frontwise._result.result import provenance
 from frontwise._result.storage import container, results
 from frontwise._result.storage.errors import CheckpointWarning, mismatch, newer_format
 from frontwise._solving.endings import UNFINISHED
 from frontwise._solving.identity import (
-    Evaluate,
     check_points_among,
     digest,
     has_changed,
     identity_of,
 )
-from frontwise._solving.search import FIRST_STATE_VERSION, Limits, Search, SearchState
+from frontwise._solving.search import FIRST_STATE_VERSION, Limits, Mending, Search, SearchState
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.files import remove_drafts, require_writable
 from frontwise._support.warnings import warn
 
+EvaluateAt = Callable[[Array, Accuracy], Evaluation]
+
 # Keys in the file: format, not prose.
 _STATE = "state/"
+_CHECK_POINTS = "check_points"
 _INITIAL = "digest of initial"
 # A hundredth of the time so far may be lost, within these bounds; but saving may take only so much.
 _MIN_SECONDS, _MAX_SECONDS, _FRACTION_LOST, _FRACTION_SAVING = 0.2, 60.0, 0.01, 0.05
@@ -44,6 +49,8 @@ class Stored:
     limits: Limits
     dimensions: Dimensions
     state: SearchState
+    check_points: Array
+    """At the accuracy of the state, which a corrected result has left behind."""
 
 
 class Checkpoint:
@@ -61,7 +68,7 @@ class Checkpoint:
         self._has_warned = False
         self._is_past_limits = False  # Then the file keeps the limits that it can go on with.
 
-    def resume(self, search: Search, evaluate: Evaluate | None) -> None:
+    def resume(self, search: Search, evaluate: EvaluateAt | None) -> None:
         """Brings a new search to where the stored one stood. One that does not fit is refused."""
         problem, stored, initial = search.problem, self.stored, search.initial
         self._setup = {**identity_of(problem), **problem.numerics, "points": search.points}
@@ -114,6 +121,12 @@ class Checkpoint:
             "cause": state.cause,
             "asked": state.asked,
         }
+        if state.mending != Mending():
+            record["checkpoint"]["mending"] = state.mending._asdict()
+        if state.accuracy != AS_DEFINED:
+            record["checkpoint"]["accuracy"] = state.accuracy.to_record()
+        if provenance(result).accuracy != state.accuracy or _is_emptied(result):
+            arrays[_CHECK_POINTS] = _check_points(search.result(UNFINISHED, completed=False))
         arrays |= {_STATE + name: table for name, table in state.arrays.items()}
         self.path.parent.mkdir(parents=True, exist_ok=True)
         container.write(self.path, record, arrays)
@@ -169,17 +182,17 @@ class Checkpoint:
                     f"not {checks.show(value)}"
                 )
 
-    def _compare_values(self, search: Search, stored: Stored, evaluate: Evaluate | None) -> None:
-        problem, result = search.problem, stored.result
-        points = result if result.least_infeasible is None else result.least_infeasible
-        rows = check_points_among(*map(np.atleast_2d, (points.X, points.F, points.G, points.H)))
+    def _compare_values(self, search: Search, stored: Stored, evaluate: EvaluateAt | None) -> None:
+        problem, rows = search.problem, stored.check_points
         if evaluate is None or len(rows) == 0:
             return
         with container.refusing_damage(self.path):
-            read_candidates(problem, "its front", np.atleast_2d(points.X))
+            read_candidates(
+                problem, "its front", np.vstack([stored.result.X, rows[:, : problem.n_var]])
+            )
         if not problem.is_native:  # An evaluation may be expensive.
             rows = rows[[len(rows) // 2]]
-        if has_changed(evaluate, rows, problem.n_var, self.path):
+        if has_changed(lambda X: evaluate(X, problem.accuracy), rows, problem.n_var, self.path):
             self._refuse("is from another problem: this one does not give the values stored there")
 
     def _refuse(self, finding: str) -> NoReturn:
@@ -209,6 +222,32 @@ def _deserialise(result: Result, run: dict[str, Any], arrays: dict[str, Array]) 
         result.seconds,
         str(run["cause"]),
         checks.count("asked", run.get("asked", 0), minimum=0),
+        Accuracy.from_record(run["accuracy"]) if "accuracy" in run else AS_DEFINED,
+        _mending(run["mending"]) if "mending" in run else Mending(),
     )
     limits = Limits.checked(**run["limits"])
-    return Stored(result, dict(run["setup"]), bool(run["is_auto"]), limits, (F, G, H), state)
+    own_points = _check_points(result)
+    points = arrays.get(_CHECK_POINTS, own_points)
+    if points.shape[1:] != own_points.shape[1:]:
+        raise ValueError("its check points do not fit its front")
+    setup, is_auto = dict(run["setup"]), bool(run["is_auto"])
+    return Stored(result, setup, is_auto, limits, (F, G, H), state, points)
+
+
+def _mending(record: Any) -> Mending:
+    return Mending(
+        checks.count("checked_at", record["checked_at"], minimum=0),
+        checks.count("count", record["count"], minimum=0),
+        checks.count("evaluations", record["evaluations"], minimum=0),
+        str(record["finding"]),
+        checks.flag("is_hopeless", record["is_hopeless"]),
+    )
+
+
+def _check_points(result: Result) -> Array:
+    points = result if result.least_infeasible is None else result.least_infeasible
+    return check_points_among(*map(np.atleast_2d, (points.X, points.F, points.G, points.H)))
+
+
+def _is_emptied(result: Result) -> bool:
+    return len(result.X) == 0 and result.least_infeasible is None

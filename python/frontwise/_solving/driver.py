@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from frontwise import _core
 from frontwise._problems.notes import ApiNote, add_note, attach_partial_result
 from frontwise._result import Result
+from frontwise._result.verification import unverified
 from frontwise._solving.checkpoint import Checkpoint
 from frontwise._solving.endings import BY_CALLBACK, UNFINISHED, Ending, ending_at, ending_by
 from frontwise._solving.evaluation import LocalEvaluation, WorkersEvaluation
@@ -20,9 +21,13 @@ from frontwise._support.progress import Progress
 from frontwise._support.threads import thread_count
 from frontwise._support.warnings import SearchWarning, warn
 
+if TYPE_CHECKING:
+    from frontwise._solving.verification.verifier import Verifier
+
 Callback = Callable[[Result], object]
 _MID_GENERATION = (_core.Stop.yielded, _core.Stop.waiting)
 _GOING_ON = (*_MID_GENERATION, _core.Stop.pause)
+_IN_STUDY = unverified("a study gives all algorithms the same evaluations, and no others")
 
 
 @dataclass(frozen=True)
@@ -61,8 +66,8 @@ class FinishedRun(NamedTuple):
     search: Search
 
 
-def run_request(request: Request, options: RunOptions) -> FinishedRun:
-    """Warns if the result is no success."""
+def run_request(request: Request, options: RunOptions, spent: int = 0) -> FinishedRun:
+    """Warns if the result is no success. `spent` evaluations have gone into the answer before."""
     problem, budget = request.problem, request.problem.budget
     skip_errors = options.skip_errors or (budget is not None and budget.skips_errors)
     with contextlib.closing(
@@ -71,10 +76,17 @@ def run_request(request: Request, options: RunOptions) -> FinishedRun:
         else WorkersEvaluation(problem, options.threads, skip_errors, options.executor)
     ) as evaluation:
         search = request.start(evaluation.evaluate)
-        result, ending = _run_to_end(search, evaluation, request.checkpoint, options)
+        verifier = None
+        if search.needs_verification and budget is None:
+            from frontwise._solving.verification.verifier import Verifier
+
+            verifier = Verifier(search, evaluation, spent)
+        result, ending = _run_to_end(search, evaluation, verifier, request.checkpoint, options)
 
     if budget is not None:
         budget.spend(result.n_evaluations, result.n_failed)
+    if verifier is not None:
+        verifier.warn()
     if not result.success:
         warn(result.message, SearchWarning)
     return FinishedRun(result, ending, search)
@@ -83,6 +95,7 @@ def run_request(request: Request, options: RunOptions) -> FinishedRun:
 def _run_to_end(
     search: Search,
     evaluation: LocalEvaluation,
+    verifier: "Verifier | None",
     checkpoint: Checkpoint | None,
     options: RunOptions,
 ) -> tuple[Result, Ending]:
@@ -96,8 +109,15 @@ def _run_to_end(
         evaluation.warn_of_trouble()
 
     try:
-        ending = _run(search, evaluation, options.callback, checkpoint, report)
-        result = search.result(ending, completed=True)
+        result = None
+        while result is None:
+            ending = _run(search, evaluation, verifier, options.callback, checkpoint, report)
+            if verifier is not None:
+                result = verifier.conclude(ending)
+            else:
+                result = search.result(
+                    ending, True, _IN_STUDY if search.needs_verification else None
+                )
     except BaseException as error:
         partial = search.result(ending_by(error), completed=False)
         attach_partial_result(error, partial, len(partial.X))
@@ -116,6 +136,7 @@ def _run_to_end(
 def _run(
     search: Search,
     evaluation: LocalEvaluation,
+    verifier: "Verifier | None",
     callback: Callback | None,
     checkpoint: Checkpoint | None,
     report: Callable[[], None],
@@ -123,14 +144,22 @@ def _run(
     shown = search.run.evaluations  # When the callback last saw it.
     outage = None
     while True:
+        check_at = None if verifier is None else verifier.due_at
         stop = evaluation.advance(
             search,
-            pause_at=None if callback is None else shown + 1,
+            pause_at=check_at if callback is None else min(shown + 1, check_at or shown + 1),
             yield_in=None if checkpoint is None else checkpoint.due_in(),
             report=report,
         )
         if outage is None and (outage := search.outage()):
             warn(outage, SearchWarning)
+        if (
+            verifier
+            and stop == _core.Stop.pause
+            and check_at
+            and search.run.evaluations >= check_at
+        ):
+            verifier.check_early()
         is_news = search.run.evaluations > shown and stop not in _MID_GENERATION
         if callback is not None and is_news:
             shown = search.run.evaluations

@@ -10,6 +10,7 @@ from frontwise import _core
 from frontwise._algorithms import Algorithm
 from frontwise._problems.base import BaseProblem
 from frontwise._result import Result
+from frontwise._result.verification import unverified
 from frontwise._solving.endings import ending_at
 from frontwise._solving.request import Request
 from frontwise._solving.search import Limits
@@ -18,6 +19,7 @@ from frontwise._support.checks import Array
 from frontwise._support.outputs import Given, read_matrix, refuse_comparisons
 
 _PRINTED_PRECISION = 1e-5  # Candidates may come back with the six digits of "%g".
+_FROM_ELSEWHERE = unverified("the values were told to an Optimizer")
 
 
 class Optimizer:
@@ -106,7 +108,7 @@ class Optimizer:
 
     def result(self) -> Result:
         """The front so far. The run can go on afterwards."""
-        return self._search.result(ending_at(self._stop), completed=True)
+        return self._search.result(ending_at(self._stop), True, _FROM_ELSEWHERE)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("An Optimizer cannot be pickled or copied. Give it checkpoint=path.")

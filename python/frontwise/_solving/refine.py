@@ -13,7 +13,13 @@ from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.candidates import read_candidates
 from frontwise._problems.registry import read_problem
-from frontwise._result.result import Result, row_fields, starting_points
+from frontwise._result.result import (
+    Result,
+    evaluation_fields,
+    provenance,
+    row_fields,
+    starting_points,
+)
 from frontwise._solving.driver import Callback, RunOptions, run_request
 from frontwise._solving.endings import EXHAUSTED
 from frontwise._solving.request import Request
@@ -70,7 +76,9 @@ def refine(
         seed=result.seed if seed is None else seed,
         initial=X,
     )
-    refined, ending, search = run_request(request(limits, checkpoint=checkpoint), options)
+    refined, ending, search = run_request(
+        request(limits, checkpoint=checkpoint, accuracy=provenance(result).accuracy), options
+    )
     if ending is EXHAUSTED and (refusal := search.run.refinement_refusal):
         refined = replace(refined, message=_refusal_text(*refusal))
         warn(refined.message, SearchWarning)
@@ -78,11 +86,13 @@ def refine(
         return refined
     # Spacing the points evenly can cost a little. The old values may be those of another problem.
     unwatched = replace(options, callback=None, progress=False)
-    old = run_request(request(Limits(size), checkpoint=None), unwatched).result
+    again = request(Limits(size), checkpoint=None, accuracy=provenance(refined).accuracy)
+    old = run_request(again, unwatched, spent=refined.n_evaluations).result
     if _is_worse(refined, old):
         refined = replace(
             refined,
             **row_fields(old),
+            **evaluation_fields(old),
             success=True,
             status=ending.status,  # The refinement itself may have had no feasible point.
             least_infeasible=None,

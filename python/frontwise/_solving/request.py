@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from frontwise._algorithms import is_auto, settings_for
 from frontwise._algorithms.base import Algorithm, largest_batch, traits_of
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.base import compile_problem, describe
 from frontwise._problems.candidates import read_candidates
 from frontwise._problems.compiled import ProblemInfo
 from frontwise._problems.registry import read_problem
-from frontwise._solving.checkpoint import Checkpoint
-from frontwise._solving.identity import Evaluate
+from frontwise._solving.checkpoint import Checkpoint, EvaluateAt
 from frontwise._solving.search import Limits, Search
 from frontwise._support import checks, size_limits
 from frontwise._tracing.restrictions import tracing_within
@@ -33,6 +33,7 @@ class Request:
         seed: int | None,
         initial: ArrayLike | None,
         checkpoint: str | PathLike[str] | None,
+        accuracy: Accuracy = AS_DEFINED,
     ) -> None:
         self._started = time.perf_counter()
         definition = read_problem(problem)
@@ -45,29 +46,32 @@ class Request:
             self._limits = limits or stored.limits
             if is_auto(algorithm) and stored.is_auto:  # A later release may choose otherwise.
                 self._algorithm = stored.result.algorithm
+        self._accuracy = accuracy if stored is None else stored.state.accuracy
         self._points = read_points(points, self._algorithm, info)
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
         self._initial = None if initial is None else read_candidates(info, "initial", initial)
         with tracing_within(self._limits.seconds):  # Last, as tracing may take a while.
             self.problem = compile_problem(definition)
 
-    def start(self, evaluate: Evaluate) -> Search:
+    def start(self, evaluate: EvaluateAt) -> Search:
         """A run that ends even without limits. `evaluate` shows a checkpoint of another problem."""
         algorithm = self._algorithm
         default = self.problem.default_evaluations(is_cap=traits_of(algorithm).stops_by_itself)
-        default = max(default, _MIN_DEFAULT_GENERATIONS * algorithm.population)
-        return self._search(self._limits or Limits(default), evaluate)
+        limits = Limits(max(default, _MIN_DEFAULT_GENERATIONS * algorithm.population))
+        search = self._search(self._limits or limits, evaluate)
+        search.default_limits = limits
+        return search
 
     def start_ask_and_tell(self) -> Search:
         """A run that, without limits, goes on for as long as its caller does."""
         return self._search(self._limits, None)
 
-    def _search(self, limits: Limits, evaluate: Evaluate | None) -> Search:
+    def _search(self, limits: Limits, evaluate: EvaluateAt | None) -> Search:
         dimensions = self.problem.dimensions
         if dimensions[0] == 0 and self._stored is not None:
             dimensions = self._stored.dimensions
         search = Search(
-            self.problem,
+            self.problem.at(self._accuracy),
             self._algorithm,
             limits,
             dimensions=dimensions,

@@ -1,19 +1,22 @@
 """One run of the native loop, and how its state becomes a `Result`."""
 
+import copy
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
 from frontwise import __version__, _core
 from frontwise._algorithms.base import Algorithm, native_settings_of, traits_of
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.compiled import CompiledProblem
-from frontwise._problems.evaluator import Dimensions, Evaluator
+from frontwise._problems.evaluator import Dimensions, Evaluation, Evaluator
 from frontwise._problems.notes import attach_candidates
-from frontwise._result import Point, Result, Status
+from frontwise._result import Point, Result, Status, Verification
+from frontwise._result.verification import unverified
 from frontwise._solving.endings import Ending
 from frontwise._support import checks
 from frontwise._support.checks import Array
@@ -45,6 +48,22 @@ class Limits:
         return (self.evaluations, self.generations, self.seconds) != (None, None, None)
 
 
+class Mending(NamedTuple):
+    """What verification has done to a search so far. Checkpoints store these fields by name."""
+
+    checked_at: int = 0
+    """The evaluations at the last early check."""
+    count: int = 0  # type: ignore[assignment]
+    evaluations: int = 0
+    """At the last mending, like the next."""
+    finding: str = ""
+    is_hopeless: bool = False
+    """Whether an attempt has found no accuracy that helps."""
+
+
+_UNMENDED = Mending()
+
+
 @dataclass(frozen=True)
 class SearchState:
     """All that a search needs to go on, beside its arguments."""
@@ -58,6 +77,9 @@ class SearchState:
     """Why evaluations have failed, if more is known than that a value was NaN."""
     asked: int = 0
     """How many of the waiting candidates have been handed out."""
+    accuracy: Accuracy = AS_DEFINED
+    """The search that takes this state must have been made with a problem at this accuracy."""
+    mending: Mending = _UNMENDED
 
 
 class Search:
@@ -66,6 +88,10 @@ class Search:
     `extras` are native settings that `algorithm` lacks. `may_stall` is false if the caller has its
     own rule for stopping. The clock runs from `started`, a `time.perf_counter()`, or from now.
     """
+
+    mending = _UNMENDED
+    default_limits: Limits | None = None
+    """Those that `solve` would choose, if it has started the search."""
 
     def __init__(
         self,
@@ -81,9 +107,9 @@ class Search:
         may_stall: bool = True,
         started: float | None = None,
     ) -> None:
-        self.problem: Final = problem
+        self.problem = problem
         self.algorithm: Final = algorithm
-        self.limits: Final = limits
+        self.limits = limits
         self.points: Final = points
         self.seed: Final = seed
         self.initial: Final = initial
@@ -91,9 +117,14 @@ class Search:
         self._started = time.perf_counter() if started is None else started
         self._cause, self._asked = "", 0  # See `SearchState`.
         archive = max(algorithm.population, points)
-        self.run: Final = _core.Run(
-            traits_of(algorithm).name,
-            {**native_settings_of(algorithm), "archive": archive, **(extras or {})},
+        self._settings = {**native_settings_of(algorithm), "archive": archive, **(extras or {})}
+        self.run = self._new_run(dimensions)
+
+    def _new_run(self, dimensions: Dimensions) -> _core.Run:
+        problem, initial = self.problem, self.initial
+        return _core.Run(
+            traits_of(self.algorithm).name,
+            self._settings,
             lower=problem.lower.tolist(),
             upper=problem.upper.tolist(),
             integer=problem.integer.tolist(),
@@ -101,13 +132,17 @@ class Search:
             maximize=problem.maximize_flags(),
             equality_tolerance=problem.equality_tolerance,
             grid_constraints=problem.grid_constraint_counts,
-            seed=seed,
+            seed=self.seed,
             initial=np.empty((0, problem.n_var)) if initial is None else initial,
         )
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    @property
+    def needs_verification(self) -> bool:
+        return self.problem.evaluators.trace is not None
 
     @property
     def has_asked(self) -> bool:
@@ -119,8 +154,8 @@ class Search:
         return self.run.state_version
 
     def state(self) -> SearchState:
-        arrays = self.run.save()
-        return SearchState(arrays, self.state_version, self.seconds, self._cause, self._asked)
+        own = (self.seconds, self._cause, self._asked, self.problem.accuracy, self.mending)
+        return SearchState(self.run.save(), self.state_version, *own)
 
     def restore(self, state: SearchState) -> None:
         """Goes on bit for bit from a state of today's version."""
@@ -135,7 +170,21 @@ class Search:
 
     def _take_over(self, state: SearchState) -> None:
         self._started -= state.seconds
-        self._cause, self._asked = state.cause, state.asked
+        self._cause, self._asked, self.mending = state.cause, state.asked, state.mending
+
+    def restarted(self, accuracy: Accuracy, X: Array, values: Evaluation, finding: str) -> "Search":
+        """A copy that goes on from the best of `X`, whose `values` are at that accuracy."""
+        other, earlier = copy.copy(self), self.flushed()
+        other.problem = self.problem.at(accuracy)
+        other.run = other._new_run(earlier.dimensions)
+        other.run.take_over(earlier, X, np.hstack([values.F, values.G, values.H]))
+        other.mending = self.mending._replace(
+            count=self.mending.count + 1, evaluations=earlier.evaluations, finding=finding
+        )
+        return other
+
+    def become(self, other: "Search") -> None:
+        vars(self).update(vars(other))
 
     def advance(
         self,
@@ -233,8 +282,12 @@ class Search:
     def _why(self) -> str:
         return self._cause or "a value was NaN or infinite"
 
-    def result(self, ending: Ending, completed: bool) -> Result:
+    def result(
+        self, ending: Ending, completed: bool, verification: Verification | None = None
+    ) -> Result:
         run, problem = self.flushed(), self.problem
+        if verification is None and self.needs_verification:
+            verification = unverified("the run has not come to its end", self.mending.count > 0)
         X, (F, G, H, CV) = run.front(self.points)
         names, maximize = problem.senses(run.dimensions[0])
         least_infeasible = None if len(X) else _least_infeasible(run)
@@ -267,9 +320,11 @@ class Search:
             objective_names=names,
             maximize=maximize,
             variable_names=problem.variable_names,
+            verification=verification,
             _physical=problem.physical(X),
             _process=problem.control_record,
             _setup=self._setup,
+            _accuracy=problem.accuracy,
         )
 
 

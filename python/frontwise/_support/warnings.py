@@ -12,7 +12,7 @@ class TracingWarning(UserWarning):
 
 
 class IntegrationWarning(UserWarning):
-    """A model is too stiff for its method, or a simulation did not reach its final time."""
+    """A model is too stiff for its method, or a simulation did not finish or was not confirmed."""
 
 
 class SearchWarning(UserWarning):

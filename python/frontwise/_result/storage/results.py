@@ -1,5 +1,6 @@
 """A `Result` as a record and arrays, and back."""
 
+import dataclasses
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 
 from frontwise._algorithms import kind_named
 from frontwise._algorithms.base import settings_of, traits_of
-from frontwise._result import Point, Result
+from frontwise._problems.accuracy import AS_DEFINED, Accuracy
+from frontwise._result import Point, Result, Verification
 from frontwise._result.result import provenance
 from frontwise._result.status import Status, migrated_status
 from frontwise._result.storage import container, control_records
@@ -47,7 +49,7 @@ def load(path: str | PathLike[str]) -> Result:
 def serialise(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
     plain = ("success", "message", *_COUNTS, "seconds", "seed", "objective_names", "variable_names")
     point = result.least_infeasible
-    physical, control_record, setup = provenance(result)
+    physical, control_record, setup, accuracy = provenance(result)
     record = {
         **{name: getattr(result, name) for name in plain},
         "status": result.status.value,
@@ -58,6 +60,10 @@ def serialise(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
         "setup": setup,
         "process": control_record and control_records.serialise(control_record),
     }
+    if result.verification is not None:
+        record["verification"] = dataclasses.asdict(result.verification)
+    if accuracy != AS_DEFINED:
+        record["accuracy"] = accuracy.to_record()
     arrays = {name: getattr(result, name) for name in _PARTS} | {"physical": physical}
     if point is not None:
         arrays |= {_LEAST_INFEASIBLE + name: np.atleast_1d(getattr(point, name)) for name in _PARTS}
@@ -100,11 +106,24 @@ def deserialise(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         objective_names=objectives,
         maximize=maximize,
         variable_names=variables,
+        verification=_verification(record["verification"]) if "verification" in record else None,
         _physical=arrays["physical"],
         _process=None
         if control is None
         else control_records.deserialise(control, variables, arrays),
         _setup=setup,
+        _accuracy=Accuracy.from_record(record["accuracy"]) if "accuracy" in record else AS_DEFINED,
+    )
+
+
+def _verification(record: Any) -> Verification:
+    deviation = record["deviation"]
+    return Verification(
+        confirmed=checks.flag("confirmed", record["confirmed"]),
+        points=checks.count("points", record["points"], minimum=0),
+        deviation=None if deviation is None else checks.number("deviation", deviation, minimum=0),
+        mended=checks.flag("mended", record["mended"]),
+        message=_texts([record["message"]])[0],
     )
 
 

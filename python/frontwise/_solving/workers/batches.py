@@ -3,17 +3,20 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from frontwise._problems.accuracy import Accuracy
 from frontwise._problems.compiled import CompiledProblem
 from frontwise._problems.evaluator import Evaluation
 from frontwise._solving.workers.executors import workers_of
 from frontwise._solving.workers.pool import Task
 from frontwise._support.checks import Array
 
+T = TypeVar("T")
 _MAX_FIRST_ROUNDS = 64  # Tasks for each worker before any cost is known; a cheap batch may be huge.
 
 
@@ -33,8 +36,8 @@ class BatchPayload:
     threads: int
     skip_errors: bool
 
-    def evaluate(self, X: Array, with_grid_constraints: bool = False) -> Part:
-        started, evaluator = time.perf_counter(), self.problem.evaluators.new()
+    def evaluate(self, X: Array, with_grid_constraints: bool, accuracy: Accuracy) -> Part:
+        started, evaluator = time.perf_counter(), self.problem.evaluators.at(accuracy).new()
         values, grid_constraints = evaluator.evaluate(
             X, self.threads, self.skip_errors, with_grid_constraints
         )
@@ -52,7 +55,11 @@ class Batches:
     def is_idle(self) -> bool:
         return not self._tasks
 
-    def send(self, X: Array, with_grid_constraints: bool) -> None:
+    @property
+    def worker_count(self) -> int:
+        return self._workers.count
+
+    def send(self, X: Array, with_grid_constraints: bool, accuracy: Accuracy) -> None:
         # Until it is known what a candidate costs, it may be hours.
         workers, length = self._workers.count, self._workers.task_seconds
         each = self._seconds / self._rows if self._rows else length
@@ -60,7 +67,7 @@ class Batches:
         rounds = rounds if self._rows else min(rounds, _MAX_FIRST_ROUNDS)
         for rows in np.array_split(X, min(rounds * workers, len(X))):
             self._tasks.append(
-                self._workers.submit(BatchPayload.evaluate, rows, with_grid_constraints)
+                self._workers.submit(BatchPayload.evaluate, rows, with_grid_constraints, accuracy)
             )
         self._seconds, self._rows = 0.0, 0
 
@@ -73,13 +80,18 @@ class Batches:
         self._rows += len(part.values.CV)
         return part
 
-    def evaluate(self, X: Array) -> Evaluation:
-        """A few candidates, between two batches."""
-        task = self._workers.submit(BatchPayload.evaluate, X)
-        while not self._workers.wait([task]):
-            pass
-        values: Evaluation = task.result().values
-        return values
+    def run_apart(self, function: Callable[..., T], calls: list[tuple[Any, ...]]) -> list[T]:
+        """`function(payload, *arguments)` for each of `calls`, between batches or after the last.
+
+        What is left of a batch that the time limit has cut short is given up.
+        """
+        while self._tasks:
+            self._tasks.pop().future.cancel()
+        tasks = [self._workers.submit(function, *arguments) for arguments in calls]
+        for task in tasks:
+            while not self._workers.wait([task]):
+                pass
+        return [task.result() for task in tasks]
 
     def close(self) -> None:
         self._workers.close()
