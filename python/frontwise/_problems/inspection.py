@@ -20,6 +20,8 @@ _MIN_FINAL_SIZE = 1e-3  # but one that has settled at 0 keeps this fraction of i
 _ROWS_ALONG_PATH = 5
 _DIRECTIONS = 4  # Along a single one, the errors of two states may cancel.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # Its multiples spread evenly modulo 1, and repeat no grid.
+# Of the final time, as a smooth model may take very few steps. It need not be defined at the end.
+_TIMES = (*sorted(k * _GOLDEN_RATIO % 1 for k in range(1, 8)), 1 - 1e-6)
 
 
 class Inspection(NamedTuple):
@@ -36,8 +38,8 @@ def inspect(factory: EvaluatorFactory, X: Array, rows: int) -> Inspection:
     steps, running, final = 0, list[Array](), list[Array]()
     for x in X:
         path, end = _inputs_along(factory, x)
-        steps += len(path)
-        running.append(path[_spread(len(path), -(-rows // len(X)), len(running))])
+        steps += len(path) - len(_TIMES)
+        running.append(_telling_rows(path, -(-rows // len(X)), len(running)))
         final.append(end)
     inputs = [np.concatenate(running), np.concatenate(final)]
     return Inspection(max(steps // len(X), 1), _first_disagreement(factory.trace, inputs))
@@ -84,16 +86,26 @@ def resolution(factory: EvaluatorFactory, x: Array, dimensions: Dimensions) -> A
 
 
 def _inputs_along(factory: ControlEvaluatorFactory, x: Array) -> tuple[Array, Array]:
-    """(t, x, u, p) at the start of each step, and (t, x, p) at the end if that was reached."""
+    """(t, x, u, p) at each step and at the `_TIMES`, and (t, x, p) at the end if it is reached."""
     layout = factory.definition.layout
     duration, parameters = layout.final_time(x), layout.parameter_values(x)
-    rows = factory.new().record(x, [duration], with_steps=True)[0]
+    times = [duration * fraction for fraction in (*_TIMES, 1.0)]
+    rows = factory.new().record(x, times, with_steps=True)[0]
     inputs = np.empty((len(rows), rows.shape[1] + len(parameters)))
     inputs[:, : rows.shape[1]], inputs[:, rows.shape[1] :] = rows, parameters
     if len(rows) == 0 or rows[-1, 0] < duration:
         return inputs, np.empty((0, 1 + len(factory.state_names) + len(parameters)))
     end = np.concatenate([rows[-1, : 1 + len(factory.state_names)], parameters])
     return inputs[:-1], end[np.newaxis]
+
+
+def _telling_rows(path: Array, count: int, offset: int) -> Array:
+    """Half are where an input is at an extreme, far from what tracing has probed."""
+    if count >= len(path):
+        return path
+    extremes = list(dict.fromkeys([*path.argmax(axis=0).tolist(), *path.argmin(axis=0).tolist()]))
+    chosen = extremes[: (count + 1) // 2]
+    return path[chosen + _spread(len(path), count - len(chosen), offset)]
 
 
 def _spread(length: int, count: int, offset: int) -> list[int]:
@@ -139,7 +151,8 @@ def _response(
         for row in rows:
             values = values_at(row)
             change = np.zeros(1)
-            for shift in shifts:
+            # Noise is no response, and must not excuse a difference.
+            for shift in shifts if np.array_equal(values, values_at(row)) else ():
                 up, down = values_at(row + shift) - values, values_at(row - shift) - values
                 change = np.fmax(change, np.fmin(np.abs(up), np.abs(down)))
             changes.append(change + own_error * np.abs(values))

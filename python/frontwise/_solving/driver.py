@@ -77,7 +77,7 @@ def run_request(request: Request, options: RunOptions, spent: int = 0) -> Finish
     ) as evaluation:
         search = request.start(evaluation.evaluate)
         verifier = None
-        if search.needs_verification and budget is None:
+        if problem.evaluators.trace is not None and budget is None:
             from frontwise._solving.verification.verifier import Verifier
 
             verifier = Verifier(search, evaluation, spent)

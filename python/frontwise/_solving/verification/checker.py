@@ -68,9 +68,11 @@ class Checker:
     def check(self, search: Search, is_early: bool = False, is_suspect: bool = False) -> Check:
         problem, run = search.problem, search.flushed()
         X, parts = run.front(search.points)
-        effort = Effort(search, self._spent + run.evaluations, is_early)
         if len(X) == 0:
             return Check(X, 0, "there is no feasible point")
+        if not search.needs_verification:  # A plain function has taken the place of its tape.
+            return Check(X, len(X))
+        effort = Effort(search, self._spent + run.evaluations, is_early)
         if not effort.has_time:
             return Check(X[:0], len(X), "the time was spent")
         if problem.layout is None:

@@ -20,8 +20,8 @@ _MIN_COST = 3  # Of a finer simulation, in ordinary ones.
 _MIN_STEPS, _AMPLE_STEPS, _AMPLE_GROWTH = 31, 500, 4
 PYTHON_SLOWDOWN = 100
 _EVALUATIONS_PER_CALL = 2_000  # For each row at which the tapes are compared with Python.
-_MIN_CALLS, _MAX_CALLS = 3, 300
-_EVALUATIONS_PER_TRAJECTORY, _MAX_TRAJECTORIES = 12_000, 5
+_MIN_CALLS, _MAX_CALLS = 6, 300
+_EVALUATIONS_PER_TRAJECTORY, _MAX_TRAJECTORIES = 12_000, 9
 _GRACE_SECONDS = 0.7  # Past `seconds=`, which is obeyed within about a second.
 
 
@@ -58,7 +58,10 @@ class Effort:
         self._simulations = evaluations * (_EARLY_FRACTION if is_early else _FINAL_FRACTION)
         self._in_time = simulations_in_time(search) / 2  # Mending may need the rest.
         self._lanes, self._overhead, self._free_steps = 1, 0, 0.0
-        if problem.is_native and (trace := problem.evaluators.trace) is not None:
+        trace = problem.evaluators.trace
+        assert trace is not None
+        self._has_tapes = any(part.nodes for each in trace.compilers for part in each.parts)
+        if problem.is_native:
             self._lanes, self._overhead = _LANES, _SEARCH_STEPS
             self._free_steps = _FREE_WORK / len(trace.compilers[0].graph)
 
@@ -76,8 +79,9 @@ class Effort:
     @property
     def trajectories(self) -> int:
         """How many to count the steps of, and to compare the tapes along."""
-        wanted = 1 + self._evaluations // _EVALUATIONS_PER_TRAJECTORY
-        return 1 if self._is_early else min(wanted, _MAX_TRAJECTORIES)
+        if self._is_early or not self._has_tapes:
+            return 1
+        return min(2 + self._evaluations // _EVALUATIONS_PER_TRAJECTORY, _MAX_TRAJECTORIES)
 
     @property
     def calls(self) -> int:

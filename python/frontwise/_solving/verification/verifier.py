@@ -156,6 +156,8 @@ class Verifier:
             ).strip()
         self.complaint = complaint
         sentences = [unverified(check.skipped).message if check.skipped else _agreement(check)]
+        if count and not search.needs_verification:
+            sentences = ["Verified: the values are those of the functions in Python."]
         if mending.count:
             sentences.append(_mending_text(search, with_finding=not complaint))
         verification = Verification(
