@@ -103,6 +103,9 @@ class PulseFinder {
 
   // Haldane's K + S + S^2 / K' is no pulse, so squares count only if they stand alone.
   void visit_divisor(NodeId divisor) {
+    divisor = unscaled(divisor);
+    if (is(divisor, "power")) divisor = graph_[divisor].operands[0];
+    divisor = base_of_square(divisor).value_or(divisor);
     const NodeIds terms = terms_of(divisor);
     const bool has_only_squares =
         std::all_of(terms.begin(), terms.end(), [&](NodeId term) { return is_square(term); });

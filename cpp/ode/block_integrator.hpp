@@ -113,8 +113,10 @@ class BlockIntegrator final : public Integrator {
     RightHandSide& rhs = stepper_.rhs();
     const LaneSet live = first_lanes(live_);
     // Past its switch, a locked mode may leave the model's domain, as in sqrt(max(x, 0)).
-    for_each_lane(live & ~accepted, [&](size_t lane) {
-      if (!control_.last_error_was_finite(lane)) rhs.unlock(lane_bit(lane));
+    for_each_lane(live & ~accepted & ~rhs.unlocked_lanes(), [&](size_t lane) {
+      if (control_.last_error_was_finite(lane)) return;
+      rhs.unlock(lane_bit(lane));
+      control_.retry(lane, stepper_.h[lane]);
     });
     if constexpr (Scheme::kImplicit) {
       const LaneSet sliding = rhs.sliding_lanes() & live;
@@ -127,6 +129,7 @@ class BlockIntegrator final : public Integrator {
 
     const EventHandler::Verdict verdict = events_->handle(accepted);
     accepted &= ~verdict.rejected;
+    rhs.lock(accepted);
     for_each_lane(verdict.cut | verdict.rejected, [&](size_t lane) {
       const bool is_cut = (verdict.cut & lane_bit(lane)) != 0;
       const bool advances =

@@ -29,6 +29,9 @@ class EventHandler {
     step_.extent.lanes.fill(1.0);
     const LaneSet events = accepted == 0 ? 0 : locator_.locate(accepted);
     if (events == 0) return {};
+    RightHandSide& rhs = step_.rhs();
+    const LaneSet unlocked = rhs.unlocked_lanes() & events;
+    rhs.lock(events);  // The step ends with the modes that it began with.
     step_.cut(events);
     Row defects;
     for (size_t p = 0; p < packs_for(highest_lane(events) + 1); ++p)
@@ -37,14 +40,13 @@ class EventHandler {
     LaneSet rejected = 0;
     for_each_lane(events, [&](size_t lane) {
       const double extent = step_.extent[lane];
-      const bool is_unlocked = (step_.rhs().unlocked_lanes() & lane_bit(lane)) != 0;
-      const bool is_spoilt = is_unlocked ? extent < kMinUnlockedExtent : defects[lane] > kMaxDefect;
-      if (!is_spoilt || extent < kNegligibleExtent) return;
+      const bool overshoots = (unlocked & lane_bit(lane)) != 0 && extent < kMinUnlockedExtent;
+      if (!(overshoots || defects[lane] > kMaxDefect) || extent < kNegligibleExtent) return;
       rejected |= lane_bit(lane);
-      next_step_[lane] = extent * step_.h[lane] * (is_unlocked ? kUnlockedOvershoot : 0.5);
+      next_step_[lane] = extent * step_.h[lane] * (overshoots ? kUnlockedOvershoot : 0.5);
     });
     const LaneSet cut = events & ~rejected;
-    step_.rhs().lock(cut);
+    rhs.unlock(unlocked & rejected);
     step_.invalidate_first_stage(cut);
     return {cut, rejected};
   }

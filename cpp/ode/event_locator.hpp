@@ -19,8 +19,8 @@ class EventLocator {
   static constexpr int kMaxWindows = 200;
   static constexpr double kSampleSpacing = 1.0 / 16;
   static constexpr int kMaxIterations = 100;
-  // After so short a Newton step, the error is about its square.
-  static constexpr double kConverged = 1e-7;
+  // A Newton step below this, relative to the fraction itself, is the last.
+  static constexpr double kConverged = 1e-10;
   static constexpr double kNudgeGrowth = 8.0;
 
  public:
@@ -82,7 +82,8 @@ class EventLocator {
         const LaneSet bit = lane_bit(lane);
         double &first = first_[lane], &last = last_[lane];
         ((changed & bit) != 0 ? last : first) = theta[lane];
-        const bool is_converged = std::abs(newton_step_[lane]) < kConverged;
+        const bool is_converged =
+            std::abs(newton_step_[lane]) < kConverged * theta[lane] + kResolution;
         double next = theta[lane] + newton_step_[lane];
         if (is_converged) {
           next = std::max(next, first) + nudge[lane];

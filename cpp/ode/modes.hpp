@@ -17,11 +17,14 @@ class Modes {
         upper(lower.size()),
         is_sliding(lower.size()),
         is_following(lower.size()),
+        is_idle(lower.size()),
         system_(system),
         switches_(*system.switches),
         options_(options),
         computed_(switches_.modes.outputs),
         examined_(switches_.rates.outputs),
+        is_active_(size()),
+        activity_(switches_.activity, {{is_active_.data(), 1}}),
         modes_(switches_.modes, {{computed_.data(), 1}}),
         rates_(switches_.rates, {{examined_.data(), 1}}) {}
 
@@ -29,15 +32,16 @@ class Modes {
 
   // The regions of the modes that the right-hand side is locked to.
   Rows lower, upper;
-  // 1 or 0. A switch follows if it depends on one that slides. No event is looked for in either.
-  Rows is_sliding, is_following;
+  // 1 or 0. A switch follows if it depends on one that slides, and is idle in a branch that is not
+  // taken. No event is looked for in any of these.
+  Rows is_sliding, is_following, is_idle;
 
   Mask is_watched(size_t k, size_t pack) const {
-    return (is_sliding[k].get(pack) + is_following[k].get(pack)) == 0.0;
+    return (is_sliding[k].get(pack) + is_following[k].get(pack) + is_idle[k].get(pack)) == 0.0;
   }
 
   void move_lane(size_t from, size_t to) {
-    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following}) {
+    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following, &is_idle}) {
       for (Row& row : *rows) row[to] = row[from];
     }
   }
@@ -57,14 +61,23 @@ class Modes {
   }
   const Row& computed(size_t k) const { return computed_[3 * k]; }
 
-  // Locks the lanes to what was computed.
-  void adopt(Row* point, LaneSet which, size_t lanes) {
+  // Locks the lanes to what was computed. One that is `sliding` takes the branches on both sides.
+  void adopt(Row* point, LaneSet which, LaneSet sliding, size_t lanes) {
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       const Mask mask = mask_of(which, pack);
       for (size_t k = 0; k < size(); ++k) {
         point[system_.inputs() + k].set_where(pack, mask, computed(k).get(pack));
         lower[k].set_where(pack, mask, computed_[3 * k + 1].get(pack));
         upper[k].set_where(pack, mask, computed_[3 * k + 2].get(pack));
+      }
+    }
+    std::copy_n(point, switches_.activity.inputs, activity_.inputs());
+    activity_.run(lanes);
+    for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
+      const Mask mask = mask_of(which, pack), may_idle = mask_of(~sliding, pack);
+      for (size_t k = 0; k < size(); ++k) {
+        const Mask idles = may_idle & (is_active_[k].get(pack) == 0.0);
+        is_idle[k].set_where(pack, mask, xsimd::select(idles, Pack(1.0), Pack(0.0)));
       }
     }
   }
@@ -101,8 +114,8 @@ class Modes {
   const OdeSystem& system_;
   const Switches& switches_;
   const IntegratorOptions& options_;
-  Rows computed_, examined_;
-  LaneFunction modes_, rates_;
+  Rows computed_, examined_, is_active_;
+  LaneFunction activity_, modes_, rates_;
 };
 
 }  // namespace frontwise::FRONTWISE_ISA

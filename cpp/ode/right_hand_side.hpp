@@ -100,7 +100,7 @@ class RightHandSide {
     }
     std::copy_n(mode_rows(), earlier_.size(), earlier_.begin());
     modes_->compute(inputs(), which, lanes);
-    modes_->adopt(inputs(), which, lanes);
+    modes_->adopt(inputs(), which, sliding_->lanes(), lanes);
     run(lanes);
     if (sliding_->attach(inputs(), earlier_, destinations_[0], which, step)) run(lanes);
   }

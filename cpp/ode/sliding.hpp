@@ -217,7 +217,7 @@ class Sliding {
 
   void assign_roles(size_t lane) {
     for (size_t k = 0; k < modes_.size(); ++k)
-      modes_.is_sliding[k][lane] = modes_.is_following[k][lane] = 0.0;
+      modes_.is_sliding[k][lane] = modes_.is_following[k][lane] = modes_.is_idle[k][lane] = 0.0;
     for (const Surface& surface : surfaces_[lane]) {
       const auto [known, is_new] = dependents_.try_emplace(surface.index);
       if (is_new) known->second = system_.switches->dependents(surface.index, system_);

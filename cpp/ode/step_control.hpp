@@ -52,7 +52,7 @@ class StepControl {
   // After a jump, a fast transient may need steps that the time is too large to tell apart.
   void note_restart(size_t lane) { last_restart_[lane] = stepper_.t[lane]; }
 
-  // For a step that has passed the error test, but is rejected all the same.
+  // In place of what the error test has proposed.
   void retry(size_t lane, double step) {
     proposed_[lane] = std::max(step, duration_[lane] * kMinStepFraction);
     max_growth_[lane] = 1.0;

@@ -12,6 +12,12 @@ bool is_piecewise_constant(const Operation& operation) {
   return operation.has(kComparison) || operation.region != nullptr;
 }
 
+// A lone == of values that vary is no switch, so nothing restarts where it changes.
+bool is_tie_test(const Node& node, const std::vector<bool>& varies) {
+  return node.operation->has(kCommutative) &&
+         (varies[node.operands[0]] || varies[node.operands[1]]);
+}
+
 // All comparisons of two nodes a and b are one switch, whose mode is the sign of a - b.
 struct Surface {
   bool is_crossed =
@@ -109,6 +115,37 @@ class Locker {
   LockedModel model_;
 };
 
+// Goes back from the right-hand side, with the condition under which each node's value is used.
+// `centres` has pairs of nodes: the centre of a pulse, and the comparison that marks it.
+void find_activity(LockedModel& model, const NodeIds& centres, const OdeSystem& system) {
+  Graph& graph = model.graph;
+  const std::vector<bool> varies = varying_nodes(graph, system);
+  const Expression always{&graph, graph.constant(1.0)};
+  std::vector<Expression> is_used(varies.size(), always.constant(0.0));
+  const auto use = [&](NodeId id, Expression when) {
+    if (is_used[id].node != when.node && !when.is(0.0)) is_used[id] = is_used[id] | when;
+  };
+  for (const NodeId output : model.rhs) use(output, always);
+  for (auto id = static_cast<NodeId>(varies.size()); id-- > 0;) {
+    const Node node = graph[id];
+    const auto [a, b, c] = node.operands;
+    if (node.operation == &op::input && node.position >= system.inputs()) {
+      use(model.switches[node.position - system.inputs()].value, is_used[id]);
+    } else if (node.operation == &op::where && !varies[a] && !is_tie_test(graph[a], varies)) {
+      use(a, is_used[id]);
+      use(b, where({&graph, a}, is_used[id], 0.0));
+      use(c, where({&graph, a}, 0.0, is_used[id]));
+    } else {
+      for (size_t k = 0; k < node.operation->arity; ++k) use(node.operands[k], is_used[id]);
+    }
+  }
+  for (size_t k = 0; k < centres.size(); k += 2) {
+    const Node mark = graph[centres[k + 1]];
+    for (size_t j = 0; j < mark.operation->arity; ++j) use(mark.operands[j], is_used[centres[k]]);
+  }
+  for (Switch& each : model.switches) each.is_active = is_used[each.mode].node;
+}
+
 }  // namespace
 
 std::vector<bool> varying_nodes(const Graph& graph, const OdeSystem& system) {
@@ -128,12 +165,15 @@ std::optional<LockedModel> lock_switches(const OdeSystem& system, const Tape& rh
   NodeIds outputs = rhs.nodes;
   // The centre of a pulse is a switch that changes nothing, but no step crosses it unseen.
   for (const NodeId centre : pulse_centres(graph, outputs, varying_nodes(graph, system))) {
-    outputs.push_back((Expression{&graph, centre} < 0.0).node);
+    outputs.insert(outputs.end(), {centre, (Expression{&graph, centre} < 0.0).node});
   }
   outputs = expanded(graph, outputs);
   LockedModel model = Locker(graph, outputs, system).lock(outputs);
   if (model.switches.empty()) return std::nullopt;
+  const NodeIds centres(model.rhs.begin() + static_cast<std::ptrdiff_t>(rhs.nodes.size()),
+                        model.rhs.end());
   model.rhs.resize(rhs.nodes.size());
+  find_activity(model, centres, system);
   return model;
 }
 

@@ -11,6 +11,7 @@ struct Switch {
   NodeId value;  // What the mode is at a point, given the modes before it.
   NodeId argument, lower, upper;
   bool has_zero_mode;
+  NodeId is_active = 0;  // 0 while it lies in a branch that the modes do not take.
 };
 
 struct LockedModel {

@@ -132,7 +132,9 @@ std::shared_ptr<const Switches> compile_switches(const LockedModel& model,
                                                  const OdeSystem& system) {
   auto switches = std::make_shared<Switches>();
   const Graph& graph = model.graph;
+  NodeIds activity;
   for (const Switch& each : model.switches) {
+    activity.push_back(each.is_active);
     switches->mode_inputs.push_back(each.mode);
     switches->arguments.push_back(each.argument);
     switches->has_zero_mode.push_back(each.has_zero_mode);
@@ -145,6 +147,7 @@ std::shared_ptr<const Switches> compile_switches(const LockedModel& model,
   }
   const NodeIds leaves = leaves_of(graph, switches->arguments, affine_nodes(graph, varies));
   switches->modes = compile_modes(model, system.inputs());
+  switches->activity = compile(graph, activity);
   switches->rates = compile_rates(graph, *switches);
   switches->leaves = compile(graph, leaves);
   switches->enclosures = compile_enclosures(graph, switches->arguments, leaves, varies);
@@ -172,7 +175,8 @@ Indices Switches::dependents(size_t index, const OdeSystem& system) const {
   if (!system.rhs.tape) return found;
   // Each round reaches the switches that read a mode of the last.
   for (NodeIds reached{mode_inputs[index]}; !reached.empty();) {
-    const std::vector<bool> depends = depends_on(*system.rhs.tape->graph, std::exchange(reached, {}));
+    const std::vector<bool> depends =
+        depends_on(*system.rhs.tape->graph, std::exchange(reached, {}));
     for (size_t k = index + 1; k < size(); ++k) {
       if (!depends[arguments[k]] || std::count(found.begin(), found.end(), k) > 0) continue;
       found.push_back(k);

@@ -31,6 +31,8 @@ struct Switches {
   // From (z, m, is_live) to each mode, and the lower and upper end of its region. A mode is
   // computed from z where is_live is not 0, and else taken from m.
   Function modes;
+  // From (z, m) to whether each is active: 0 if it lies in a branch that is not taken.
+  Function activity;
   // From (z, m, a rate for each moving source, a tolerance for each) to s, its rate and its
   // tolerance.
   Function rates;
