@@ -4,8 +4,9 @@
 // clear, until a mode differs at its end. Newton's method on the arguments, safeguarded by
 // bisection, then finds a fraction of the step just past the event.
 //
-// A state that rests near a switch would cross it again and again by its integration errors. So an
-// argument that moves by less than its tolerance in a step may also overshoot by that much.
+// A state that rests near a switch would cross it again and again by its integration errors. So
+// after a few such crossings, an argument that moves by less than its tolerance in a step may also
+// overshoot by that much.
 #pragma once
 
 #include "ode/switch_bounds.hpp"
@@ -21,6 +22,7 @@ class EventLocator {
   static constexpr int kMaxIterations = 100;
   // A Newton step below this, relative to the fraction itself, is the last.
   static constexpr double kConverged = 1e-10;
+  static constexpr double kExactSlowCrossings = 4.0;  // A narrow pulse is entered and left.
   static constexpr double kNudgeGrowth = 8.0;
 
  public:
@@ -51,10 +53,11 @@ class EventLocator {
     for (int window = 0; open != 0; ++window) {
       const size_t lanes = highest_lane(open) + 1;
       const bool only_samples = window >= kMaxWindows;
-      const LaneSet clear = only_samples ? open : bounds_.clear_lanes(first_, last_, lanes);
-      const LaneSet changed = changed_at(last_, open, /*needs_newton_step=*/false);
+      const auto [clear, inside] =
+          only_samples ? SwitchBounds::Verdict{open, 0} : bounds_.judge(first_, last_, lanes);
+      const LaneSet changed = changed_at(last_, open & ~inside, /*needs_newton_step=*/false);
       if (window == 0) open &= ~clear | changed;  // The usual case, without a loop over the lanes.
-      for_each_lane(open, [&](size_t lane) {
+      for_each_lane(open, [&, clear = clear](size_t lane) {
         double &first = first_[lane], &last = last_[lane];
         const double width = last - first;
         const LaneSet bit = lane_bit(lane);
@@ -102,7 +105,8 @@ class EventLocator {
   }
 
   // The lanes among `which` in which a mode differs at `theta`.
-  LaneSet changed_at(const Row& theta, LaneSet which, bool needs_newton_step) {
+  [[gnu::flatten]] LaneSet changed_at(const Row& theta, LaneSet which, bool needs_newton_step) {
+    if (which == 0) return 0;
     const size_t lanes = highest_lane(which) + 1;
     for (const size_t input : system_.switches->sources) {
       for (size_t p = 0; p < packs_for(lanes); ++p)
@@ -136,7 +140,8 @@ class EventLocator {
     for (size_t k = 0; k < modes_.size(); ++k) {
       const Pack argument = modes_.argument(k).get(pack), rate = modes_.rate(k).get(pack);
       const Pack tolerance = modes_.tolerance(k).get(pack);
-      const Mask is_slow = (xsimd::abs(rate) <= tolerance) & (tolerance > 0.0);
+      const Mask is_slow = (xsimd::abs(rate) <= tolerance) & (tolerance > 0.0) &
+                           (modes_.slow_crossings[k].get(pack) >= kExactSlowCrossings);
       const Pack slack = xsimd::select(is_slow, tolerance, Pack(0.0));
       const Pack lower = modes_.lower[k].get(pack) - slack,
                  upper = modes_.upper[k].get(pack) + slack;

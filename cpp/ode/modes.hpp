@@ -18,6 +18,7 @@ class Modes {
         is_sliding(lower.size()),
         is_following(lower.size()),
         is_idle(lower.size()),
+        slow_crossings(lower.size()),
         system_(system),
         switches_(*system.switches),
         options_(options),
@@ -36,12 +37,15 @@ class Modes {
   // taken. No event is looked for in any of these.
   Rows is_sliding, is_following, is_idle;
 
+  // How often the job has crossed it by less than its tolerance in a step.
+  Rows slow_crossings;
+
   Mask is_watched(size_t k, size_t pack) const {
     return (is_sliding[k].get(pack) + is_following[k].get(pack) + is_idle[k].get(pack)) == 0.0;
   }
 
   void move_lane(size_t from, size_t to) {
-    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following, &is_idle}) {
+    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following, &is_idle, &slow_crossings}) {
       for (Row& row : *rows) row[to] = row[from];
     }
   }
@@ -71,6 +75,7 @@ class Modes {
         upper[k].set_where(pack, mask, computed_[3 * k + 2].get(pack));
       }
     }
+    if (switches_.are_always_active) return;
     std::copy_n(point, switches_.activity.inputs, activity_.inputs());
     activity_.run(lanes);
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {

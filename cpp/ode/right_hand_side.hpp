@@ -51,7 +51,10 @@ class RightHandSide {
     if (!modes_) return;
     lock(lane_bit(lane));
     sliding_->clear(lane);
-    for (size_t k = 0; k < modes_->size(); ++k) mode_rows()[k][lane] = kNaN;
+    for (size_t k = 0; k < modes_->size(); ++k) {
+      mode_rows()[k][lane] = kNaN;
+      modes_->slow_crossings[k][lane] = 0.0;
+    }
   }
   void lock(LaneSet lanes) { unlocked_ &= ~lanes; }
   void unlock(LaneSet lanes) { unlocked_ |= lanes; }

@@ -169,6 +169,7 @@ class Sliding {
     const double argument = modes_.argument(k)[lane], rate = modes_.rate(k)[lane];
     const double tolerance = modes_.tolerance(k)[lane];
     const double slack = kNearTolerances * tolerance + kNearFraction * std::abs(rate) * step;
+    if (std::abs(rate) * step <= tolerance) ++modes_.slow_crossings[k][lane];
     const bool is_on_surface =
         earlier != mode && tolerance > 0.0 && std::abs(argument - edge) <= slack;
     if (!is_on_surface || !(direction * rate > 0.0) || surfaces_[lane].size() == kMaxSurfaces)

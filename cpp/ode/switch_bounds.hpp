@@ -45,18 +45,24 @@ class SwitchBounds {
     }
   }
 
-  // The lanes in which nothing is hidden between these fractions of the step.
-  LaneSet clear_lanes(const Row& first, const Row& last, size_t lanes) {
+  struct Verdict {
+    LaneSet clear;   // Nothing is hidden.
+    LaneSet inside;  // Nor is there any event.
+  };
+
+  // Of the window between these fractions of the step.
+  Verdict judge(const Row& first, const Row& last, size_t lanes) {
     for (size_t pack = 0; pack < packs_for(lanes); ++pack)
       bound_leaves(pack, first.get(pack), last.get(pack));
     enclosures_.run(lanes);
-    LaneSet clear = 0;
+    Verdict verdict{0, 0};
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
-      Mask all(true);
-      for (size_t k = 0; k < switches_.size(); ++k) all = all & is_clear(k, pack);
-      clear |= lanes_of(all, pack);
+      Mask clear(true), inside(true);
+      for (size_t k = 0; k < switches_.size(); ++k) judge_switch(k, pack, clear, inside);
+      verdict.clear |= lanes_of(clear, pack);
+      verdict.inside |= lanes_of(inside, pack);
     }
-    return clear;
+    return verdict;
   }
 
  private:
@@ -107,7 +113,7 @@ class SwitchBounds {
     }
   }
 
-  Mask is_clear(size_t k, size_t pack) {
+  void judge_switch(size_t k, size_t pack, Mask& clear, Mask& inside) {
     const auto get = [&](Switches::Enclosed kind) {
       return enclosed_[k * Switches::kKinds + kind].get(pack);
     };
@@ -118,13 +124,17 @@ class SwitchBounds {
     const Mask is_monotonic =
         (slowest >= -kRateSlack * fastest) | (fastest <= -kRateSlack * slowest);
     // An edge at infinity cannot be crossed, whatever the bounds are.
-    const Mask stays_above =
-        (get(Switches::kLower) > lower) | (start + slowest > lower) | (lower == -kInfinity);
-    const Mask stays_below =
-        (get(Switches::kUpper) < upper) | (start + fastest < upper) | (upper == kInfinity);
-    // An argument that is NaN or infinite belongs to a branch that is not taken, or never switches.
-    const Mask is_idle = !((xsimd::abs(start) < kInfinity) & modes.is_watched(k, pack));
-    return is_monotonic | (stays_above & stays_below) | is_idle;
+    const Mask stays_above = (get(Switches::kLower) > lower) |
+                             (start + xsimd::min(slowest, Pack(0.0)) > lower) |
+                             (lower == -kInfinity);
+    const Mask stays_below = (get(Switches::kUpper) < upper) |
+                             (start + xsimd::max(fastest, Pack(0.0)) < upper) |
+                             (upper == kInfinity);
+    // Of an argument that is NaN or infinite, only the ends of the window can tell.
+    const Mask is_finite = xsimd::abs(start) < kInfinity;
+    const Mask is_inside = (stays_above & stays_below & is_finite) | !modes.is_watched(k, pack);
+    inside = inside & is_inside;
+    clear = clear & (is_inside | is_monotonic | !is_finite);
   }
 
   const OdeSystem& system_;

@@ -135,6 +135,7 @@ std::shared_ptr<const Switches> compile_switches(const LockedModel& model,
   NodeIds activity;
   for (const Switch& each : model.switches) {
     activity.push_back(each.is_active);
+    if (graph.constant_value(each.is_active) != 1.0) switches->are_always_active = false;
     switches->mode_inputs.push_back(each.mode);
     switches->arguments.push_back(each.argument);
     switches->has_zero_mode.push_back(each.has_zero_mode);

@@ -33,6 +33,7 @@ struct Switches {
   Function modes;
   // From (z, m) to whether each is active: 0 if it lies in a branch that is not taken.
   Function activity;
+  bool are_always_active = true;
   // From (z, m, a rate for each moving source, a tolerance for each) to s, its rate and its
   // tolerance.
   Function rates;
