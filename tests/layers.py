@@ -13,6 +13,7 @@ IMPORTS_BY_NAME = ("__init__.py", "_support/former_names.py")
 THIRD_PARTY_NAMES = {
     *("_getframe", "_asdict", "_fields", "_replace", "_max_workers"),  # The standard library's.
     "_implementation",  # NumPy's, of a function that it dispatches.
+    *("_kind", "_spline"),  # SciPy's, of an interp1d, which shows them in no other way.
     "_evaluate",  # pymoo's hook, which users override.
 }
 INTROSPECTION = re.compile(

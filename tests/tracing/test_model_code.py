@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 import scipy.special
 from scipy.integrate import quad, solve_ivp
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import UnivariateSpline
 from scipy.sparse import csr_array
 from support import control_problem, final_value, untraceable
 
-SPLINE = CubicSpline([0, 1, 2, 3], [1, 0, 2, 1])
+SPLINE = UnivariateSpline([0, 1, 2, 3], [1, 0, 2, 1], s=0)
 BUFFER = np.zeros(2)
 SPARSE = csr_array(np.eye(2))
 PRICES = [3.0, 1.0, 4.0, 1.0, 5.0, 9.0]

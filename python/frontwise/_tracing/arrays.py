@@ -6,11 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import operations, recording
+from frontwise._tracing import nan_rules, operations, recording, tables
+from frontwise._tracing.failure import LABELLED_DATA
+from frontwise._tracing.objects import (
+    as_objects,
+    elementwise,
+    is_symbolic,
+    owner_of,
+    refuse_symbols,
+)
+
+# NumPy's own code for these only moves items about or does arithmetic, whatever the items are.
+_GENERIC_NAMES = """all allclose amax amin any append apply_along_axis argwhere array_equal
+    array_split astype atleast_1d atleast_2d atleast_3d average block broadcast_arrays broadcast_to
+    choose clip column_stack compress concatenate convolve copy copyto correlate count_nonzero cross
+    cumprod cumsum cumulative_prod cumulative_sum delete diag diagflat diagonal diff dsplit dstack
+    ediff1d einsum empty_like expand_dims extract fill_diagonal fix flatnonzero flip fliplr flipud
+    full_like hsplit hstack inner insert kron linspace matmul matrix_power matrix_transpose max mean
+    meshgrid min moveaxis multi_dot ndim nonzero norm ones_like outer pad place polyadd polyder
+    polymul polysub prod ptp put put_along_axis putmask ravel real repeat reshape resize result_type
+    roll rollaxis rot90 shape sinc size sliding_window_view split squeeze stack std sum swapaxes
+    take take_along_axis tensordot tile trace transpose trapezoid trapz tril triu unstack vander var
+    vdot vector_norm vsplit vstack zeros_like"""
+_GENERIC = frozenset(_GENERIC_NAMES.split())
+_EXACT_TYPES = (np.dtype(float), np.dtype(object), np.dtype(bool))
 
 
 class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
     """Holds symbols and plain numbers."""
+
+    stands_for = np.ndarray
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, inputs, options)
@@ -31,8 +56,22 @@ class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
     def ctypes(self) -> Any:
         raise TypeError("compiled code cannot read or write traced values")
 
-    def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
-        return self * 1.0 if is_float64(dtype) else super().astype(dtype, *args, **options)
+    def astype(self, dtype: Any, *args: Any, copy: bool = True, **options: Any) -> Any:  # type: ignore[override]
+        if not is_float64(dtype):
+            return super().astype(dtype, *args, copy=copy, **options)  # type: ignore[call-overload]
+        return self * 1.0 if copy or (self.size and _is_mask(self)) else self
+
+    def sort(self, *args: Any, **options: Any) -> None:
+        self[...] = np.sort(self, *args, **options)
+
+    def argsort(self, *args: Any, **options: Any) -> Any:
+        return np.argsort(self, *args, **options)
+
+    def argmax(self, *args: Any, **options: Any) -> Any:
+        return np.argmax(self, *args, **options)
+
+    def argmin(self, *args: Any, **options: Any) -> Any:
+        return np.argmin(self, *args, **options)
 
     def dot(self, other: Any) -> Any:  # type: ignore[override]
         return _dot(self, other)
@@ -42,9 +81,25 @@ def is_float64(dtype: Any) -> bool:
     return bool(np.dtype(dtype) == np.float64)
 
 
-def as_objects(value: Any) -> Any:
-    """A plain array of objects, on which NumPy does not come back here."""
-    return np.asarray(value, dtype=object)
+def is_ordinary(value: Any) -> bool:
+    """Whether it is no array, or one without rules of its own, such as labels or a mask."""
+    kind = getattr(type(value), "stands_for", type(value))
+    return kind is np.ndarray or not hasattr(kind, "__array__") or issubclass(kind, np.generic)
+
+
+def promoted(value: Any, sources: Sequence[Any] = ()) -> Any:
+    """An array of floats as one that can hold symbols, unless it shares memory with a source."""
+    if type(value) is not np.ndarray or value.dtype != np.float64 or value.ndim == 0:
+        return value
+    owner = owner_of(value)
+    is_shared = any(isinstance(each, np.ndarray) and owner_of(each) is owner for each in sources)
+    return value if is_shared or owner.base is not None else value.astype(object).view(SymbolArray)
+
+
+def item_of(container: Any, key: Any) -> Any:
+    """`container[key]`, where a traced index is a look-up if it can be, and else a branch."""
+    found = tables.look_up(container, key) if tables.is_traced_key(key) else None
+    return container[key] if found is None else wrapped(found)
 
 
 def wrapped(value: Any) -> Any:
@@ -55,14 +110,15 @@ def wrapped(value: Any) -> Any:
     return value
 
 
-def is_symbolic(value: Any) -> bool:
-    return recording.first_traced(as_objects(value).flat) is not None
-
-
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: Any) -> Any:
     name = ufunc.__name__
     (out,) = options.pop("out", (None,))
-    options.pop("dtype", None)
+    if (dtype := options.pop("dtype", None)) is not None and np.dtype(dtype) not in _EXACT_TYPES:
+        refuse_symbols(inputs, f"it computes with {np.dtype(dtype)}, and a tape with float64")
+    if not all(map(is_ordinary, inputs)):
+        refuse_symbols(inputs, *LABELLED_DATA)
+    if method == "at" and inputs[0].dtype != object:
+        raise TypeError("an array of floats cannot hold traced values")
     operands = [as_objects(operand) for operand in inputs]
 
     def on_items(*items: Any) -> Any:
@@ -78,6 +134,8 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: An
         if mask is not True:
             result = _where(mask, result, out)
     else:
+        if method in ("at", "reduceat"):
+            operands[1] = inputs[1]  # Indices.
         if name == "add" and method != "at":
             operands[0] = as_objects(operands[0] * 1)  # A sum of truth values counts them.
         identity = {} if ufunc.identity is None else {"identity": ufunc.identity}
@@ -89,18 +147,37 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: An
     if out.dtype == object:
         out[...] = result
         return out
-    # `total += x` on an array of floats rebinds `total`; a write that others see fails the check.
+    traced = recording.first_traced(as_objects(result).flat)
+    if traced is None:
+        out[...] = result
+        return out
+    if out.dtype != np.float64 and not _is_mask(wrapped(as_objects(result).reshape(-1))):
+        traced.recorder.refuse(f"a value that varies is written into an array of {out.dtype}")
+    traced.recorder.replace(owner_of(out))  # `total += x` then binds `total` to the new array.
     return wrapped(np.broadcast_to(as_objects(result), out.shape).copy())
 
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     if function in _FUNCTIONS:
-        return wrapped(_FUNCTIONS[function](*args, **options))
+        result = _FUNCTIONS[function](*args, **options)
+        return result if result is next(iter(args), None) else wrapped(result)
+    if function.__name__ not in _GENERIC:
+        reason = f"the tracer does not know np.{function.__name__}"
+        refuse_symbols([*args, *options.values()], reason)
+        if "out" in options:
+            raise TypeError(reason)
+        plain = {name: _plain(value) for name, value in options.items()}
+        return function._implementation(*map(_plain, args), **plain)
     args = [
         as_objects(arg).view(SymbolArray) if isinstance(arg, recording.TracedValue) else arg
         for arg in args
     ]
     return wrapped(function._implementation(*args, **options))
+
+
+def _plain(value: Any) -> Any:
+    """An array that could hold symbols, and does not, as one of numbers."""
+    return np.array(value.tolist()) if isinstance(value, SymbolArray) else value
 
 
 def _is_mask(index: Any) -> bool:
@@ -112,12 +189,8 @@ def _decided(index: Any) -> Any:
     return as_objects(index).astype(bool) if _is_mask(index) else index
 
 
-def _elementwise(function: Callable[..., Any], *operands: Any) -> Any:
-    return np.frompyfunc(function, len(operands), 1)(*map(as_objects, operands))
-
-
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
-    return _elementwise(operations.where, condition, if_true, if_false)
+    return elementwise(operations.where, condition, if_true, if_false)
 
 
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
@@ -154,52 +227,22 @@ def _solve(a: Any, b: Any) -> Any:
     return _dot(np.linalg.inv(as_objects(a).astype(float)), b)
 
 
-def _interp(
-    x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
-) -> Any:
-    if period is not None:
-        # NumPy's own rule: sort one period, and repeat a knot beyond each end.
-        phases = as_objects(xp).astype(float) % abs(period)
-        order = np.argsort(phases)[[-1, *range(len(phases)), 0]]
-        shifts = np.pad(np.zeros(len(phases)), 1, constant_values=(-abs(period), abs(period)))
-        return _interp(
-            wrapped(as_objects(x)) % abs(period), phases[order] + shifts, as_objects(fp)[order]
-        )
-    knots, values = list(as_objects(xp)), list(as_objects(fp))
+def _search_sorted(a: Any, v: Any, side: str = "left") -> Any:
+    if is_symbolic(a):
+        order = np.less if side == "left" else np.less_equal
+        return elementwise(lambda at: np.sum(order(wrapped(as_objects(a)), at)), v)
+    knots = np.asarray(a, float)
+    if not np.all(knots[:-1] <= knots[1:]):
+        raise ValueError("the array of np.searchsorted is not sorted")
 
-    def interpolate(at: Any) -> Any:
-        inside = operations.call("clip", at, knots[0], knots[-1])
-        if is_symbolic(inside) and not is_symbolic(knots + values):
-            value = _look_up(inside, np.array(knots, float), np.array(values, float))
-        else:
-            value = values[-1]
-            for k in reversed(range(len(knots) - 1)):
-                slope = np.divide(values[k + 1] - values[k], knots[k + 1] - knots[k])
-                line = values[k] + slope * (inside - knots[k])
-                value = operations.where(inside >= knots[k + 1], value, line)
-        value = value if left is None else operations.where(at < knots[0], left, value)
-        # A first knot that is repeated is a step; before it, the first value holds.
-        if left is None and len(knots) > 1 and not is_symbolic(knots) and knots[0] == knots[1]:
-            value = operations.where(at < knots[0], values[0], value)
-        return value if right is None else operations.where(at > knots[-1], right, value)
+    def place(at: Any) -> Any:
+        return tables.search(at, knots, side) if is_symbolic(at) else knots.searchsorted(at, side)  # type: ignore[call-overload]
 
-    return _elementwise(interpolate, x)
-
-
-def _look_up(at: Any, knots: Any, values: Any) -> Any:
-    """A table costs the same however long it is. `at` lies within the knots."""
-    graph = at.recorder.graph
-    line = recording.record("search", at, table=graph.table(knots[1:].tolist()))
-    slopes = np.append(np.diff(values) / np.diff(knots), 0.0)
-    knot, value, slope = (
-        recording.record("gather", line, table=graph.table(column.tolist()))
-        for column in (knots, values, slopes)
-    )
-    return slope * (at - knot) + value
+    return elementwise(place, v)
 
 
 def _round(a: Any, decimals: int = 0) -> Any:
-    return _elementwise(lambda item: round(item, decimals), a)
+    return elementwise(lambda item: round(item, decimals), a)
 
 
 def _polyval(p: Any, x: Any) -> Any:
@@ -214,20 +257,56 @@ def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
 
 
 def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
-    return _elementwise(lambda p, q: abs(p - q) <= atol + rtol * abs(q), a, b)
+    def is_close(p: Any, q: Any) -> Any:
+        return operations.where(abs(q) == np.inf, p == q, abs(p - q) <= atol + rtol * abs(q))
+
+    return elementwise(is_close, a, b)
 
 
-def _piecewise(x: Any, condlist: Any, funclist: Any) -> Any:
+def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Any:
     """Later conditions win, and a value beyond the last condition is the default."""
-    values = [each(x) if callable(each) else each for each in funclist]
-    default = values.pop() if len(values) > len(condlist) else 0.0
-    return _select(condlist[::-1], values[::-1], default)
+    shape, x = np.shape(x), wrapped(as_objects(x).reshape(-1))
+    masks = [
+        wrapped(mask) for mask in elementwise(_truth, as_objects(condlist).reshape(-1, x.size))
+    ]
+    if len(funclist) > len(masks):
+        masks.append(~functools.reduce(np.logical_or, masks))
+    result = wrapped(np.full(x.size, 0.0, dtype=object))
+    for mask, piece in zip(masks, funclist, strict=True):
+        if not callable(piece):
+            result[mask] = piece
+            continue
+        function = functools.partial(lambda f, v: f(v.copy(), *args, **options), piece)
+        values = _item_by_item(function, x)
+        if values is not None:
+            result = wrapped(_where(mask, values, result))
+        elif (chosen := _decided(mask)).any():
+            result[chosen] = function(x[chosen])
+    return result.reshape(shape)
+
+
+def _truth(value: Any) -> Any:
+    return operations.where(value, True, False) if not operations.is_truth(value) else value
+
+
+def _item_by_item(function: Callable[[Any], Any], x: Any) -> Any:
+    """`function(x)`, or None if an item of it depends on which other items are in `x`."""
+    together = np.broadcast_to(as_objects(function(x)), x.shape)
+    for k, value in enumerate(together):
+        alone = as_objects(function(x[k : k + 1])).item()
+        if getattr(alone, "node", None) != getattr(value, "node", None):
+            return None
+        if not is_symbolic(value) and value != alone:
+            return None
+    return together
 
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    **nan_rules.FUNCTIONS,
     np.where: _where,
     np.select: _select,
-    np.interp: _interp,
+    np.interp: tables.interp,
+    np.searchsorted: _search_sorted,
     np.dot: _dot,
     np.linalg.solve: _solve,
     np.polyval: _polyval,

@@ -11,15 +11,20 @@ import numpy as np
 from frontwise import _core
 from frontwise._support import size_limits
 from frontwise._support.outputs import as_vector
-from frontwise._tracing import arrays, recording, restrictions
-from frontwise._tracing.failure import OVERDUE, TraceFailure, failure_from
+from frontwise._tracing import arrays, recording, restrictions, styles
+from frontwise._tracing.failure import LABELLED_DATA, OVERDUE, TraceFailure, failure_from
+from frontwise._tracing.introspection import events
+from frontwise._tracing.introspection.hazards import Hazards, hazards_of
+from frontwise._tracing.introspection.reachability import reachable
 from frontwise._tracing.introspection.rebinding import rebound
 from frontwise._tracing.introspection.side_effects import SideEffects
+from frontwise._tracing.objects import as_objects, refuse_symbols
 from frontwise._tracing.recorder import Recorder
+from frontwise._tracing.regions import Regions
 from frontwise._tracing.symbol import Symbol
 from frontwise._tracing.taint import tainted_like
 from frontwise._tracing.traced_function import Signature, TracedFunction
-from frontwise._tracing.verification import observe, same, tape_agrees
+from frontwise._tracing.verification import Observation, agrees_far_away, observe, same, tape_agrees
 
 _MAX_NAMES_SHOWN = 5
 # A function that overflows a tape runs in Python if a call takes less than this for each operation
@@ -37,8 +42,9 @@ _STORAGE_FIX = (
 @contextmanager
 def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list["Compiler"]]:
     """A compiler for each signature. Add all of a problem's `functions` inside the block."""
-    side_effects = SideEffects(functions)
-    compilers = [Compiler(signature, side_effects) for signature in signatures]
+    objects, modules = reachable(functions)
+    side_effects, hazards = SideEffects(objects), hazards_of(objects, modules)
+    compilers = [Compiler(signature, side_effects, hazards) for signature in signatures]
     with np.errstate(all="ignore"):
         yield compilers
         if not side_effects.has_changed:
@@ -52,11 +58,12 @@ def compiling(functions: Iterable[Any], *signatures: Signature) -> Iterator[list
 
 
 class Compiler:
-    def __init__(self, signature: Signature, side_effects: SideEffects) -> None:
+    def __init__(self, signature: Signature, side_effects: SideEffects, hazards: Hazards) -> None:
         self.signature = signature
         self.graph = _core.Graph(signature.inputs, size_limits.TAPE_OPERATIONS)
         self.parts: list[TracedFunction] = []
         self._side_effects = side_effects
+        self._hazards = hazards
         self._restrictions = restrictions.current()
 
     def add(
@@ -103,60 +110,110 @@ class Compiler:
             reason = "it gives different results for the same arguments (random, or keeps state)"
             return self._impurity(reason)
 
-        refusals: list[TraceFailure | None] = []
-        for proxy_objects in (True, False):
-            part.proxy_objects, recorder = proxy_objects, self._recorder()
+        failures: dict[styles.Style, TraceFailure] = {}
+        for style in styles.in_order(failures):
+            part.style = style
             try:
-                nodes = self._trace(part, recorder)
+                outcome = self._trace(part)
             except _core.GraphTooLargeError:
                 return _size_failure(part)
-            except Exception as error:
-                if self._restrictions.is_overdue:
-                    return OVERDUE
-                refusals.append(recorder.failure)
-                # A plain bug is best reported by its own exception, at the first evaluation.
-                failure = None if len(errors) == len(probes) else failure_from(error)
-                continue
-            is_unchanged = same(observe(part, probes[-1]), expected[-1])
-            if is_unchanged and tape_agrees(recorder.graph, nodes, probes, expected):
-                self.graph, part.nodes = recorder.graph, nodes
+            if self._restrictions.is_overdue and isinstance(outcome, TraceFailure):
+                return OVERDUE
+            if isinstance(outcome, TraceFailure):
+                failures[style] = outcome
+            elif self._is_faithful(part, *outcome, expected):
+                self.graph, part.nodes = outcome
                 return None
-            failure = self._impurity("it gives other results when traced than when called")
-        return next(filter(None, refusals), failure)
+            else:
+                failures[style] = self._impurity(
+                    "it gives other results when traced than when called"
+                )
+        failure = styles.most_telling(failures)
+        # A plain bug is best reported by its own exception, at the first evaluation.
+        return None if len(errors) == len(probes) and not failure.is_refusal else failure
 
-    def _trace(self, part: TracedFunction, recorder: Recorder, replace: Any = None) -> list[int]:
-        inputs = [Symbol(recorder, node) for node in recorder.graph.inputs]
-        row = arrays.wrapped(arrays.as_objects(inputs))
+    def _is_faithful(
+        self,
+        part: TracedFunction,
+        graph: _core.Graph,
+        nodes: list[int],
+        expected: list[Observation],
+    ) -> bool:
+        probes, hazards = self.signature.probes, self._hazards
+        is_unchanged = same(observe(part, probes[-1]), expected[-1])
+        if not (is_unchanged and tape_agrees(graph, nodes, probes, expected)):
+            return False
+        if not (part.style.instruments or hazards.tests_types or hazards.catches_errors):
+            return True
+        with self._side_effects.watching(undo=True):
+            return agrees_far_away(part, graph, nodes)
+
+    def _trace(
+        self, part: TracedFunction, taints: bool = False
+    ) -> tuple[_core.Graph, list[int]] | TraceFailure:
+        """In the part's style. With `taints`, every value that was seen to change is unknown."""
+        signature, style = self.signature, part.style
+        # Instrumented code reports its own identity tests.
+        hazards = self._hazards._replace(identity_test=None) if style.instruments else self._hazards
+        unjoinable: set[object] = set()
+        while True:
+            graph, marked = self.graph.copy(), len(unjoinable)
+            recorder = Recorder(graph, signature.ranges, signature.probes[0], style.budget, hazards)
+            regions = Regions(recorder, unjoinable)
+            try:
+                return graph, self._record(part, recorder, regions, taints)
+            except _core.GraphTooLargeError:
+                raise
+            except Exception as error:
+                if len(unjoinable) == marked:
+                    return recorder.failure or failure_from(error)
+
+    def _record(
+        self, part: TracedFunction, recorder: Recorder, regions: Regions, taints: bool
+    ) -> list[int]:
+        row = arrays.wrapped(as_objects([Symbol(recorder, node) for node in recorder.graph.inputs]))
+        replace = functools.partial(tainted_like, recorder=recorder) if taints else None
 
         def run() -> list[int]:
             with self._side_effects.watching(undo=True, replace=replace):
-                proxy = rebound(part.function, recorder, part.proxy_objects)
-                output = arrays.as_objects(proxy(*part.signature.split(row)))
-            values = as_vector(part.label, output, part.size)
-            # A list may hold arrays without dimensions, such as those of np.where.
-            return [
-                recording.node_of(recorder, arrays.as_objects(value).item()) for value in values
-            ]
+                proxy = rebound(part.function, recorder, part.style, regions)
+                output = as_objects(proxy(*part.signature.split(row)))
+                regions.check_stand_ins()
+                values = as_vector(part.label, output, part.size)
+                # A list may hold arrays without dimensions, such as those of np.where.
+                return [recording.node_of(recorder, as_objects(value).item()) for value in values]
 
-        return recorder.explore(run)
+        if not (self._hazards.catches_errors or self._hazards.uses_labelled_data):
+            return recorder.trace(run)
+        with events.watching(lambda given: refuse_symbols(given, *LABELLED_DATA)) as rejections:
+            nodes = recorder.trace(run)
+        if rejections:
+            self._refuse_hidden_errors(part, rejections, recorder)
+        return nodes
+
+    def _refuse_hidden_errors(
+        self, part: TracedFunction, rejections: events.Rejections, recorder: Recorder
+    ) -> None:
+        """An error that the function catches, and that numbers do not cause, is due to symbols."""
+        with events.watching() as usual, self._side_effects.watching(undo=True):
+            observe(part, self.signature.probes[0])
+        for place, error in rejections.items():
+            if place not in usual:
+                recorder.fail(failure_from(error))
 
     def _reads_stored_values(self, part: TracedFunction) -> bool:
         """Whether its trace changes when every value that was seen to change is unknown."""
-        recorder = self._recorder()
-        taint = functools.partial(tainted_like, recorder=recorder)
         try:
-            return self._trace(part, recorder, taint) != part.nodes
-        except Exception:
+            outcome = self._trace(part, taints=True)
+        except _core.GraphTooLargeError:
             return True
-
-    def _recorder(self) -> Recorder:
-        return Recorder(self.graph.copy(), self.signature.ranges, self.signature.probes[0])
+        return isinstance(outcome, TraceFailure) or outcome[1] != part.nodes
 
     def _impurity(self, reason: str) -> TraceFailure:
         return (
             self._storage_failure()
             if self._side_effects.has_changed
-            else TraceFailure(reason, _PURITY_FIX)
+            else TraceFailure(reason, _PURITY_FIX, is_refusal=False)
         )
 
     def _storage_failure(self) -> TraceFailure:

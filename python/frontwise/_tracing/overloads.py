@@ -1,4 +1,4 @@
-"""Versions of `math`, `min`, `max` and NumPy's array makers that also take symbols."""
+"""Versions of `math`, of some built-ins and of NumPy's functions that also take symbols."""
 
 import functools
 import math
@@ -7,9 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import arrays, operations, recording
-from frontwise._tracing.symbol import Symbol
+from frontwise._tracing import arrays, operations, recording, tables, type_tests
+from frontwise._tracing.objects import as_objects, first_symbol, is_symbolic
 
+_MIN_TABLE_LENGTH = 8  # Of a table that is wrapped. A shorter list is more likely to be written to.
+# The lists that these take hold arrays, shapes or functions, and are no arrays themselves.
+_TAKE_SEQUENCES_NAMES = """block choose column_stack concatenate dstack hstack multi_dot piecewise
+    select stack vstack"""
+_TAKE_SEQUENCES = frozenset(_TAKE_SEQUENCES_NAMES.split())
 _NUMPY_NAMES = {"pow": "power"} | {
     "a" + name: "arc" + name for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")
 }
@@ -54,70 +59,107 @@ def _builtin_extremum(original: Callable[..., Any], comparison: str) -> Callable
     return overload
 
 
-class _NumberType(type):
-    """Takes the place of `float` or `int`: as a conversion, in `isinstance` and as a dtype."""
-
-    plain: type
-    convert: Callable[[Any], Any]
-
-    def __call__(cls, *args: Any) -> Any:
-        return cls.plain(*args) if recording.first_traced(args) is None else cls.convert(*args)
-
-    def __instancecheck__(cls, value: object) -> bool:
-        return cls.plain is float if type(value) is Symbol else isinstance(value, cls.plain)
-
-
-def _number_type(plain: type, convert: Callable[[Any], Any]) -> type:
-    members = {"plain": plain, "convert": convert, "dtype": np.dtype(plain)}
-    return _NumberType(plain.__name__, (), members)
-
-
 def _holding_symbols(original: Callable[..., Any]) -> Callable[..., Any]:
     """A new array of floats may be about to be filled with symbols."""
 
     def overload(*args: Any, **options: Any) -> Any:
-        array = original(*args, **options)
-        is_plain = type(array) is np.ndarray and array.dtype == np.float64 and array.ndim > 0
-        return array.astype(object).view(arrays.SymbolArray) if is_plain else array
+        return arrays.promoted(original(*args, **options), args)
 
     return overload
 
 
 def _collects(original: Callable[..., Any]) -> Callable[..., Any]:
     def overload(values: Any, dtype: Any = None, **options: Any) -> Any:
-        if arrays.is_symbolic(values) and (dtype is None or arrays.is_float64(dtype)):
+        if is_symbolic(values) and (dtype is None or arrays.is_float64(dtype)):
             dtype = object
-        return arrays.wrapped(original(values, dtype, **options))
+        array = original(values, dtype, **options)
+        return array if array is values and array.dtype != object else arrays.wrapped(array)
 
     return overload
 
 
-def _takes_lists(original: Callable[..., Any]) -> Callable[..., Any]:
-    """NumPy does not look for symbols inside a list."""
+class NumpyFunction:
+    """NumPy does not look for symbols inside a list, or inside a plain array of objects."""
 
-    def as_array(arg: Any) -> Any:
-        is_list = isinstance(arg, list | tuple) and arrays.is_symbolic(arg)
-        return arrays.wrapped(arrays.as_objects(arg)) if is_list else arg
+    def __init__(self, original: Any) -> None:
+        self.original = original
 
-    return lambda *args, **options: original(*map(as_array, args), **options)
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self.original, name)
+        return NumpyFunction(member) if name in ("reduce", "accumulate", "outer") else member
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        if self.original.__name__ not in _TAKE_SEQUENCES:
+            args = tuple(map(_as_array, args))
+        result = self.original(*args, **options)
+        return arrays.wrapped(result) if type(result) is np.ndarray else result
+
+
+def is_numpy_function(value: Any) -> bool:
+    return isinstance(value, np.ufunc | type(np.where))
+
+
+def original_of(function: Any) -> Any:
+    return function.original if type(function) is NumpyFunction else function
+
+
+def _as_array(value: Any) -> Any:
+    kind = type(value)
+    if kind is np.ndarray and value.ndim:
+        return arrays.wrapped(value)
+    is_list = kind in (list, tuple) and first_symbol(value) is not None
+    return arrays.wrapped(as_objects(value)) if is_list else value
+
+
+class _ArrayTable(np.ndarray[Any, Any]):
+    stands_for = np.ndarray
+
+    def __getitem__(self, key: Any) -> Any:
+        is_traced = tables.is_traced_key(key)
+        return arrays.item_of(np.asarray(self), key) if is_traced else super().__getitem__(key)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(each, _ArrayTable) for each in options.get("out", ())):
+            raise TypeError("a table is written to")
+        plain = (np.asarray(each) if isinstance(each, _ArrayTable) else each for each in inputs)
+        return getattr(ufunc, method)(*plain, **options)
+
+
+def as_table(value: Any) -> Any:
+    """A long list, tuple or array as one that takes a traced index and cannot be changed."""
+    kind = type(value)
+    if kind is np.ndarray and value.size >= _MIN_TABLE_LENGTH and value.dtype != object:
+        table = value.view(_ArrayTable)
+        table.flags.writeable = False
+        return table
+    if kind not in (list, tuple) or len(value) < _MIN_TABLE_LENGTH or callable(value[0]):
+        return value
+    changes = ("__setitem__", "__delitem__", "__iadd__", "__imul__", "append", "clear", "extend")
+    members: dict[str, Any] = dict.fromkeys(
+        (*changes, "insert", "pop", "remove", "reverse", "sort")
+    )
+    members |= {"__getitem__": lambda _, key: arrays.item_of(value, key), "stands_for": kind}
+    return type(kind.__name__, (kind,), members)(value)
 
 
 OVERLOADS: dict[Any, Any] = {
     **_math_overloads(),
+    **type_tests.OVERLOADS,
     min: _builtin_extremum(min, "less"),
     max: _builtin_extremum(max, "greater"),
-    **dict.fromkeys((float, np.float64), _number_type(float, lambda value: value * 1.0)),
     **{make: _holding_symbols(make) for make in (np.zeros, np.ones, np.empty, np.full)},
-    **{collect: _collects(collect) for collect in (np.array, np.asarray)},
-    **{function: _takes_lists(function) for function in (np.interp, np.clip, np.min, np.max)},
+    **{collect: _collects(collect) for collect in (np.array, np.asarray, np.asanyarray)},
 }
 
 OVERLOADS_WITH_PROXIES: dict[Any, Any] = {
     **OVERLOADS,
-    int: _number_type(int, functools.partial(operations.call, "trunc")),
+    int: type_tests.INT_OVERLOAD,
     np.array: _holding_symbols(OVERLOADS[np.array]),
     **{
         make: _holding_symbols(make)
         for make in (np.eye, np.identity, np.diag, np.copy, np.zeros_like, np.empty_like)
     },
 }
+
+for _overloads in (OVERLOADS, OVERLOADS_WITH_PROXIES):
+    _overloads[type] = type_tests.type_overload(_overloads)

@@ -35,7 +35,14 @@ class PathConditions:
             return True
         return None if possible & _SIGNS[operation] else False
 
-    def assume(self, condition: int, truth: bool) -> None:
+    def assuming(self, condition: int, truth: bool) -> "PathConditions":
+        """These stay as they are, for the other paths that start from them."""
+        narrowed = PathConditions(self._graph, self._ranges)
+        narrowed._signs, narrowed._truths = dict(self._signs), dict(self._truths)
+        narrowed._assume(condition, truth)
+        return narrowed
+
+    def _assume(self, condition: int, truth: bool) -> None:
         self._truths[condition] = truth
         operation, operands = self._graph.node(condition)
         if operation not in _SIGNS or operands[0] == operands[1]:  # x != x asks for NaN.

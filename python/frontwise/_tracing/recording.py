@@ -49,4 +49,6 @@ def record(name: str, *operands: Any, table: int = 0) -> Any:
         return getattr(np, name)(*map(float, operands))[()]
     recorder, operation = traced.recorder, OPERATIONS[name]
     node = recorder.record(operation, [node_of(recorder, each) for each in operands], table)
-    return type(traced)(recorder, node, operation.is_comparison)
+    is_truth = operation.is_comparison
+    recorder.has_compared |= is_truth
+    return type(traced)(recorder, node, is_truth)

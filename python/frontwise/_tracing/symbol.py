@@ -16,7 +16,7 @@ def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
 
     def method(self: "Symbol", *other: Any) -> Any:
         operands = (*other, self) if reflected else (self, *other)
-        if all(isinstance(operand, SCALARS) for operand in other):
+        if not other or isinstance(other[0], SCALARS):
             return operations.call(name, *operands)
         if isinstance(other[0], np.ndarray | list | tuple):
             return getattr(np, name)(*operands)
@@ -104,6 +104,11 @@ class Symbol(TracedValue):
         return self
 
     copy = __copy__ = item
+
+    def astype(self, dtype: Any) -> Any:
+        if np.dtype(dtype) == np.int64:
+            return math.trunc(self)
+        return self * 1.0 if arrays.is_float64(dtype) else np.float64(self).astype(dtype)
 
     def __deepcopy__(self, memo: object) -> "Symbol":
         return self

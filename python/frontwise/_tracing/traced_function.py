@@ -11,6 +11,7 @@ from frontwise._support.outputs import read_vector, refuse_comparisons
 from frontwise._tracing.failure import TraceFailure
 from frontwise._tracing.introspection import domain_errors
 from frontwise._tracing.path_conditions import Range
+from frontwise._tracing.styles import FIRST, Style
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class TracedFunction:
     is_constraint: bool = False
     shown: object = None  # The user's own function, if `function` is a wrapper of ours.
     nodes: list[int] | None = None  # None if it stays in Python.
-    proxy_objects: bool = True  # How it was traced; see `rebound`.
+    style: Style = FIRST  # In which it was traced.
     complaint: str | None = None
 
     def __call__(self, row: Array) -> Array:

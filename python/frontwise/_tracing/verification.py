@@ -12,6 +12,7 @@ from frontwise._tracing.traced_function import TracedFunction
 Observation = Array | Exception  # Of one call of the function.
 
 _ROUNDING = 1e-12  # Far above the error of any one operation, and below any that matters.
+_FAR_SCALES = (4.0, -1.0, 30.0, -10.0, 0.1, 0.0, 1e3, 1e-3)
 _PERTURBATIONS = 4  # One random choice of errors may happen to cancel.
 _TOLERANCE = 1e-9  # Relative. Far above what roundings add up to, unless terms cancel.
 
@@ -57,6 +58,24 @@ def find_disagreement(part: TracedFunction, graph: Graph, rows: Array) -> Disagr
             if not any(_is_within(each, observed[i], noise[k]) for each in outputs):
                 return Disagreement(part.label, rows[i], traced[i], observed[i])
     return None
+
+
+def agrees_far_away(part: TracedFunction, graph: Graph, nodes: list[int]) -> bool:
+    """At the probes, with the inputs that have no known range scaled up and down, to both signs.
+
+    A function without any ranges has bounds instead, and is not called outside them.
+    """
+    signature = part.signature
+    free = [k for k in range(signature.inputs) if k not in signature.ranges]
+    if not (signature.ranges and free):
+        return True
+    rows = signature.probes.copy()
+    scales = np.resize(_FAR_SCALES, len(rows))[:, np.newaxis]
+    rows[:, free] *= scales * np.random.default_rng(0).uniform(0.5, 1.5, (len(rows), len(free)))
+    observed = {k: observe(part, row) for k, row in enumerate(rows)}
+    # No simulation need come here, so the function is free to refuse.
+    answered = {k: each for k, each in observed.items() if not isinstance(each, Exception)}
+    return not answered or tape_agrees(graph, nodes, rows[list(answered)], list(answered.values()))
 
 
 def same(a: Observation, b: Observation) -> bool:

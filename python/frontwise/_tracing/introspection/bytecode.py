@@ -6,18 +6,13 @@ import itertools
 from collections.abc import Iterator
 from types import CodeType
 
-_ARITHMETIC_ERRORS = frozenset(
-    """ArithmeticError BaseException Exception FloatingPointError OverflowError RuntimeWarning
-    ValueError ZeroDivisionError""".split()  # noqa: SIM905
-)
-_MATCHES_ERROR = ("CHECK_EXC_MATCH", "JUMP_IF_NOT_EXC_MATCH")  # The second is Python 3.10's.
 _cached = functools.lru_cache(maxsize=1024)
 
 
 @_cached
 def names_used(code: CodeType) -> frozenset[str]:
     """Global names and those of attributes."""
-    return frozenset(name for each in _nested(code) for name in each.co_names)
+    return frozenset(name for each in nested(code) for name in each.co_names)
 
 
 @_cached
@@ -36,26 +31,32 @@ def imports(code: CodeType) -> bool:
     return any(step.opname == "IMPORT_NAME" for step in _steps(code))
 
 
-@_cached
-def catches_arithmetic_errors(code: CodeType) -> bool:
-    steps = list(_steps(code))
-    names_one = not _ARITHMETIC_ERRORS.isdisjoint(names_used(code))
-    if names_one and any(step.opname in _MATCHES_ERROR for step in steps):
-        return True
-    # A bare `except:` starts by dropping the exception. Python 3.10 marks the start another way.
-    handlers = {step.argval for step in steps if step.opname == "SETUP_FINALLY"}
+def stores(code: CodeType) -> bool:
+    """Whether it assigns to anything but its own variables."""
+    stored = ("STORE_ATTR", "STORE_SUBSCR", "STORE_SLICE")
+    return bool(names_assigned(code)) or any(step.opname in stored for step in _steps(code))
+
+
+def matches_classes(code: CodeType) -> bool:
+    return any(step.opname == "MATCH_CLASS" for step in _steps(code))
+
+
+def tests_identity(code: CodeType) -> bool:
+    """With anything but None. `case True:` does so too."""
     return any(
-        step.opname == "POP_TOP" and (before.opname == "PUSH_EXC_INFO" or step.offset in handlers)
-        for before, step in itertools.pairwise(steps)
+        step.opname == "IS_OP"
+        and not (before.opname.startswith("LOAD_CO") and before.argrepr == "None")
+        for before, step in itertools.pairwise(_steps(code))
     )
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _nested(constant)
+            yield from nested(constant)
 
 
-def _steps(code: CodeType) -> Iterator[dis.Instruction]:
-    return itertools.chain.from_iterable(map(dis.get_instructions, _nested(code)))
+@functools.lru_cache(maxsize=16)  # The questions about one function come together.
+def _steps(code: CodeType) -> list[dis.Instruction]:
+    return [step for each in nested(code) for step in dis.get_instructions(each)]

@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing.introspection.reachability import COLLECTIONS, OPAQUE, contents
+from frontwise._tracing.introspection.reachability import COLLECTIONS, OPAQUE, contents, slot_names
 
 _MAX_VALUES = 5_000  # Beyond this, tracing again is no slower.
 _PLAIN = frozenset({float, int, bool, str, bytes, type(None), range, slice, np.float64, CodeType})
+_NUMBERS = frozenset({float, int, np.float64})
+_MIN_TABLE_LENGTH = 32  # A longer list is tested for being one of numbers, which is kept whole.
 _UNCHANGING = (numbers.Number, np.bool_, np.ufunc, np.dtype, enum.Enum)
 
 
@@ -46,6 +48,8 @@ class _Walk:
             self._enter(value)
         elif kind in _PLAIN:
             self.values.append((kind, value))
+        elif kind in (list, tuple) and len(value) > _MIN_TABLE_LENGTH and _is_table(value):
+            self.values.append((kind, tuple(value)))
         elif isinstance(value, COLLECTIONS):
             self.values.append((kind, len(value)))
             for item in value.items() if isinstance(value, dict) else value:
@@ -61,5 +65,16 @@ class _Walk:
         self.values.append(id(value))
         if id(value) not in self._seen:
             self._seen[id(value)] = value
-            for item in contents(value):
+            is_interpolator = type(value).__module__.startswith("scipy.interpolate")
+            for item in _attributes(value) if is_interpolator else contents(value):
                 self.visit(item)
+
+
+def _is_table(items: Iterable[Any]) -> bool:
+    return _NUMBERS.issuperset(map(type, items))
+
+
+def _attributes(interpolator: Any) -> list[Any]:
+    """SciPy's interpolators keep their tables and their settings there."""
+    slots = [getattr(interpolator, name, None) for name in slot_names(interpolator)]
+    return [*slots, getattr(interpolator, "__dict__", None if slots else OPAQUE)]

@@ -1,17 +1,18 @@
 """Whose code a module or a frame is: the user's, a library's, or the tracer's own."""
 
+import functools
 import itertools
 import linecache
 import sys
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
-from types import FrameType
+from types import FrameType, FunctionType
 
 from frontwise._support.warnings import PACKAGE_DIRECTORY
 
-_TRACER_DIRECTORY = str(Path(__file__).parents[1])
-_COMPILER_FILE = str(Path(_TRACER_DIRECTORY, "compiler.py"))
+TRACER_DIRECTORY = str(Path(__file__).parents[1])
+COMPILER_FILE = str(Path(TRACER_DIRECTORY, "compiler.py"))
 _LIBRARIES = frozenset({"numpy", "scipy", "pandas", *sys.stdlib_module_names})
 
 
@@ -28,19 +29,46 @@ def is_library(module: object) -> bool:
 def is_installed(module: object) -> bool:
     """Whether it is part of this package or of one that pip has installed."""
     file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
-    return file.startswith(PACKAGE_DIRECTORY) or "-packages" in file
+    if file.startswith(PACKAGE_DIRECTORY) or "-packages" in file:
+        return True
+    return bool(file) and _is_in_a_record(str(module), file)
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_in_a_record(module: str, file: str) -> bool:
+    """`pip install --target` puts packages in any folder, beside the records of their files."""
+    parts = Path(file).parts
+    depth = module.count(".") + 1 + (parts[-1] == "__init__.py")
+    return "/".join(parts[-depth:]) in _recorded_files(Path(*parts[:-depth]))
+
+
+@functools.lru_cache(maxsize=64)
+def _recorded_files(folder: Path) -> frozenset[str]:
+    try:
+        records = [each.read_text("utf-8") for each in folder.glob("*.dist-info/RECORD")]
+    except (OSError, ValueError):
+        return frozenset()
+    return frozenset(line.partition(",")[0] for text in records for line in text.splitlines())
+
+
+def is_tracers_own(function: object) -> bool:
+    """Whether it is one of the overloads and proxies that stand in for another callable."""
+    code = getattr(function, "__code__", None) if type(function) is FunctionType else None
+    if code is None:
+        return type(function).__module__.startswith("frontwise._tracing.")
+    return bool(code.co_filename.startswith(TRACER_DIRECTORY))
 
 
 def first_line(function: object) -> str | None:
     code = getattr(function, "__code__", None)
-    return None if code is None else _quote(code.co_filename, code.co_firstlineno)
+    return None if code is None else quote(code.co_filename, code.co_firstlineno)
 
 
 def current_line() -> str | None:
     """Within the trace in progress: the frames beyond it are those of whoever called solve."""
     frames = traceback.walk_stack(sys._getframe())
     return _innermost_user_line(
-        itertools.takewhile(lambda place: place[0].f_code.co_filename != _COMPILER_FILE, frames)
+        itertools.takewhile(lambda place: place[0].f_code.co_filename != COMPILER_FILE, frames)
     )
 
 
@@ -54,13 +82,13 @@ def _innermost_user_line(frames: Iterable[tuple[FrameType, int]]) -> str | None:
     places = [
         (is_installed(frame.f_globals.get("__name__")), frame.f_code.co_filename, number)
         for frame, number in frames
-        if not frame.f_code.co_filename.startswith(_TRACER_DIRECTORY)
+        if not frame.f_code.co_filename.startswith(TRACER_DIRECTORY)
         and not is_library(frame.f_globals.get("__name__"))
     ]
     # The user's call of another package says more than a line inside it.
-    return _quote(*min(places, key=lambda place: place[0])[1:]) if places else None
+    return quote(*min(places, key=lambda place: place[0])[1:]) if places else None
 
 
-def _quote(file: str, number: int) -> str:
+def quote(file: str, number: int) -> str:
     source = linecache.getline(file, number).strip()
     return f'  File "{file}", line {number}\n' + (f"    {source}\n" if source else "")

@@ -13,7 +13,7 @@ from types import (
     ModuleType,
     SimpleNamespace,
 )
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,9 +73,15 @@ def members(owner: Any) -> dict[str, Any]:
     }
 
 
-def reachable(functions: Iterable[Any]) -> list[Any]:
-    """The nearest objects first, up to a limit, without those of other people's packages."""
-    found = list(functions)
+class Reach(NamedTuple):
+    objects: list[
+        Any
+    ]  # The nearest first, up to a limit, without those of other people's packages.
+    modules: set[str]  # Those that any object which was met belongs to.
+
+
+def reachable(functions: Iterable[Any]) -> Reach:
+    found, modules = list(functions), set()
     seen = set(map(id, found))
     own_packages = {module_of(function).partition(".")[0] for function in found}
 
@@ -85,6 +91,7 @@ def reachable(functions: Iterable[Any]) -> list[Any]:
         if isinstance(item, float | int | str):
             return False
         module = module_of(item)
+        modules.add(module)
         return module.partition(".")[0] in own_packages or not is_installed(module)
 
     for value in found:
@@ -93,7 +100,7 @@ def reachable(functions: Iterable[Any]) -> list[Any]:
             if id(item) not in seen and len(found) < _MAX_OBJECTS and is_wanted(item):
                 seen.add(id(item))
                 found.append(item)
-    return found
+    return Reach(found, modules)
 
 
 def module_of(value: Any) -> str:

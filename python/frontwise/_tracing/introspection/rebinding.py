@@ -14,12 +14,15 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from frontwise._tracing.introspection import bytecode, reachability
-from frontwise._tracing.introspection.origins import is_library
-from frontwise._tracing.overloads import OVERLOADS, OVERLOADS_WITH_PROXIES
+from frontwise._tracing import interpolators, overloads
+from frontwise._tracing.hooks import Hooks
+from frontwise._tracing.introspection import bytecode, hazards, instrumentation, reachability
+from frontwise._tracing.introspection.origins import is_library, is_tracers_own
 from frontwise._tracing.recorder import Recorder
+from frontwise._tracing.regions import Regions
+from frontwise._tracing.styles import Style
 
-_RANDOM_MODULES = ("random", "secrets", "numpy.random")
+_RANDOM_MODULES = ("random.", "secrets.", "numpy.random.")
 _NOT_FORWARDED = ("__init__", "__del__", "__getattr__", "__getattribute__", "__setattr__")
 _RAW_MEMORY = frozenset(
     {"ctypes", "ctypeslib", "as_ctypes", "from_buffer", "memoryview", "__array_interface__"}
@@ -27,13 +30,9 @@ _RAW_MEMORY = frozenset(
 
 
 def rebound(
-    function: Callable[..., Any], recorder: Recorder, proxy_objects: bool
+    function: Callable[..., Any], recorder: Recorder, style: Style, regions: Regions
 ) -> Callable[..., Any]:
-    """With `proxy_objects`, the user's objects and constant arrays are replaced too.
-
-    That traces more code, but a library may reject such a proxy.
-    """
-    proxy: Callable[..., Any] = _Rebinder(recorder, proxy_objects).of(function)
+    proxy: Callable[..., Any] = _Rebinder(recorder, style, regions).of(function)
     return proxy
 
 
@@ -67,45 +66,56 @@ class _RandomSource:
 def _is_random(value: Any) -> bool:
     owner = getattr(value, "__self__", value) if callable(value) else value
     module = owner.__name__ if isinstance(owner, ModuleType) else type(owner).__module__
-    return any(module == name or module.startswith(name + ".") for name in _RANDOM_MODULES)
+    return f"{module}.".startswith(_RANDOM_MODULES)
 
 
 class _Rebinder:
-    def __init__(self, recorder: Recorder, proxy_objects: bool) -> None:
+    def __init__(self, recorder: Recorder, style: Style, regions: Regions) -> None:
         self._recorder = recorder
-        self._proxy_objects = proxy_objects
-        overloads = OVERLOADS_WITH_PROXIES if proxy_objects else OVERLOADS
-        self._made = {id(original): overload for original, overload in overloads.items()}
+        self._style = style
+        self._hooks = Hooks(recorder, regions, self.of, style.promotes)
+        known = overloads.OVERLOADS_WITH_PROXIES if style.proxy_objects else overloads.OVERLOADS
+        self._made = {id(original): overload for original, overload in known.items()}
         self._originals: list[Any] = []  # So that no id is used twice.
         self._builtins = {
             name: self._made.get(id(value), value) for name, value in vars(builtins).items()
         }
         self._builtins["__import__"] = lambda *args, **more: self.of(__import__(*args, **more))
-        if proxy_objects:
+        if style.proxy_objects:
             self._builtins["super"] = self._super
 
     def of(self, value: Any) -> Any:
         if id(value) in self._made:
             return self._made[id(value)]
+        if overloads.is_numpy_function(value):
+            return self._remember(value, overloads.NumpyFunction(value))
         if _is_random(value):
             return _RandomSource(self._recorder)
         if isinstance(value, ModuleType):
-            is_followed = value in (math, np) or not is_library(value.__name__)
+            is_followed = value in (math, np, np.linalg) or not is_library(value.__name__)
             return _Attributes(value, self) if is_followed else value
         if reachability.is_users_function(value):
-            return self._function(value)
+            is_done = instrumentation.is_instrumented(value) or is_tracers_own(value)
+            return value if is_done else self._function(value)
         if isinstance(value, MethodType):
+            if interpolators.is_interpolator(value.__self__):
+                return getattr(self.of(value.__self__), value.__name__)
             return MethodType(self.of(value.__func__), self.of(value.__self__))
         if isinstance(value, functools.partial):
             keywords = {name: self.of(each) for name, each in value.keywords.items()}
             return functools.partial(self.of(value.func), *map(self.of, value.args), **keywords)
-        if self._proxy_objects and type(value) in (list, tuple, dict):
+        return self._data(value)
+
+    def _data(self, value: Any) -> Any:
+        if interpolators.is_interpolator(value):
+            return self._remember(value, interpolators.TracedInterpolator(value))
+        if self._style.wraps_tables and (table := overloads.as_table(value)) is not value:
+            return self._remember(value, table)
+        if not self._style.proxy_objects:
+            return value
+        if type(value) in (list, tuple, dict):
             return self._collection(value)
-        return (
-            self._object(value)
-            if self._proxy_objects and reachability.is_users_object(value)
-            else value
-        )
+        return self._object(value) if reachability.is_users_object(value) else value
 
     def _remember(self, original: Any, proxy: Any) -> Any:
         self._originals += original, proxy
@@ -119,18 +129,34 @@ class _Rebinder:
         namespace = {**function.__globals__, "__builtins__": self._builtins}
         new_cells = tuple(self._made.setdefault(id(cell), CellType()) for cell in cells)
         proxy = FunctionType(code, namespace, None, None, new_cells)
-        proxy.__kwdefaults__ = function.__kwdefaults__
         proxy.__dict__ = function.__dict__
-        catches = bytecode.catches_arithmetic_errors(code)
         # Before its helpers, which may call it in turn.
-        made = self._remember(function, self._recorder.catching()(proxy) if catches else proxy)
+        made = self._remember(
+            function, self._instrumented(proxy) if self._style.instruments else proxy
+        )
         proxy.__defaults__ = tuple(map(self.of, function.__defaults__ or ()))
+        proxy.__kwdefaults__ = {k: self.of(v) for k, v in (function.__kwdefaults__ or {}).items()}
         for name in namespace.keys() & bytecode.names_used(code):
             namespace[name] = self.of(namespace[name])
         for cell, new_cell in zip(cells, new_cells, strict=True):
             if reachability.is_filled(cell):
                 new_cell.cell_contents = self.of(cell.cell_contents)
         return made
+
+    def _instrumented(self, proxy: FunctionType) -> Callable[..., Any]:
+        """At its first call, since most functions that a library can reach are never called."""
+        copy = functools.cache(lambda: instrumentation.instrumented_copy(proxy, self._hooks))
+
+        def call(*args: Any, **options: Any) -> Any:
+            if (function := copy()) is not None:
+                return function(*args, **options)
+            self._hooks.irreversible()
+            if line := hazards.hazards_of([proxy]).identity_test:
+                self._recorder.hazards = self._recorder.hazards._replace(identity_test=line)
+            return proxy(*args, **options)
+
+        call.__name__, call.__dict__ = proxy.__name__, proxy.__dict__
+        return call
 
     def _refuse_memory(self, function: FunctionType) -> NoReturn:
         """Compiled code would take an array of symbols for one of floats, and crash on writing."""
@@ -169,6 +195,7 @@ class _Rebinder:
             if name not in _NOT_FORWARDED
         }
         methods["__getattribute__"] = read
+        methods["stands_for"] = type(original)
         methods["__setattr__"] = lambda proxy, name, value: setattr(original, name, value)
         return self._remember(original, type(type(original).__name__, (), methods)())
 

@@ -80,10 +80,8 @@ class _Store:
 
 
 class SideEffects:
-    def __init__(self, functions: Iterable[Any]) -> None:
-        self._stores = [
-            store for each in reachability.reachable(functions) for store in _stores_of(each)
-        ]
+    def __init__(self, reachable: Iterable[Any]) -> None:
+        self._stores = [store for each in reachable for store in _stores_of(each)]
 
     @property
     def has_changed(self) -> bool:
