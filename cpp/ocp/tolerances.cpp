@@ -1,5 +1,6 @@
 #include "ocp/tolerances.hpp"
 
+#include "graph/bounds.hpp"
 #include "ocp/candidates.hpp"
 #include "ocp/job_runner.hpp"
 #include "ode/regrowth.hpp"
@@ -7,36 +8,26 @@
 namespace frontwise {
 namespace {
 
-// It serves any size from 0.01 to a million, and a component whose size is not known.
-constexpr double kUsualTolerance = 1e-9;
-// A tolerance is at most this times rtol times the size,
-constexpr double kSizeFraction = 0.1;
-// and no less than the size's own rounding errors.
-constexpr double kRoundingFraction = 1e-15;
+// For a size of 0.01 or more, or one that is not known. A pilot that goes wrong can loosen nothing.
+constexpr double kMaxTolerance = 1e-9;
+constexpr double kSizeFraction = 0.1;  // A tolerance is at most this times rtol times the size.
 // A pilot that misses a narrow pulse measures only its far tail.
 constexpr double kMinTolerance = 1e-40;
 
 constexpr size_t kPilots = 4;
 constexpr double kPilotRtol = 1e-4;  // Only the order of magnitude is wanted.
-constexpr size_t kMaxPilotSteps = 20'000;
 // A size measured with too loose a tolerance may be mere error, so the pilots run again.
 constexpr int kMaxRounds = 4;
-// A component that is only rounding noise, such as the residual of a balance, has a tiny size too.
-// It shows in how many more steps its tolerance takes.
-constexpr size_t kMaxStepGrowth = 10;
-constexpr size_t kFewSteps = 1'000 * kPilots;
+// A component may be mere rounding noise, as the residual of a balance is, and no step could
+// resolve that. So a tolerance is no less than what this relative error in the states does to it.
+constexpr double kRounding = 1e-15;
 
 // A power of ten, so that roundings in the size do not change it.
-double tolerance_for(double size, double rtol) {
-  if (!(size > 0.0 && size < kInfinity)) return kUsualTolerance;
-  const auto decade = [](double value) {
-    return std::pow(10.0, std::floor(std::log10(value) + 1e-9));
-  };
-  if (kSizeFraction * rtol * size < kUsualTolerance) {
-    return std::max(
-        {decade(kSizeFraction * rtol * size), decade(kRoundingFraction * size), kMinTolerance});
-  }
-  return std::max(kUsualTolerance, decade(kRoundingFraction * size));
+double tolerance_for(double size, double rtol, double noise = 0.0) {
+  if (!(size > 0.0 && size < kInfinity)) return kMaxTolerance;
+  const double decade =
+      std::floor(std::log10(std::fmax(kSizeFraction * rtol * size, noise)) + 1e-9);
+  return std::clamp(std::pow(10.0, decade), kMinTolerance, kMaxTolerance);
 }
 
 // The centre of the box, and points of a Kronecker sequence.
@@ -56,28 +47,49 @@ Matrix pilot_candidates(const std::vector<double>& lower, const std::vector<doub
 
 struct Pilot {
   std::vector<double> sizes;
-  size_t finished = 0;
-  size_t steps = 0;
-
-  bool is_worse_than(const Pilot& other) const {
-    return finished < other.finished || steps > std::max(kMaxStepGrowth * other.steps, kFewSteps);
-  }
+  Indices finished;  // The jobs,
+  Matrix ends;       // and the ends of all.
 };
+
+// Of each component's derivative at the ends of the pilots, times their duration.
+std::vector<double> rounding_noise(const Ocp& ocp, const Tape& rhs, MatrixView x,
+                                   const Pilot& pilot) {
+  const OdeSystem& system = ocp.system;
+  std::vector<double> noise(system.components(), 0.0);
+  Job job;
+  for (const size_t index : pilot.finished) {
+    Candidates(ocp, x).load(index, job);
+    std::map<NodeId, Range> point;
+    const auto add = [&](double value, double error) {
+      const NodeId input = rhs.graph->inputs()[point.size()];
+      point[input] = {value - error * std::abs(value), value + error * std::abs(value)};
+    };
+    add(std::nextafter(job.end, 0.0), 0.0);
+    for (size_t i = 0; i < system.states; ++i) add(pilot.ends[index][1 + i], kRounding);
+    for (const auto& intervals : job.controls) add(intervals.back().value, 0.0);
+    for (size_t j = 0; j < system.parameters; ++j) add(job.parameters[j], 0.0);
+    const std::vector<Range> ranges = ranges_of(*rhs.graph, rhs.nodes, point);
+    for (size_t i = 0; i < noise.size(); ++i) {
+      const double width = (ranges[i].second - ranges[i].first) * job.duration();
+      if (std::isfinite(width)) noise[i] = std::max(noise[i], width);
+    }
+  }
+  return noise;
+}
 
 Pilot run_pilots(const Ocp& ocp, MatrixView x, const std::vector<Tolerance>& tolerances,
                  EvaluationContext& context) {
   IntegratorOptions options = ocp.options;
   options.rtol = std::max(options.rtol, kPilotRtol);
   options.tolerances = tolerances;
-  options.max_steps = std::min(options.max_steps, kMaxPilotSteps);
   JobRunner runner(ocp.system, std::move(options), 1);
   JobRunner::Request request{x.rows};
   request.wants_sizes = true;
   const JobBatch& batch = runner.run(Candidates(ocp, x), request, context);
-  Pilot pilot{std::vector<double>(tolerances.size(), 0.0), 0, batch.steps};
+  Pilot pilot{std::vector<double>(tolerances.size(), 0.0), {}, batch.ends};
   for (size_t job = 0; job < x.rows; ++job) {
     if (!has_finished(batch.statuses[job])) continue;
-    ++pilot.finished;
+    pilot.finished.push_back(job);
     for (size_t i = 0; i < pilot.sizes.size(); ++i)
       pilot.sizes[i] = std::max(pilot.sizes[i], batch.sizes[job][i]);
   }
@@ -107,34 +119,32 @@ void choose_tolerances(Ocp& ocp, const std::vector<double>& lower, const std::ve
   if (open.empty()) return;
   mark_regrowing(ocp, open);
   // Pilots would call an untraced model outside any budget, and RK4 has no use for them.
-  if (!ocp.system.is_native() || ocp.options.method == Method::rk4) return;
+  if (!ocp.system.rhs.tape || !ocp.system.path.tape || ocp.options.method == Method::rk4) return;
 
   const Matrix x = pilot_candidates(lower, upper);
-  Pilot best = run_pilots(ocp, x.view(), tolerances, context);
-  for (int round = 1; round < kMaxRounds && best.finished > 0; ++round) {
+  Pilot pilot = run_pilots(ocp, x.view(), tolerances, context);
+  for (int round = 1; round < kMaxRounds && !pilot.finished.empty(); ++round) {
     std::vector<Tolerance> proposed = tolerances;
-    bool is_tighter = false;
+    std::vector<double> noise;
+    bool needs_another = false;
     for (const size_t i : open) {
       const double size =
-          std::max(best.sizes[i], i < states ? std::abs(ocp.initial_state[i]) : 0.0);
+          std::max(pilot.sizes[i], i < states ? std::abs(ocp.initial_state[i]) : 0.0);
       proposed[i].absolute = tolerance_for(size, ocp.options.rtol);
-      is_tighter = is_tighter || (proposed[i].absolute < tolerances[i].absolute &&
-                                  size < tolerances[i].absolute / kPilotRtol);
+      if (proposed[i].absolute >= tolerances[i].absolute) continue;
+      if (noise.empty()) noise = rounding_noise(ocp, *ocp.system.rhs.tape, x.view(), pilot);
+      proposed[i].absolute =
+          std::min(tolerance_for(size, ocp.options.rtol, noise[i]), tolerances[i].absolute);
+      needs_another = needs_another || (proposed[i].absolute < tolerances[i].absolute &&
+                                        size < tolerances[i].absolute / kPilotRtol);
     }
-    if (!is_tighter) {
-      tolerances = std::move(proposed);
-      return;
+    if (needs_another) {
+      Pilot next = run_pilots(ocp, x.view(), proposed, context);
+      if (next.finished.empty()) return;  // These tolerances cannot be met.
+      pilot = std::move(next);
     }
-    Pilot pilot = run_pilots(ocp, x.view(), proposed, context);
-    if (!pilot.is_worse_than(best)) {
-      tolerances = std::move(proposed);
-      best = std::move(pilot);
-    } else if (open.back() >= states && open.front() < states) {
-      open.erase(std::lower_bound(open.begin(), open.end(), states),
-                 open.end());  // Try the states alone.
-    } else {
-      return;
-    }
+    tolerances = std::move(proposed);
+    if (!needs_another) return;
   }
 }
 

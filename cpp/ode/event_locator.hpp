@@ -56,7 +56,10 @@ class EventLocator {
       const auto [clear, inside] =
           only_samples ? SwitchBounds::Verdict{open, 0} : bounds_.judge(first_, last_, lanes);
       const LaneSet changed = changed_at(last_, open & ~inside, /*needs_newton_step=*/false);
-      if (window == 0) open &= ~clear | changed;  // The usual case, without a loop over the lanes.
+      if (window == 0) {
+        note_arguments(open);
+        open &= ~clear | changed;  // The usual case, without a loop over the lanes.
+      }
       for_each_lane(open, [&, clear = clear](size_t lane) {
         double &first = first_[lane], &last = last_[lane];
         const double width = last - first;
@@ -73,6 +76,14 @@ class EventLocator {
       });
     }
     return found;
+  }
+
+  void note_arguments(LaneSet which) {
+    for (size_t p = 0; p < packs_for(highest_lane(which) + 1); ++p) {
+      const Mask mask = mask_of(which, p);
+      for (size_t k = 0; k < modes_.size(); ++k)
+        modes_.note_argument(k, p, mask, bounds_.argument(k).get(p));
+    }
   }
 
   void refine(LaneSet open) {
@@ -140,7 +151,9 @@ class EventLocator {
     for (size_t k = 0; k < modes_.size(); ++k) {
       const Pack argument = modes_.argument(k).get(pack), rate = modes_.rate(k).get(pack);
       const Pack tolerance = modes_.tolerance(k).get(pack);
+      const Pack width = modes_.upper[k].get(pack) - modes_.lower[k].get(pack);
       const Mask is_slow = (xsimd::abs(rate) <= tolerance) & (tolerance > 0.0) &
+                           ((tolerance < width) | (width == 0.0)) &
                            (modes_.slow_crossings[k].get(pack) >= kExactSlowCrossings);
       const Pack slack = xsimd::select(is_slow, tolerance, Pack(0.0));
       const Pack lower = modes_.lower[k].get(pack) - slack,

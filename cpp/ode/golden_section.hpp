@@ -25,16 +25,20 @@ struct Bracket {
   }
 };
 
-// It stops when the maximum is known to `tolerance`, or plainly stays below `known`.
+// It stops when the maximum is known to `tolerance` and its sign is certain, or plainly stays below
+// `known`.
 template <class Objective>
 double maximise_in_bracket(Bracket bracket, Objective objective, double known, double tolerance) {
   constexpr double kGoldenFraction = 0.3819660112501051;  // (3 - sqrt(5)) / 2
   constexpr int kMaxSamples = 48;  // By then the bracket is 1e-10 of the step.
   constexpr double kMargin = 4.0;  // For flanks that are not concave.
+  constexpr double kOwnFraction =
+      1e-4;  // A constraint may be broken by far less than its usual size.
   auto& [left, middle, right] = bracket;
   for (int i = 0; i < kMaxSamples; ++i) {
     const double gain = bracket.max_gain();
-    if (!(gain > tolerance && middle.value + kMargin * gain > known)) break;
+    const double accuracy = std::min(tolerance, kOwnFraction * std::abs(middle.value));
+    if (!(gain > accuracy && middle.value + kMargin * gain > known)) break;
     const bool right_is_wider = right.at - middle.at > middle.at - left.at;
     Sample& far = right_is_wider ? right : left;
     Sample& near = right_is_wider ? left : right;

@@ -19,6 +19,7 @@ class Modes {
         is_following(lower.size()),
         is_idle(lower.size()),
         slow_crossings(lower.size()),
+        neighbourhood(lower.size()),
         system_(system),
         switches_(*system.switches),
         options_(options),
@@ -34,31 +35,49 @@ class Modes {
   // The regions of the modes that the right-hand side is locked to.
   Rows lower, upper;
   // 1 or 0. A switch follows if it depends on one that slides, and is idle in a branch that is not
-  // taken. No event is looked for in any of these.
+  // taken.
   Rows is_sliding, is_following, is_idle;
 
-  // How often the job has crossed it by less than its tolerance in a step.
-  Rows slow_crossings;
+  // How often the job has crossed it by less than its tolerance in a step, since it was last
+  // further from it than `neighbourhood`.
+  Rows slow_crossings, neighbourhood;
 
+  // For events.
   Mask is_watched(size_t k, size_t pack) const {
-    return (is_sliding[k].get(pack) + is_following[k].get(pack) + is_idle[k].get(pack)) == 0.0;
+    return (is_sliding[k].get(pack) + is_idle[k].get(pack)) == 0.0;
+  }
+
+  void note_crossing(size_t k, size_t lane, double step) {
+    constexpr double kNeighbourhood = 100.0;  // In tolerances. Integration errors stay well within.
+    if (std::abs(rate(k)[lane]) * step <= tolerance(k)[lane]) ++slow_crossings[k][lane];
+    neighbourhood[k][lane] = kNeighbourhood * tolerance(k)[lane];
+  }
+
+  void note_argument(size_t k, size_t pack, Mask which, Pack argument) {
+    const Pack distance = xsimd::min(argument - lower[k].get(pack), upper[k].get(pack) - argument);
+    slow_crossings[k].set_where(pack, which & (distance > neighbourhood[k].get(pack)), Pack(0.0));
   }
 
   void move_lane(size_t from, size_t to) {
-    for (Rows* rows : {&lower, &upper, &is_sliding, &is_following, &is_idle, &slow_crossings}) {
+    for (Rows* rows :
+         {&lower, &upper, &is_sliding, &is_following, &is_idle, &slow_crossings, &neighbourhood}) {
       for (Row& row : *rows) row[to] = row[from];
     }
   }
 
-  // At a point (z, m). Only the lanes in `unlocked` have all of their modes computed anew; in the
-  // others, only those that follow are.
-  void compute(const Row* point, LaneSet unlocked, size_t lanes) {
+  // At a point (z, m). The lanes in `unlocked` have their modes computed anew, but for those that
+  // slide. On the other side of a sliding switch, so have those that follow it and whose argument
+  // is no longer `reference`.
+  void compute(const Row* point, LaneSet unlocked, size_t lanes, const Rows* reference = nullptr) {
     Row* is_live = load(point, modes_);
     for (size_t pack = 0; pack < packs_for(lanes); ++pack) {
       const Mask all = mask_of(unlocked, pack);
       for (size_t k = 0; k < size(); ++k) {
-        is_live[k].set(
-            pack, xsimd::select(all, 1.0 - is_sliding[k].get(pack), is_following[k].get(pack)));
+        const Pack follows = reference != nullptr ? is_following[k].get(pack) : Pack(0.0);
+        is_live[k].set(pack, xsimd::select(all, 1.0 - is_sliding[k].get(pack), follows));
+        is_live[size() + k].set(
+            pack, reference != nullptr ? xsimd::select(all, Pack(kNaN), (*reference)[k].get(pack))
+                                       : Pack(kNaN));
       }
     }
     modes_.run(lanes);

@@ -77,19 +77,21 @@ class RightHandSide {
 
   [[gnu::noinline]] void run_with_live_modes(size_t lanes, size_t destination) {
     std::copy_n(mode_rows(), locked_.size(), locked_.begin());
-    const auto evaluate = [&](size_t into) {
-      modes_->compute(inputs(), unlocked_, lanes);
-      for (size_t k = 0; k < locked_.size(); ++k) mode_rows()[k] = modes_->computed(k);
+    const auto evaluate = [&](size_t into, const Rows* arguments) {
+      if (unlocked_ != 0 || arguments != nullptr) {
+        modes_->compute(inputs(), unlocked_, lanes, arguments);
+        for (size_t k = 0; k < locked_.size(); ++k) mode_rows()[k] = modes_->computed(k);
+      }
       function_.run(lanes, into);
     };
     const auto restore = [&] { std::copy(locked_.begin(), locked_.end(), mode_rows()); };
-    evaluate(destination);
+    evaluate(destination, nullptr);
     if ((sliding_->lanes() & first_lanes(lanes)) != 0) {
       sliding_->mix(inputs(), destinations_[destination], destinations_.back(), lanes,
-                    [&](auto change) {
+                    [&](auto change, const Rows& arguments) {
                       restore();
                       change(mode_rows());
-                      evaluate(destinations_.size() - 1);
+                      evaluate(destinations_.size() - 1, &arguments);
                     });
     }
     restore();

@@ -32,7 +32,7 @@ class Sliding {
  public:
   // `slopes` has that of each linear control, by input.
   Sliding(const OdeSystem& system, Modes& modes, std::vector<const Row*> slopes)
-      : system_(system), modes_(modes), slopes_(std::move(slopes)) {}
+      : system_(system), modes_(modes), slopes_(std::move(slopes)), arguments_(modes.size()) {}
 
   LaneSet lanes() const { return lanes_; }
 
@@ -48,8 +48,8 @@ class Sliding {
     lanes_ = with_lane_moved(lanes_, from, to);
   }
 
-  // `derivatives` holds f at `point`, and becomes the mixture. `evaluate(change)` has to put the
-  // right-hand side into `other`, after `change(modes)` on the locked modes.
+  // `derivatives` holds f at `point`, and becomes the mixture. `evaluate(change, arguments)` has to
+  // put the right-hand side into `other`, after `change(modes)` on the locked modes.
   template <class Evaluate>
   void mix(const Row* point, Destination derivatives, Destination other, size_t count,
            Evaluate evaluate) {
@@ -60,15 +60,18 @@ class Sliding {
       columns = std::max(columns, surfaces_[lane].size());
       for (Surface& surface : surfaces_[lane]) surface.note_locked_side(modes_, lane);
     });
+    for (size_t k = 0; k < arguments_.size(); ++k) arguments_[k] = modes_.argument(k);
     if (changes_.size() < columns) changes_.resize(columns, Rows(system_.components()));
 
     for (size_t c = 0; c < columns; ++c) {
-      evaluate([&](Row* modes) {
-        for_each_lane(sliding, [&](size_t lane) {
-          if (c < surfaces_[lane].size())
-            modes[surfaces_[lane][c].index][lane] = surfaces_[lane][c].other_mode;
-        });
-      });
+      evaluate(
+          [&](Row* modes) {
+            for_each_lane(sliding, [&](size_t lane) {
+              if (c < surfaces_[lane].size())
+                modes[surfaces_[lane][c].index][lane] = surfaces_[lane][c].other_mode;
+            });
+          },
+          arguments_);
       examine(point, other, count);
       for_each_lane(sliding, [&](size_t lane) {
         for (Surface& surface : surfaces_[lane])
@@ -169,7 +172,7 @@ class Sliding {
     const double argument = modes_.argument(k)[lane], rate = modes_.rate(k)[lane];
     const double tolerance = modes_.tolerance(k)[lane];
     const double slack = kNearTolerances * tolerance + kNearFraction * std::abs(rate) * step;
-    if (std::abs(rate) * step <= tolerance) ++modes_.slow_crossings[k][lane];
+    modes_.note_crossing(k, lane, step);
     const bool is_on_surface =
         earlier != mode && tolerance > 0.0 && std::abs(argument - edge) <= slack;
     if (!is_on_surface || !(direction * rate > 0.0) || surfaces_[lane].size() == kMaxSurfaces)
@@ -236,6 +239,7 @@ class Sliding {
   std::vector<const Row*> slopes_;
   std::array<std::vector<Surface>, kLanes> surfaces_;
   LaneSet lanes_ = 0;          // Those that have any.
+  Rows arguments_;             // With the locked modes.
   std::vector<Rows> changes_;  // f_c - f
   std::map<size_t, Indices> dependents_;
 };

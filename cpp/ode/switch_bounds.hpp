@@ -65,6 +65,9 @@ class SwitchBounds {
     return verdict;
   }
 
+  // At the start of that window.
+  const Row& argument(size_t k) const { return enclosed_[k * Switches::kKinds + Switches::kStart]; }
+
  private:
   std::vector<Destination> destinations() {
     std::vector<Destination> by_point;

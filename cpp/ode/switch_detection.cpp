@@ -12,16 +12,13 @@ bool is_piecewise_constant(const Operation& operation) {
   return operation.has(kComparison) || operation.region != nullptr;
 }
 
-// A lone == of values that vary is no switch, so nothing restarts where it changes.
-bool is_tie_test(const Node& node, const std::vector<bool>& varies) {
-  return node.operation->has(kCommutative) &&
-         (varies[node.operands[0]] || varies[node.operands[1]]);
+// x != x is no switch, so nothing restarts where it changes.
+bool is_nan_test(const Node& node) {
+  return node.operation->has(kComparison) && node.operands[0] == node.operands[1];
 }
 
 // All comparisons of two nodes a and b are one switch, whose mode is the sign of a - b.
 struct Surface {
-  bool is_crossed =
-      false;  // Some comparison tells a < b from a > b. A lone == changes for no time.
   bool tells_tie_from_below = false;
   bool tells_tie_from_above = false;
   std::optional<NodeId> mode;
@@ -31,7 +28,6 @@ struct Surface {
       return is_reversed ? comparison.value({0.0, sign, 0.0, nullptr})
                          : comparison.value({sign, 0.0, 0.0, nullptr});
     };
-    is_crossed = is_crossed || at(-1.0) != at(1.0);
     tells_tie_from_below = tells_tie_from_below || at(0.0) != at(-1.0);
     tells_tie_from_above = tells_tie_from_above || at(0.0) != at(1.0);
   }
@@ -53,7 +49,7 @@ class Locker {
       const Node& node = source[id];
       if (!is_piecewise_constant(*node.operation)) continue;
       const NodeId a = node.operands[0], b = node.operands[node.operation->arity - 1];
-      if (!varies[a] && !varies[b]) continue;
+      if ((!varies[a] && !varies[b]) || is_nan_test(node)) continue;
       is_located_[id] = is_jobs_own[id] || !system.breakpoints.are_complete;
       if (is_located_[id] && node.operation->has(kComparison)) {
         surfaces_[std::minmax(a, b)].add(*node.operation, b < a);
@@ -75,7 +71,6 @@ class Locker {
     Graph& graph = model_.graph;
     const bool is_reversed = original.operands[1] < original.operands[0];
     Surface& surface = surfaces_[std::minmax(original.operands[0], original.operands[1])];
-    if (!surface.is_crossed) return graph.add(moved);
     if (!surface.mode) {
       const Expression a{&graph, moved.operands[is_reversed ? 1 : 0]};
       const Expression b{&graph, moved.operands[is_reversed ? 0 : 1]};
@@ -97,8 +92,10 @@ class Locker {
   NodeId lock_step(const Node& moved) {
     Graph& graph = model_.graph;
     const NodeId value = graph.add(moved);
-    const Expression mode{&graph, graph.add_input()};
     const auto [a, b, c] = moved.operands;
+    moved.operation->region(
+        {{&graph, a}, {&graph, b}, {&graph, c}, {&graph, value}, moved.position});
+    const Expression mode{&graph, graph.add_input()};  // After the argument, which that has built.
     const OperandExpressions operands{{&graph, a}, {&graph, b}, {&graph, c}, mode, moved.position};
     add_switch(mode, value, moved.operation->region(operands), false);
     return mode.node;
@@ -131,7 +128,7 @@ void find_activity(LockedModel& model, const NodeIds& centres, const OdeSystem& 
     const auto [a, b, c] = node.operands;
     if (node.operation == &op::input && node.position >= system.inputs()) {
       use(model.switches[node.position - system.inputs()].value, is_used[id]);
-    } else if (node.operation == &op::where && !varies[a] && !is_tie_test(graph[a], varies)) {
+    } else if (node.operation == &op::where && !varies[a] && !is_nan_test(graph[a])) {
       use(a, is_used[id]);
       use(b, where({&graph, a}, is_used[id], 0.0));
       use(c, where({&graph, a}, 0.0, is_used[id]));

@@ -7,9 +7,10 @@
 namespace frontwise {
 
 struct Switch {
-  NodeId mode;   // An input.
+  NodeId mode;   // An input, which comes after the next two in the graph.
   NodeId value;  // What the mode is at a point, given the modes before it.
-  NodeId argument, lower, upper;
+  NodeId argument;
+  NodeId lower, upper;
   bool has_zero_mode;
   NodeId is_active = 0;  // 0 while it lies in a branch that the modes do not take.
 };

@@ -17,22 +17,25 @@ NodeIds add_inputs(Graph& graph, size_t count) {
 Function compile_modes(const LockedModel& model, size_t first_mode) {
   Graph graph(model.graph.inputs().size());
   const NodeIds is_live = add_inputs(graph, model.switches.size());
+  const NodeIds references = add_inputs(graph, model.switches.size());
   NodeIds wanted;
   for (const Switch& each : model.switches) {
-    wanted.insert(wanted.end(), {each.value, each.mode, each.lower, each.upper});
+    wanted.insert(wanted.end(), {each.value, each.argument, each.mode, each.lower, each.upper});
   }
-  // A switch's value comes before its mode in the graph, so it has been built by then.
   std::vector<NodeId> built(model.graph.size());
   const NodeIds moved = rewrite(model.graph, wanted, graph, [&](NodeId id, const Node& node) {
     built[id] = graph.add(node);
     if (node.operation != &op::input || node.position < first_mode) return built[id];
     const size_t k = node.position - first_mode;
-    return built[id] =
-               graph.apply(op::where, {is_live[k], built[model.switches[k].value], built[id]});
+    const Switch& each = model.switches[k];
+    const Expression is_same =
+        Expression{&graph, built[each.argument]} == Expression{&graph, references[k]};
+    const Expression is_computed = where(is_same, 0.0, Expression{&graph, is_live[k]});
+    return built[id] = graph.apply(op::where, {is_computed.node, built[each.value], built[id]});
   });
   NodeIds outputs;
   for (size_t i = 0; i < moved.size(); ++i) {
-    if (i % 4 != 0) outputs.push_back(moved[i]);
+    if (i % 5 >= 2) outputs.push_back(moved[i]);
   }
   return compile(std::move(graph), outputs);
 }

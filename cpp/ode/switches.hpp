@@ -28,8 +28,9 @@ struct Switches {
   Indices sources;  // The entries of z that the switches read,
   Indices moving;   // and those among them that change within a segment.
 
-  // From (z, m, is_live) to each mode, and the lower and upper end of its region. A mode is
-  // computed from z where is_live is not 0, and else taken from m.
+  // From (z, m, is_live, reference) to each mode, and the lower and upper end of its region. A mode
+  // is computed from z if is_live is not 0 and its argument differs from the reference, and else
+  // taken from m.
   Function modes;
   // From (z, m) to whether each is active: 0 if it lies in a branch that is not taken.
   Function activity;

@@ -175,6 +175,7 @@ def test_path_constraints_add_no_coupling_for_the_stiff_method():
     np.testing.assert_allclose(problem.evaluate([0.5]).G, -1, rtol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::frontwise.IntegrationWarning")  # Its errors add up.
 def test_a_deadline_stops_a_batch_and_keeps_what_was_finished():
     problem = control_problem(lambda t, x, u: [x[1], -x[0] * (1 + u[0])], [1.0, 0], final_time=4000)
     result = fw.solve(problem, fw.NSGA2(population=2000), seconds=1e-9, seed=1)

@@ -116,3 +116,24 @@ def test_a_state_rests_on_a_step_of_a_table(method):
         method=method,
     )
     assert problem.evaluate([0.5]).F[0] == pytest.approx([3, 3], rel=1e-6)
+
+
+def test_several_blocks_stick_with_a_law_that_tests_for_rest(method):
+    def law(speed, force, friction):
+        if speed == 0 and abs(force) <= friction:
+            return 0.0
+        return force - friction * np.sign(speed if speed != 0 else force)
+
+    blocks = [(0.7, 2.5), (0.0, 2.0), (-1.0, 1.2)]
+    problem = control_problem(
+        lambda t, x, u: [
+            law(v, u[0], friction) for v, (_, friction) in zip(x, blocks, strict=True)
+        ],
+        [speed for speed, _ in blocks],
+        controls={"force": fw.PiecewiseConstant(-4, 4, 4)},
+        final_time=4,
+        method=method,
+    )
+    X = np.random.default_rng(0).uniform(-4, 4, (40, 4))
+    expected = [[block_with_friction(forces, *block)[1] for block in blocks] for forces in X]
+    np.testing.assert_allclose(problem.evaluate(X).F, expected, atol=1e-6)

@@ -170,3 +170,27 @@ def test_a_result_depends_on_no_other_candidate(method, each_instruction_set):
     assert np.isfinite(F).all()
     assert np.array_equal(F[::-1], problem.evaluate(X[::-1], threads=2).F)
     assert np.array_equal(F[:9], [problem.simulate(x).objectives for x in X[:9]])
+
+
+def test_a_pulse_narrower_than_the_tolerance_of_its_state_may_repeat():
+    problem = control_problem(
+        lambda t, x, u: [1e4 * np.exp(-1e4 * abs(x[1] % 10 - 7.3)), 1], [0.0, 0], final_time=100
+    )
+    assert final_value(problem) == pytest.approx(20, rel=1e-4)
+
+
+def test_a_constraint_that_is_broken_by_far_less_than_its_size_is_broken():
+    problem = control_problem(
+        lambda t, x, u: [1 + u[0]],
+        [0.0],
+        path_constraints=lambda t, x, u: 1e-12 - (x[0] - 0.24) ** 2,
+    )
+    np.testing.assert_allclose(problem.evaluate(np.linspace(0, 1, 30)[:, None]).G, 1e-12, rtol=1e-3)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-12])
+def test_one_cell_among_thousands_is_found_in_any_unit(unit):
+    problem = control_problem(
+        lambda t, x, u: [1e4 * (np.floor(x[1] / unit * 1e4) == 3531), unit], [0.0, 0]
+    )
+    assert final_value(problem) == pytest.approx(1)
