@@ -10,11 +10,15 @@ import warnings
 import weakref
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 import frontwise as fw
 import numpy as np
+from frontwise._problems.models import MODELS as BUILT_IN_MODELS
+from frontwise._solving.search import Search
 from peers.models import MODELS
 
 from races.race import Race, Run, Verdict, always, equal_to, identical
@@ -115,6 +119,16 @@ def _protein(is_traced: bool) -> Run:
     return evaluation(problem, candidates(problem))
 
 
+def _default_solve(name: str, is_verified: bool) -> Run:
+    def solve(seed: int) -> np.ndarray:
+        with nullcontext() if is_verified else patch.object(Search, "needs_verification", False):
+            result = fw.solve(name, seed=seed, threads=1)
+        assert bool(result.verification and result.verification.confirmed) == is_verified
+        return result.F
+
+    return solve
+
+
 def costs() -> Iterator[Race]:
     own = fw.Problem(zdt1_at, [(0, 1)] * 30)
     for work, problem, algorithm, target in (
@@ -137,3 +151,6 @@ def costs() -> Iterator[Race]:
         )
     sides = (partial(_protein, is_traced) for is_traced in (False, True))
     yield Race("`protein_tholudur` in a form that cannot be traced", "Traced", *sides, equal_to(5))
+    for name in BUILT_IN_MODELS:
+        sides = (partial(_default_solve, name, is_verified) for is_verified in (True, False))
+        yield Race(f"A default solve of `{name}`", "Without verification", *sides, identical, 1.1)

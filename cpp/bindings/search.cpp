@@ -163,9 +163,9 @@ void register_search(py::module_& module) {
       .value("yielded", Stop::yielded)
       .value("waiting", Stop::waiting);
   py::class_<Run>(module, "Run")
-      .def(py::init(&make_run), "algorithm"_a, "settings"_a, py::kw_only(), "lower"_a, "upper"_a,
-           "integer"_a, "dimensions"_a, "maximize"_a, "equality_tolerance"_a, "grid_constraints"_a,
-           "seed"_a, "initial"_a)
+      .def(py::init(&make_run), "algorithm"_a, "settings"_a, "lower"_a, "upper"_a, "integer"_a,
+           "dimensions"_a, "maximize"_a, "equality_tolerance"_a, "grid_constraints"_a, "seed"_a,
+           "initial"_a)
       .def("advance", advance)
       .def("waiting", [](const Run& run) { return to_array(run.waiting()); })
       .def("receive",

@@ -1,6 +1,7 @@
 """What the settings of all algorithms have in common, and how a setting is declared."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -146,8 +147,14 @@ def largest_batch(algorithm: Algorithm, objectives: int) -> int:
 
 def settings_of(algorithm: Algorithm) -> dict[str, Any]:
     """By name, without those that a subclass of the user's adds."""
-    known = (field.name for field in dataclasses.fields(algorithm) if "check" in field.metadata)
-    return {name: getattr(algorithm, name) for name in ("population", *known)}
+    kind: Any = type(algorithm)
+    return {name: getattr(algorithm, name) for name in _setting_names(kind)}
+
+
+@functools.lru_cache
+def _setting_names(kind: Any) -> tuple[str, ...]:
+    known = (field.name for field in dataclasses.fields(kind) if "check" in field.metadata)
+    return ("population", *known)
 
 
 def native_settings_of(algorithm: Algorithm) -> dict[str, Any]:

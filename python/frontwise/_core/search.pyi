@@ -78,7 +78,6 @@ class Run:
         self,
         algorithm: str,
         settings: dict[str, Any],
-        *,
         lower: Sequence[float],
         upper: Sequence[float],
         integer: Sequence[bool],

@@ -139,18 +139,19 @@ def describe(problem: BaseProblem) -> ProblemInfo:
     return ProblemInfo(**_info_fields(problem))
 
 
-def compile_problem(problem: BaseProblem) -> CompiledProblem:
+def compile_problem(problem: BaseProblem, info: ProblemInfo | None = None) -> CompiledProblem:
     """Traces the functions anew, as they may read what the cache's key does not show."""
     problem._discard_trace()
-    return compile_if_changed(problem)
+    return compile_if_changed(problem, info)
 
 
-def compile_if_changed(problem: BaseProblem) -> CompiledProblem:
-    """With the trace that `evaluate` would use."""
+def compile_if_changed(problem: BaseProblem, info: ProblemInfo | None = None) -> CompiledProblem:
+    """With the trace that `evaluate` would use. An `info` at hand saves describing it again."""
     evaluators = problem._evaluators()
     native = evaluators.new().native
+    is_complete = info is not None and info.objective_names  # Else the trace may have counted them.
     return CompiledProblem(
-        **_info_fields(problem),  # After the trace, which counts a function's objectives.
+        **(vars(info) if is_complete else _info_fields(problem)),
         dimensions=native.dimensions(),
         grid_constraint_counts=native.grid_constraint_counts(),
         evaluators=evaluators,
@@ -188,5 +189,6 @@ def _info_fields(problem: BaseProblem) -> dict[str, Any]:
         "has_equalities": problem._has_equalities,
         "equality_tolerance": problem.equality_tolerance,
         "label": problem._label,
+        "numerics": {},
         **problem._particulars(),
     }

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from frontwise._support.warnings import TracingWarning, warn
 from frontwise._tracing import restrictions
-from frontwise._tracing.compiler import Compiler
 from frontwise._tracing.introspection.cache_key import cache_key
+
+if TYPE_CHECKING:
+    from frontwise._tracing.compiler import Compiler
 
 T = TypeVar("T")
 _CONSEQUENCE = (
@@ -19,7 +21,7 @@ _CONSEQUENCE = (
 @dataclass(frozen=True)
 class Compiled(Generic[T]):
     native: T
-    compilers: Sequence[Compiler]
+    compilers: Sequence["Compiler"]
 
     @property
     def is_traced(self) -> bool:

@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _BUDGET_PER_VARIABLE, _MIN_BUDGET, _MAX_BUDGET = 5_000, 50_000, 400_000
 _CAP_FACTOR = 10  # An algorithm that stops by itself should rarely meet its budget.
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, init=False, kw_only=True)
 class ProblemInfo:
     """What a definition tells without any call of its functions."""
 
@@ -43,8 +43,11 @@ class ProblemInfo:
     layout: Layout | None = None
     """Of a control problem, like the next two."""
     integrator: str = ""
-    numerics: Mapping[str, float] = field(default_factory=dict)
+    numerics: Mapping[str, float]
     """The settings that move the values by too little to be told from rounding."""
+
+    def __init__(self, **fields: Any) -> None:
+        vars(self).update(fields)  # A frozen dataclass's own would be a tenth of a very short run.
 
     @property
     def n_var(self) -> int:
@@ -60,14 +63,15 @@ class ProblemInfo:
 
         `counted` is their number, if evaluations have shown it since.
         """
-        names = self.objective_names or default_objective_names(counted)
-        return names, np.full(len(names), self.maximize)
+        names, maximize = self.objective_names or default_objective_names(counted), self.maximize
+        return names, maximize.copy() if maximize.ndim else np.full(len(names), maximize)
 
     def maximize_flags(self) -> list[bool]:
         """For the run loop. One boolean for all is repeated for as many as there can be."""
         if self.maximize.ndim == 0:
             return [bool(self.maximize)] * size_limits.OBJECTIVES
-        return list(map(bool, self.maximize))
+        flags: list[bool] = self.maximize.tolist()
+        return flags
 
     def physical(self, X: Array) -> Array:
         """Decision vectors in the units of `variable_names`, for tables."""
@@ -77,7 +81,7 @@ class ProblemInfo:
         return table if self.layout is None else self.layout.from_physical(table)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, init=False, kw_only=True)
 class CompiledProblem(ProblemInfo):
     """What a run learns, such as a function's numbers of values, stays with the run."""
 

@@ -108,7 +108,7 @@ class EvaluatorFactory(ABC):
         return None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class PlainEvaluatorFactory(EvaluatorFactory):
     """For a problem that is a function of its variables, with no integrator."""
 

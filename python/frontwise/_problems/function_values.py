@@ -10,8 +10,6 @@ from frontwise._problems.cache import Compiled
 from frontwise._support import checks, size_limits
 from frontwise._support.checks import Array
 from frontwise._support.outputs import as_vector, read_matrix, read_vector, refuse_comparisons
-from frontwise._tracing.compiler import compiling
-from frontwise._tracing.traced_function import Signature
 
 _LABELS = {"F": "objectives", "G": "constraints", "H": "equalities"}
 
@@ -50,6 +48,9 @@ class FunctionValues:
         return _core.PythonEvaluator(variables, function, self._read, self._vectorized, dimensions)
 
     def compile(self, probes: Array) -> Compiled[_core.Function | None]:
+        from frontwise._tracing.compiler import compiling
+        from frontwise._tracing.traced_function import Signature
+
         # As free variables, these are rebound to traceable copies while `all_values` is traced.
         objectives, constraints, equalities = map(self._functions.get, _LABELS)
 

@@ -2,29 +2,25 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from frontwise._problems import models
 from frontwise._problems.base import BaseProblem, set_origin
-from frontwise._problems.benchmarks import BENCHMARKS
-from frontwise._problems.pymoo_problem import from_pymoo, is_pymoo_problem
 from frontwise._support import checks
 
 Factory = Callable[..., BaseProblem]
 
 # What every built-in model passes on to ControlProblem. None of it moves the true front.
 _NUMERICAL_OPTIONS = ("rtol", "atol", "method", "steps", "max_steps", "equality_tolerance")
-_BUILT_IN: dict[str, Factory] = {**models.MODELS, **BENCHMARKS}
 _registered: dict[str, Factory] = {}
 
 
 def list_problems() -> list[str]:
     """The names that `get_problem` and `solve` take."""
-    return sorted(_factories())
+    return sorted({*_models(), *_benchmarks(), *_registered})
 
 
 def get_problem(name: str, **options: Any) -> Any:
@@ -35,10 +31,10 @@ def get_problem(name: str, **options: Any) -> Any:
     and DTLZ and WFG also `n_obj`.
     """
     name = _known(name)
-    factory = _factories()[name]
+    factory = _factory(name)
     parameters = inspect.signature(factory).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.kind != each.VAR_KEYWORD}
-    is_model = name in models.MODELS
+    is_model = name not in _registered and name not in _benchmarks()
     if is_model or len(defaults) == len(parameters):
         valid = [*defaults, *(_NUMERICAL_OPTIONS if is_model else ())]
         checks.known_keywords(f"Problem {name!r}", options, valid)
@@ -52,7 +48,7 @@ def get_problem(name: str, **options: Any) -> Any:
     settings = ", ".join(f"{key}={checks.show(value)}" for key, value in options.items())
     load_front = None
     if is_model and all(np.array_equal(options.get(key, v), v) for key, v in defaults.items()):
-        file = Path(models.__file__).with_name("fronts") / f"{name}.csv"
+        file = Path(__file__).with_name("models") / "fronts" / f"{name}.csv"
         load_front = functools.partial(np.loadtxt, file, delimiter=",", skiprows=1)
     set_origin(problem, f"{name} ({settings})" if options else name, load_front)
     return problem
@@ -71,7 +67,7 @@ def register_problem(name: str, factory: Factory) -> None:
             f"factory must be a function that returns a problem, such as `lambda: problem`; "
             f"got {checks.show(factory)}."
         )
-    if name.lower() in models.MODELS:
+    if name.lower() in _models():
         raise ValueError(f"{name!r} is a built-in problem. Choose another name.")
     _registered[name] = factory
 
@@ -81,6 +77,8 @@ def read_problem(problem: object) -> BaseProblem:
         problem = get_problem(problem)
     if isinstance(problem, BaseProblem):
         return problem
+    from frontwise._problems.pymoo_problem import from_pymoo, is_pymoo_problem
+
     if is_pymoo_problem(problem):
         return from_pymoo(problem)
     hint = " Wrap the function: Problem(function, bounds)." if callable(problem) else ""
@@ -92,18 +90,37 @@ def read_problem(problem: object) -> BaseProblem:
 
 
 def is_built_in(name: str) -> bool:
-    return name in _BUILT_IN and name not in _registered
+    return _is_built_in(name) and name not in _registered
 
 
 def description(name: str) -> str:
-    return inspect.getdoc(_factories()[_known(name)]) or ""
+    return inspect.getdoc(_factory(_known(name))) or ""
 
 
-def _factories() -> dict[str, Factory]:
-    return _BUILT_IN | _registered
+# Imported when they are needed: the models bring the whole tracer with them.
+@functools.cache
+def _models() -> Mapping[str, Factory]:
+    from frontwise._problems.models import MODELS
+
+    return MODELS
+
+
+@functools.cache
+def _benchmarks() -> Mapping[str, Factory]:
+    from frontwise._problems.benchmarks import BENCHMARKS
+
+    return BENCHMARKS
+
+
+def _is_built_in(name: str) -> bool:
+    return name in _benchmarks() or name in _models()
+
+
+def _factory(name: str) -> Factory:
+    return _registered.get(name) or _benchmarks().get(name) or _models()[name]
 
 
 def _known(name: str) -> str:
-    if isinstance(name, str) and name not in _registered and name.lower() in _BUILT_IN:
+    if isinstance(name, str) and name not in _registered and _is_built_in(name.lower()):
         return name.lower()
     return checks.choice("problem", name, list_problems())

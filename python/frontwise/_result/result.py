@@ -87,6 +87,8 @@ class Result(Tabular):
 
     def __post_init__(self) -> None:
         given: Status | str | None = self.status
+        if type(given) is Status:
+            return
         status = migrated_status(self.message, len(self.X)) if given is None else Status(given)
         object.__setattr__(self, "status", status)
 

@@ -1,8 +1,6 @@
 """Takes a run from its start to its end, with its callback, checkpoint and progress bar."""
 
-import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,7 +9,6 @@ from frontwise import _core
 from frontwise._problems.notes import ApiNote, add_note, attach_partial_result
 from frontwise._result import Result
 from frontwise._result.verification import unverified
-from frontwise._solving.checkpoint import Checkpoint
 from frontwise._solving.endings import BY_CALLBACK, UNFINISHED, Ending, ending_at, ending_by
 from frontwise._solving.evaluation import LocalEvaluation, WorkersEvaluation
 from frontwise._solving.request import Request, read_on_error
@@ -22,6 +19,7 @@ from frontwise._support.threads import thread_count
 from frontwise._support.warnings import SearchWarning, warn
 
 if TYPE_CHECKING:
+    from frontwise._solving.checkpoint import Checkpoint
     from frontwise._solving.verification.verifier import Verifier
 
 Callback = Callable[[Result], object]
@@ -30,8 +28,7 @@ _GOING_ON = (*_MID_GENERATION, _core.Stop.pause)
 _IN_STUDY = unverified("a study gives all algorithms the same evaluations, and no others")
 
 
-@dataclass(frozen=True)
-class RunOptions:
+class RunOptions(NamedTuple):
     """The arguments that no checkpoint stores: they may change when a run is resumed."""
 
     threads: int
@@ -70,18 +67,21 @@ def run_request(request: Request, options: RunOptions, spent: int = 0) -> Finish
     """Warns if the result is no success. `spent` evaluations have gone into the answer before."""
     problem, budget = request.problem, request.problem.budget
     skip_errors = options.skip_errors or (budget is not None and budget.skips_errors)
-    with contextlib.closing(
+    evaluation = (
         LocalEvaluation(problem, options.threads, skip_errors)
         if options.executor is None
         else WorkersEvaluation(problem, options.threads, skip_errors, options.executor)
-    ) as evaluation:
+    )
+    try:
         search = request.start(evaluation.evaluate)
         verifier = None
-        if problem.evaluators.trace is not None and budget is None:
+        if search.needs_verification and budget is None:
             from frontwise._solving.verification.verifier import Verifier
 
             verifier = Verifier(search, evaluation, spent)
         result, ending = _run_to_end(search, evaluation, verifier, request.checkpoint, options)
+    finally:
+        evaluation.close()
 
     if budget is not None:
         budget.spend(result.n_evaluations, result.n_failed)
@@ -96,7 +96,7 @@ def _run_to_end(
     search: Search,
     evaluation: LocalEvaluation,
     verifier: "Verifier | None",
-    checkpoint: Checkpoint | None,
+    checkpoint: "Checkpoint | None",
     options: RunOptions,
 ) -> tuple[Result, Ending]:
     limits = search.limits
@@ -138,7 +138,7 @@ def _run(
     evaluation: LocalEvaluation,
     verifier: "Verifier | None",
     callback: Callback | None,
-    checkpoint: Checkpoint | None,
+    checkpoint: "Checkpoint | None",
     report: Callable[[], None],
 ) -> Ending:
     shown = search.run.evaluations  # When the callback last saw it.

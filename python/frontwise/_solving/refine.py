@@ -85,7 +85,7 @@ def refine(
     if not _is_worse(refined, result):
         return refined
     # Spacing the points evenly can cost a little. The old values may be those of another problem.
-    unwatched = replace(options, callback=None, progress=False)
+    unwatched = options._replace(callback=None, progress=False)
     again = request(Limits(size), checkpoint=None, accuracy=provenance(refined).accuracy)
     old = run_request(again, unwatched, spent=refined.n_evaluations).result
     if _is_worse(refined, old):

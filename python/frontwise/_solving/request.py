@@ -3,6 +3,7 @@
 import os
 import time
 from os import PathLike
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -11,12 +12,13 @@ from frontwise._algorithms.base import Algorithm, largest_batch, traits_of
 from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.base import compile_problem, describe
 from frontwise._problems.candidates import read_candidates
-from frontwise._problems.compiled import ProblemInfo
+from frontwise._problems.compiled import CompiledProblem, ProblemInfo
 from frontwise._problems.registry import read_problem
-from frontwise._solving.checkpoint import Checkpoint, EvaluateAt
 from frontwise._solving.search import Limits, Search
 from frontwise._support import checks, size_limits
-from frontwise._tracing.restrictions import tracing_within
+
+if TYPE_CHECKING:
+    from frontwise._solving.checkpoint import Checkpoint, EvaluateAt
 
 _MIN_DEFAULT_GENERATIONS = 10  # So that a large population does not spend a default budget at once.
 
@@ -39,7 +41,7 @@ class Request:
         definition = read_problem(problem)
         info = describe(definition)
         self._algorithm, self._limits = settings_for(algorithm, info.has_equalities, points), limits
-        self.checkpoint = None if checkpoint is None else Checkpoint(checkpoint, is_auto(algorithm))
+        self.checkpoint = None if checkpoint is None else _open(checkpoint, is_auto(algorithm))
         self._stored = stored = None if self.checkpoint is None else self.checkpoint.stored
         if stored is not None:
             seed = stored.result.seed if seed is None else seed
@@ -50,23 +52,24 @@ class Request:
         self._points = read_points(points, self._algorithm, info)
         self._seed = read_seed("seed", new_seed() if seed is None else seed)
         self._initial = None if initial is None else read_candidates(info, "initial", initial)
-        with tracing_within(self._limits.seconds):  # Last, as tracing may take a while.
-            self.problem = compile_problem(definition)
+        # Last, as tracing may take a while.
+        if self._limits.seconds is None:
+            self.problem = compile_problem(definition, info)
+        else:
+            from frontwise._tracing.restrictions import tracing_within
 
-    def start(self, evaluate: EvaluateAt) -> Search:
+            with tracing_within(self._limits.seconds):
+                self.problem = compile_problem(definition, info)
+
+    def start(self, evaluate: "EvaluateAt") -> Search:
         """A run that ends even without limits. `evaluate` shows a checkpoint of another problem."""
-        algorithm = self._algorithm
-        default = self.problem.default_evaluations(is_cap=traits_of(algorithm).stops_by_itself)
-        limits = Limits(max(default, _MIN_DEFAULT_GENERATIONS * algorithm.population))
-        search = self._search(self._limits or limits, evaluate)
-        search.default_limits = limits
-        return search
+        return self._search(self._limits or default_limits(self.problem, self._algorithm), evaluate)
 
     def start_ask_and_tell(self) -> Search:
         """A run that, without limits, goes on for as long as its caller does."""
         return self._search(self._limits, None)
 
-    def _search(self, limits: Limits, evaluate: EvaluateAt | None) -> Search:
+    def _search(self, limits: Limits, evaluate: "EvaluateAt | None") -> Search:
         dimensions = self.problem.dimensions
         if dimensions[0] == 0 and self._stored is not None:
             dimensions = self._stored.dimensions
@@ -84,6 +87,17 @@ class Request:
         if self.checkpoint is not None:
             self.checkpoint.resume(search, evaluate)
         return search
+
+
+def _open(path: str | PathLike[str], is_auto: bool) -> "Checkpoint":
+    from frontwise._solving.checkpoint import Checkpoint  # With all of the storage.
+
+    return Checkpoint(path, is_auto)
+
+
+def default_limits(problem: CompiledProblem, algorithm: Algorithm) -> Limits:
+    default = problem.default_evaluations(is_cap=traits_of(algorithm).stops_by_itself)
+    return Limits(max(default, _MIN_DEFAULT_GENERATIONS * algorithm.population))
 
 
 def read_points(points: int | None, settings: Algorithm, problem: ProblemInfo) -> int:

@@ -4,7 +4,6 @@ import copy
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 import numpy as np
@@ -45,7 +44,7 @@ class Limits:
         )
 
     def __bool__(self) -> bool:
-        return (self.evaluations, self.generations, self.seconds) != (None, None, None)
+        return not (self.evaluations is None and self.generations is None and self.seconds is None)
 
 
 class Mending(NamedTuple):
@@ -64,8 +63,7 @@ class Mending(NamedTuple):
 _UNMENDED = Mending()
 
 
-@dataclass(frozen=True)
-class SearchState:
+class SearchState(NamedTuple):
     """All that a search needs to go on, beside its arguments."""
 
     arrays: dict[str, Array]
@@ -90,8 +88,6 @@ class Search:
     """
 
     mending = _UNMENDED
-    default_limits: Limits | None = None
-    """Those that `solve` would choose, if it has started the search."""
 
     def __init__(
         self,
@@ -118,22 +114,23 @@ class Search:
         self._cause, self._asked = "", 0  # See `SearchState`.
         archive = max(algorithm.population, points)
         self._settings = {**native_settings_of(algorithm), "archive": archive, **(extras or {})}
+        self._setup = self._described()
         self.run = self._new_run(dimensions)
 
     def _new_run(self, dimensions: Dimensions) -> _core.Run:
         problem, initial = self.problem, self.initial
-        return _core.Run(
+        return _core.Run(  # Keywords would be slow to pass.
             traits_of(self.algorithm).name,
             self._settings,
-            lower=problem.lower.tolist(),
-            upper=problem.upper.tolist(),
-            integer=problem.integer.tolist(),
-            dimensions=dimensions,
-            maximize=problem.maximize_flags(),
-            equality_tolerance=problem.equality_tolerance,
-            grid_constraints=problem.grid_constraint_counts,
-            seed=self.seed,
-            initial=np.empty((0, problem.n_var)) if initial is None else initial,
+            problem.lower.tolist(),
+            problem.upper.tolist(),
+            problem.integer.tolist(),
+            dimensions,
+            problem.maximize_flags(),
+            problem.equality_tolerance,
+            problem.grid_constraint_counts,
+            self.seed,
+            np.empty((0, problem.n_var)) if initial is None else initial,
         )
 
     @property
@@ -263,15 +260,16 @@ class Search:
             return None
         return f"The last {count:,} evaluations all failed, and used up budget: {self._why()}."
 
-    @cached_property
-    def _setup(self) -> dict[str, str]:
+    def _described(self) -> dict[str, str]:
         """For the report. Saved results hold these keys, so they are format, not prose."""
         problem = self.problem
-        numerics = (f"{name} {value:g}" for name, value in problem.numerics.items())
+        integrator = problem.integrator
+        for name, value in problem.numerics.items():
+            integrator += f", {name} {value:g}"
         limits = [f"{n:,.15g} {name}" for name, n in vars(self.limits).items() if n is not None]
         setup = {
             "problem": problem.label,
-            "integrator": ", ".join([problem.integrator, *numerics]),
+            "integrator": integrator,
             "limits": ", ".join(limits) or "none",
             "most points": f"{self.points:,}",
             "starting points": "" if self.initial is None else f"{len(self.initial):,}",

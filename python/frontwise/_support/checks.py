@@ -120,6 +120,8 @@ def positive(label: str, value: Any) -> float:
 
 def count(label: str, value: Any, minimum: int = 1, maximum: int = 2**62) -> int:
     """An integer, which may be written as 1e5."""
+    if type(value) is int and minimum <= value <= maximum:
+        return value
     if not number(label, value, minimum, maximum).is_integer():
         raise ValueError(f"{label} must be a whole number; got {show(value)}.")
     return int(value)

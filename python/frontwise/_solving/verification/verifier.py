@@ -9,6 +9,7 @@ from frontwise._result.result import row_fields
 from frontwise._result.verification import Verification, unverified
 from frontwise._solving.endings import Ending
 from frontwise._solving.evaluation import LocalEvaluation
+from frontwise._solving.request import default_limits
 from frontwise._solving.search import Limits, Search
 from frontwise._solving.verification import effort
 from frontwise._solving.verification.checker import Check, Checker
@@ -69,7 +70,8 @@ class Verifier:
         if mended is None:
             search.mending = search.mending._replace(is_hopeless=True)
             return False
-        if check.disagreement is not None and search.limits == search.default_limits:
+        is_default = search.limits == default_limits(search.problem, search.algorithm)
+        if check.disagreement is not None and is_default:
             # The default budget of a compiled problem would take hours in Python.
             assert search.limits.evaluations is not None
             wanted = mended.run.evaluations + mended.problem.evaluators.python_budget

@@ -1,6 +1,5 @@
 """Tables for a person to read, in a terminal or a notebook."""
 
-import html
 from collections.abc import Sequence
 
 Rows = Sequence[Sequence[str | float]]
@@ -19,6 +18,8 @@ def as_text(header: Sequence[str], rows: Rows) -> str:
 
 
 def as_html(header: Sequence[str], rows: Rows, caption: str = "") -> str:
+    import html
+
     def line(tag: str, cells: Sequence[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
