@@ -11,6 +11,8 @@ namespace {
 
 // The formula of a pulse is short. The limit keeps the search linear in the size of the graph.
 constexpr size_t kMaxTerms = 32;
+// More sigmoids of several variables are rather a neural network than a train of pulses.
+constexpr size_t kMaxSigmoids = 8;
 
 class PulseFinder {
  public:
@@ -37,8 +39,9 @@ class PulseFinder {
   }
 
   NodeIds centres() {
-    for (const auto& [variable, operands] : sigmoids_) {
-      if (operands.size() > 1) centres_.insert(operands.begin(), operands.end());
+    for (const auto& [variables, operands] : sigmoids_) {
+      const bool is_network = variables.size() > 1 && operands.size() > kMaxSigmoids;
+      if (operands.size() > 1 && !is_network) centres_.insert(operands.begin(), operands.end());
     }
     return {centres_.begin(), centres_.end()};
   }
@@ -121,13 +124,13 @@ class PulseFinder {
     for (const NodeId id : cone_of(graph_, {operand})) {
       if (graph_[id].operation == &op::input && varies_[id]) variables.push_back(id);
     }
-    if (variables.size() == 1) sigmoids_[variables[0]].insert(operand);
+    sigmoids_[variables].insert(operand);
   }
 
   const Graph& graph_;
   const std::vector<bool>& varies_;
   std::set<NodeId> centres_;
-  std::map<NodeId, std::set<NodeId>> sigmoids_;  // Their operands, by variable.
+  std::map<NodeIds, std::set<NodeId>> sigmoids_;  // Their operands, by the variables in them.
 };
 
 }  // namespace

@@ -33,7 +33,7 @@ PULSES = {
 
 @METHODS
 @pytest.mark.parametrize("name", PULSES)
-@pytest.mark.parametrize("clock", ["time", "parameter", "state", "control"])
+@pytest.mark.parametrize("clock", ["time", "parameter", "state", "control", "two"])
 @pytest.mark.parametrize("width", [0.3, 1e-4])
 def test_a_pulse_is_never_stepped_over(name, clock, width, method):
     pulse, area = PULSES[name]
@@ -41,6 +41,7 @@ def test_a_pulse_is_never_stepped_over(name, clock, width, method):
         "time": lambda t, x, u, p: t - 37.3,
         "parameter": lambda t, x, u, p: t - p[0],
         "state": lambda t, x, u, p: x[1] - p[0],
+        "two": lambda t, x, u, p: (t + u[0]) / 2 - p[0],
         "control": lambda t, x, u, p: u[0] - p[0],
     }[clock]
     problem = control_problem(
