@@ -92,7 +92,10 @@ class BlockIntegrator final : public Integrator {
     }
     const LaneSet cut = events_ ? handle_events(accepted, arrived, due) : 0;
     observe(accepted, cut);
-    for (size_t pack = 0; pack < packs; ++pack) stepper_.commit(pack, mask_of(accepted, pack));
+    for (size_t pack = 0; pack < packs; ++pack) {
+      stepper_.commit(pack, mask_of(accepted, pack));
+      control_.note_restarts(pack, mask_of(arrived | cut, pack));
+    }
     if (events_) note_events(accepted, cut);
     if (batch_->sizes.cols() > 0) note_sizes(accepted);
 
@@ -103,7 +106,6 @@ class BlockIntegrator final : public Integrator {
         retire(index);
       } else if ((arrived & lane_bit(index)) != 0) {
         stepper_.enter_segment(index, lane.segments);
-        control_.note_restart(index);
       }
     });
   }
@@ -144,7 +146,6 @@ class BlockIntegrator final : public Integrator {
 
   // After the steps have been committed.
   void note_events(LaneSet accepted, LaneSet cut) {
-    for_each_lane(cut, [&](size_t lane) { control_.note_restart(lane); });
     at_event_ = (at_event_ & ~accepted) | cut;
     // A lane that slides looks at its surfaces again after every step.
     stepper_.invalidate_first_stage(accepted & stepper_.rhs().sliding_lanes());

@@ -14,39 +14,46 @@ struct Segment {
 
 class SegmentIterator {
  public:
-  explicit SegmentIterator(const OdeSystem& system)
-      : system_(&system), cursors_(system.controls.size()) {}
+  explicit SegmentIterator(const OdeSystem& system) : breakpoints_(&system.breakpoints.times) {
+    for (const ControlInput& control : system.controls) cursors_.push_back({control.is_linear});
+  }
 
   // The job's intervals have to stay in place until it ends.
   void start(const Job& job) {
     end_ = job.end;
     next_breakpoint_ = 0;
-    for (size_t c = 0; c < cursors_.size(); ++c) {
-      const ControlInterval* first = job.controls[c].data();
-      cursors_[c] = {job.start, kNaN, first, first};
+    has_breakpoints_ = !breakpoints_->empty();
+    const std::vector<ControlInterval>* intervals = job.controls.data();
+    for (Cursor& cursor : cursors_) {
+      cursor.end = job.start;
+      cursor.value = kNaN;
+      cursor.next = cursor.first = (intervals++)->data();
     }
   }
 
   // Moves on to the segment that starts at t, which must lie before the job's end.
   // Calls begin(control, interval) for each interval that starts there.
   template <class Begin>
-  Segment enter(double t, Begin begin) {
+  [[gnu::always_inline]] Segment enter(double t, Begin begin) {
     Segment segment{end_, false};
     size_t c = 0;
     for (Cursor& cursor : cursors_) {
       if (cursor.end <= t) {
-        while (cursor.next->end <= t) ++cursor.next;
-        const ControlInterval& interval = *cursor.next++;
-        segment.starts_with_jump |=
-            !system_->controls[c].is_linear && interval.value != cursor.value;
+        const ControlInterval* next = cursor.next;
+        while (next->end <= t) ++next;
+        const ControlInterval interval = *next;
+        cursor.next = next + 1;
         cursor.end = interval.end;
-        cursor.value = interval.value;
+        if (!cursor.is_linear) {
+          segment.starts_with_jump |= interval.value != cursor.value;
+          cursor.value = interval.value;
+        }
         begin(c, interval);
       }
       segment.end = std::min(segment.end, cursor.end);
       ++c;
     }
-    if (next_breakpoint_ < system_->breakpoints.times.size()) stop_at_breakpoint(t, segment);
+    if (has_breakpoints_) stop_at_breakpoint(t, segment);
     return segment;
   }
 
@@ -60,14 +67,15 @@ class SegmentIterator {
 
  private:
   struct Cursor {
-    double end;    // Of the current interval,
-    double value;  // and its value.
-    const ControlInterval* next;
-    const ControlInterval* first;
+    bool is_linear;
+    double end = 0.0;    // Of the current interval,
+    double value = 0.0;  // and its value, unless the control is linear.
+    const ControlInterval* next = nullptr;
+    const ControlInterval* first = nullptr;
   };
 
   void stop_at_breakpoint(double t, Segment& segment) {
-    const std::vector<double>& breakpoints = system_->breakpoints.times;
+    const std::vector<double>& breakpoints = *breakpoints_;
     for (; next_breakpoint_ < breakpoints.size(); ++next_breakpoint_) {
       if (breakpoints[next_breakpoint_] > t) {
         segment.end = std::min(segment.end, breakpoints[next_breakpoint_]);
@@ -77,7 +85,8 @@ class SegmentIterator {
     }
   }
 
-  const OdeSystem* system_;
+  const std::vector<double>* breakpoints_;
+  bool has_breakpoints_ = false;
   double end_ = 0.0;
   size_t next_breakpoint_ = 0;
   std::vector<Cursor> cursors_;

@@ -15,6 +15,8 @@ class Step {
   Step(const OdeSystem& system, const IntegratorOptions& options, size_t stages)
       : system_(system),
         options_(options),
+        rtol_(options.rtol),
+        tolerances_(options.tolerances.data()),
         states_(system.states),
         components_(system.components()),
         stages_(stages),
@@ -49,15 +51,18 @@ class Step {
     invalidate_first_stage(lane_bit(lane));
   }
 
-  void enter_segment(size_t lane, SegmentIterator& segments) {
+  [[gnu::always_inline]] void enter_segment(size_t lane, SegmentIterator& segments) {
+    const double now = t[lane];
+    Ramp* const* const ramps = ramp_of_.data() + control_input(0);
+    Row* const controls = rhs_.inputs() + control_input(0);
     const Segment segment =
-        segments.enter(t[lane], [&](size_t control, const ControlInterval& interval) {
-          Ramp* ramp = ramp_of_[control_input(control)];
+        segments.enter(now, [=](size_t control, const ControlInterval& interval) {
+          Ramp* ramp = ramps[control];
           if (ramp == nullptr) {
-            rhs_.inputs()[control_input(control)][lane] = interval.value;
+            controls[control][lane] = interval.value;
             return;
           }
-          ramp->start[lane] = t[lane];
+          ramp->start[lane] = now;
           ramp->first[lane] = interval.value;
           ramp->slope[lane] = interval.slope;
         });
@@ -201,13 +206,13 @@ class Step {
     // A state that stays relative may be off by so many times rtol, until it is as good as extinct.
     constexpr double kRelativeSlack = 10.0;
     constexpr double kExtinct = 1e-100;  // Times its absolute tolerance.
-    const auto [absolute, stays_relative] = options_.tolerances[component];
+    const auto [absolute, stays_relative] = tolerances_[component];
     const Pack size =
         xsimd::max(xsimd::abs(y_[component].get(pack)), xsimd::abs(y_new_[component].get(pack)));
-    const Pack mixed = xsimd::fma(size, Pack(options_.rtol), Pack(absolute));
+    const Pack mixed = xsimd::fma(size, Pack(rtol_), Pack(absolute));
     if (!stays_relative) return mixed;
-    return xsimd::min(
-        mixed, xsimd::fma(size, Pack(kRelativeSlack * options_.rtol), Pack(kExtinct * absolute)));
+    return xsimd::min(mixed,
+                      xsimd::fma(size, Pack(kRelativeSlack * rtol_), Pack(kExtinct * absolute)));
   }
 
   void load_start(size_t lanes) {
@@ -228,6 +233,8 @@ class Step {
 
   const OdeSystem& system_;
   const IntegratorOptions& options_;
+  double rtol_;
+  const Tolerance* tolerances_;
   size_t states_;
   size_t components_;
   size_t stages_;

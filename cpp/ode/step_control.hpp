@@ -44,13 +44,15 @@ class StepControl {
 
   void start(size_t lane, double duration) {
     duration_[lane] = duration;
-    note_restart(lane);
+    last_restart_[lane] = stepper_.t[lane];
     proposed_[lane] = first_fraction_ * duration;
     max_growth_[lane] = kMaxGrowth;
   }
 
   // After a jump, a fast transient may need steps that the time is too large to tell apart.
-  void note_restart(size_t lane) { last_restart_[lane] = stepper_.t[lane]; }
+  void note_restarts(size_t pack, Mask which) {
+    last_restart_.set_where(pack, which, stepper_.t.get(pack));
+  }
 
   // In place of what the error test has proposed.
   void retry(size_t lane, double step) {
