@@ -82,6 +82,11 @@ def test_a_point_that_proves_infeasible_is_not_returned():
     assert "constraint G[0] was" in str(caught[0].message)
 
 
+def test_values_below_atol_are_corrected_without_a_warning():
+    problem = growth(1e-12, method="rk45", atol=1e-9)
+    assert_sizes_are_right(fw.solve(problem, "nsga2", evaluations=300, seed=1), 1e-12)
+
+
 def test_a_late_mending_is_warned_of():
     with pytest.warns(fw.IntegrationWarning, match="all but its last 100 evaluations"):
         assert_sizes_are_right(fw.solve(growth(), "nsga2", evaluations=7_100, seed=1))
@@ -161,7 +166,18 @@ def test_a_chaotic_model_is_not_confirmed():
     assert result.verification.deviation > 1e-4
 
 
-def test_a_blow_up_that_was_stepped_over_is_no_solution():
+@UNTRACED
+def test_a_finer_simulation_that_runs_out_of_steps_confirms_nothing_and_drops_nothing():
+    def burst(t, x, u):
+        return [u[0] + (math.sin(1e6 * t) if 0.6 < untraceable(t) < 0.7 else 0)]
+
+    problem = control_problem(burst, max_steps=20)
+    with pytest.warns(fw.IntegrationWarning, match="could not be confirmed.*max_steps"):
+        result = fw.solve(problem, fw.NSGA2(8), evaluations=200, seed=1)
+    assert (result.success, result.verification.confirmed) == (True, False)
+
+
+def test_a_blow_up_that_was_stepped_over_is_no_solution(tmp_path):
     def problem(lower):  # x = 1 / (1 - u t) ends at t = 1 / u, but one step gives a finite value.
         controls = {"u": fw.PiecewiseConstant(lower, 2, 1)}
         most = {"x": fw.Maximize(final=lambda t, x: x[0])}
@@ -178,9 +194,11 @@ def test_a_blow_up_that_was_stepped_over_is_no_solution():
         result = fw.solve(problem(0), fw.NSGA2(20), evaluations=1_000, seed=1)
     assert result.F[0, 0] == pytest.approx(1 / (1 - result.X[0, 0]), rel=1e-4)
 
-    with pytest.warns(fw.SearchWarning), pytest.warns(fw.IntegrationWarning, match="failed"):
-        result = fw.solve(problem(1.5), fw.NSGA2(20), evaluations=1_000, seed=1)
-    assert (result.status, len(result.X)) == ("infeasible", 0)
+    options = {"evaluations": 1_000, "seed": 1, "checkpoint": tmp_path / "run.npz"}
+    for _ in ("first", "resumed"):
+        with pytest.warns(fw.SearchWarning), pytest.warns(fw.IntegrationWarning, match="failed"):
+            result = fw.solve(problem(1.5), fw.NSGA2(20), **options)
+        assert (result.status, len(result.X)) == ("infeasible", 0)
 
 
 def capped(value):

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from frontwise._cli import main
 from frontwise._result.storage import container
-from misleading_models import exact_size, growth, limited_growth
+from frontwise._solving.search import Search
+from misleading_models import exact_size, growth, is_number, limited_growth
 from support import assert_same_run
 
 TESTS = Path(__file__).parents[1]
@@ -61,6 +62,15 @@ def test_a_corrected_result_does_not_change_the_run_that_extends_it(model, first
     assert_same(solve(10_000, checkpoint=path), solve(10_000))
 
 
+@MISLED
+def test_a_run_that_is_resumed_past_its_seconds_is_corrected_again(tmp_path, monkeypatch):
+    options = {"evaluations": 5_000, "seed": 1, "checkpoint": tmp_path / "run.npz"}
+    fw.solve(growth(), fw.NSGA2(8), **options)
+    monkeypatch.setattr(Search, "seconds", 2.0)
+    again = fw.solve(growth(), fw.NSGA2(8), seconds=1, **options)
+    assert again.F[:, 0] == pytest.approx(exact_size(again.X), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     "executor", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
 )
@@ -68,6 +78,23 @@ def test_workers_give_the_same_mended_run(executor, mended):
     with executor(2) as workers:
         result = fw.solve(growth(), fw.NSGA2(20), evaluations=10_000, seed=1, executor=workers)
     assert_same(result, mended)
+
+
+@MISLED
+def test_a_wrong_tape_stays_in_python_on_workers_and_after_a_resume(tmp_path):
+    size = fw.Maximize(final=lambda t, x: x[0] / 2 if is_number(x[0]) and x[0] > 4 else x[0])
+    problem = growth(objectives={"size": size}, steps=30)
+
+    def solve(evaluations, **options):
+        return fw.solve(problem, fw.NSGA2(20), evaluations=evaluations, seed=1, **options)
+
+    with pytest.warns(fw.TracingWarning, match="its tape gives"):
+        alone = solve(7_300)
+    assert alone.F[:, 0] == pytest.approx(exact_size(alone.X) / 2, rel=1e-4)
+    assert "Mended after 7,000 evaluations" in alone.verification.message
+    with ProcessPoolExecutor(2, get_context("spawn")) as workers, pytest.warns(fw.TracingWarning):
+        assert_same(solve(7_300, executor=workers, checkpoint=tmp_path / "run.npz"), alone)
+    assert_same(solve(7_300, checkpoint=tmp_path / "run.npz"), alone)
 
 
 def test_trajectories_have_the_accuracy_that_passed(mended, tmp_path):

@@ -13,7 +13,8 @@ from frontwise._support.checks import Array
 from frontwise._tracing.traced_function import Signature
 from frontwise._tracing.verification import Disagreement, find_disagreement
 
-_STATE_ERROR = 1e-5  # Of a state's size: ten times the default rtol, as errors of steps add up.
+_ERROR_OVER_TOLERANCE = 10  # The errors of the steps add up.
+_STATE_ERROR = _ERROR_OVER_TOLERANCE * 1e-6  # Of a state's size, at the default rtol.
 _MAX_SIZE_OVER_CHANGE = 10  # A large offset, as in kelvins, does not excuse an error.
 _LAST_FRACTION = 0.1  # A final state is sized by its values in this part of the time,
 _MIN_FINAL_SIZE = 1e-3  # but one that has settled at 0 keeps this fraction of its size on the way.
@@ -45,10 +46,13 @@ def inspect(factory: EvaluatorFactory, X: Array, rows: int) -> Inspection:
     return Inspection(max(steps // len(X), 1), _first_disagreement(factory.trace, inputs))
 
 
-def resolution(factory: EvaluatorFactory, x: Array, dimensions: Dimensions) -> Array:
+def resolution(
+    factory: EvaluatorFactory, x: Array, dimensions: Dimensions, with_atol: bool
+) -> Array:
     """How far each of F, G and H moves if the states are off by what integration may leave.
 
-    That is a scale in each value's own units, even where the value itself is 0.
+    That is a scale in each value's own units, even where the value itself is 0. `with_atol`, it
+    includes what the absolute tolerances allow, which depend on units.
     """
     assert isinstance(factory, ControlEvaluatorFactory)
     definition, result = factory.definition, np.zeros(sum(dimensions))
@@ -64,14 +68,18 @@ def resolution(factory: EvaluatorFactory, x: Array, dimensions: Dimensions) -> A
     final_size = np.clip(late, _MIN_FINAL_SIZE * size, size)
     rows = path[_spread(len(path), _ROWS_ALONG_PATH, 0)]
 
+    floors = np.array(factory.trace.native.atol) * (_ERROR_OVER_TOLERANCE if with_atol else 0)
+    floor, of_integrals = floors[: len(size)], iter(floors[len(size) :])
+
     def at_end(function: Callable[..., Any] | None) -> Array:
-        return _response(function, final, end, _STATE_ERROR * final_size)
+        return _response(function, final, end, _STATE_ERROR * final_size + floor)
 
     def along(function: Callable[..., Any] | None, own_error: float = 0.0) -> Array:
-        return _response(function, running, rows, _STATE_ERROR * size, own_error)
+        return _response(function, running, rows, _STATE_ERROR * size + floor, own_error)
 
     for m, objective in enumerate(definition.objectives.values()):
         integral = duration * along(objective.integral, _STATE_ERROR).sum()
+        integral += 0.0 if objective.integral is None else next(of_integrals)
         result[m] = at_end(objective.final).sum() + integral
     constraints = np.concatenate(
         [

@@ -88,6 +88,8 @@ class Search:
     """
 
     mending = _UNMENDED
+    resumed_at = 0.0
+    """In seconds of the run."""
 
     def __init__(
         self,
@@ -167,6 +169,7 @@ class Search:
 
     def _take_over(self, state: SearchState) -> None:
         self._started -= state.seconds
+        self.resumed_at = self.seconds
         self._cause, self._asked, self.mending = state.cause, state.asked, state.mending
 
     def restarted(self, accuracy: Accuracy, X: Array, values: Evaluation, finding: str) -> "Search":

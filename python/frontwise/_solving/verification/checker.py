@@ -113,16 +113,29 @@ class Checker:
         found: Evaluation,
         accuracy: Accuracy,
         ranges: Array | None = None,
+        with_atol: bool = False,
     ) -> Comparison:
         """`accuracy` is that of `found`. By default, the objectives' `ranges` are over `X`."""
 
         def resolve(row: int) -> Array:
             # The scales need no short steps.
             quick = accuracy._replace(min_steps=search.problem.accuracy.min_steps)
-            return self._evaluation.call(_resolution, X[row], quick, search.run.dimensions)
+            return self._evaluation.call(
+                _resolution, X[row], quick, search.run.dimensions, with_atol
+            )
 
         ranges = np.ptp(claimed.F, axis=0) if ranges is None else ranges
         return compare(search.problem, claimed, found, ranges, resolve)
+
+    def is_surprising(self, search: Search, check: Check) -> bool:
+        """Whether a disagreement cost points, or exceeds what the problem's tolerances allow."""
+        if check.comparison is None or check.comparison.is_infeasible.any():
+            return check.comparison is not None
+        assert check.claimed is not None
+        assert check.found is not None
+        assert check.accuracy is not None
+        pair = check.claimed, check.found.values
+        return self.compare(search, check.X, *pair, check.accuracy, with_atol=True).is_material
 
     def _check_values(
         self,
@@ -167,5 +180,7 @@ def _inspect(host: Evaluating, X: Array, accuracy: Accuracy, rows: int) -> inspe
     return inspection.inspect(host.problem.evaluators.at(accuracy), X, rows)
 
 
-def _resolution(host: Evaluating, x: Array, accuracy: Accuracy, dimensions: Dimensions) -> Array:
-    return inspection.resolution(host.problem.evaluators.at(accuracy), x, dimensions)
+def _resolution(
+    host: Evaluating, x: Array, accuracy: Accuracy, dimensions: Dimensions, with_atol: bool
+) -> Array:
+    return inspection.resolution(host.problem.evaluators.at(accuracy), x, dimensions, with_atol)

@@ -29,7 +29,7 @@ class Comparison(NamedTuple):
     finding: str = ""
     """The worst disagreement in words; empty if there is none."""
     is_material: bool = False
-    """Whether it is more than the problem's own tolerances would lead one to expect."""
+    """Whether it exceeds the resolution too."""
     is_clear: bool = False
     """Whether it is also far enough beyond the tolerance to interrupt a search for."""
 

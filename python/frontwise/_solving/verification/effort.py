@@ -19,9 +19,9 @@ _LANES = 8  # Fewer compiled simulations than these are hardly quicker.
 _MIN_COST = 3  # Of a finer simulation, in ordinary ones.
 _MIN_STEPS, _AMPLE_STEPS, _AMPLE_GROWTH = 31, 500, 4
 PYTHON_SLOWDOWN = 100
-_EVALUATIONS_PER_CALL = 2_000  # For each row at which the tapes are compared with Python.
+_EVALUATIONS_PER_CALL = 4_000  # For each row at which the tapes are compared with Python.
 _MIN_CALLS, _MAX_CALLS = 6, 300
-_EVALUATIONS_PER_TRAJECTORY, _MAX_TRAJECTORIES = 12_000, 9
+_EVALUATIONS_PER_TRAJECTORY, _MAX_TRAJECTORIES = 25_000, 9
 _GRACE_SECONDS = 0.7  # Past `seconds=`, which is obeyed within about a second.
 
 
@@ -43,7 +43,8 @@ def simulations_in_time(search: Search) -> float:
     if search.limits.seconds is None:
         return math.inf
     seconds = search.seconds
-    left = max(search.limits.seconds + _GRACE_SECONDS - seconds, 0.0)
+    # A run that is resumed past its limit needs the same check as when it ended.
+    left = max(max(search.limits.seconds, search.resumed_at) + _GRACE_SECONDS - seconds, 0.0)
     return left * search.run.evaluations / seconds
 
 
@@ -86,8 +87,8 @@ class Effort:
     @property
     def calls(self) -> int:
         """How often to compare each tape with its function."""
-        wanted = self._evaluations // _EVALUATIONS_PER_CALL
-        return min(max(wanted // (_CHECK_GROWTH if self._is_early else 1), _MIN_CALLS), _MAX_CALLS)
+        wanted = min(max(self._evaluations // _EVALUATIONS_PER_CALL, _MIN_CALLS), _MAX_CALLS)
+        return wanted // 2 if self._is_early else wanted
 
     def plan(self, points: int, steps: int, is_suspect: bool) -> Plan:
         """For a front whose simulations take `steps`. If it `is_suspect`, no point is left out."""

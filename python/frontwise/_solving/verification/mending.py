@@ -48,9 +48,9 @@ def find_remedy(checker: Checker, search: Search, check: Check) -> Remedy:
             break
         found = checker.simulate(X, finer)
         if _agree(checker, search, X, values, found.values, finer):
-            # Short steps would slow the whole search, so the first remedy tries to do without.
+            # Short steps would slow the whole search, so every other remedy tries to do without.
             quick = accuracy._replace(min_steps=own.min_steps)
-            is_enough = search.mending.count == 0 and _agree(
+            is_enough = search.mending.count % 2 == 0 and _agree(
                 checker, search, X, checker.simulate(X, quick).values, found.values, finer
             )
             return Remedy(quick if is_enough else accuracy, True)

@@ -102,9 +102,9 @@ class Verifier:
             broken = check.X[check.comparison.is_infeasible] if check.comparison else check.X[:0]
             is_broken = (front[:, np.newaxis] == broken).all(axis=2).any(axis=1)
             return self._without(search, ending, check, is_broken)
-        is_material = first.comparison is not None and first.comparison.is_material
+        is_surprising = checker.is_surprising(self._search, first)
         complaint = f"The search was misled: {first.finding}. {self._correction_text()}"
-        return self._result(search, ending, check, complaint if is_material else "")
+        return self._result(search, ending, check, complaint if is_surprising else "")
 
     def _correction_text(self) -> str:
         return (
