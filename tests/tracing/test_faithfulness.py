@@ -158,6 +158,12 @@ def test_numpys_rules_for_nan_hold(rule, gather):
         lambda x: np.nan_to_num(np.maximum([np.sqrt(x[0]), x[1]], 0.5), nan=7),
         lambda x: np.searchsorted([0, 1, 1, 2], np.sqrt(x)),
         lambda x: np.nansum(np.sqrt(np.outer(x, x)), axis=1),
+        lambda x: np.digitize(np.sqrt(x), GAINS),
+        lambda x: [np.linalg.norm(np.sqrt(x), np.inf), np.linalg.norm(np.outer(x, x), -np.inf)],
+        lambda x: np.nan_to_num(np.diag(GAINS) @ np.sqrt(x[:2])),
+        lambda x: [5.0 if np.sqrt(x[0]) > 1 else 6.0 if np.sqrt(x[0]) <= 1 else 7.0],
+        lambda x: [5.0] if x[0] / 3 > 1 else [6.0] if x[0] / 3 <= 1 else None,
+        lambda x: np.nan_to_num(np.gradient(np.sqrt(x))),
         lambda x: np.isclose(x, np.inf) * 1.0,
         lambda x: np.interp(x, [-np.inf, 0, 2, np.inf], [1, 1, 5, 5]),
         lambda x: np.interp(x, [-np.inf, 0, 2, np.inf], [0, 1, 5, 9]),
@@ -309,6 +315,8 @@ HANDLERS = [
     "try:\n with np.errstate(over='raise'): r = v * 1e308 / 1e308\nexcept ArithmeticError: pass",
     "with warnings.catch_warnings(), np.errstate(all='warn'):\n warnings.simplefilter('error')\n"
     " try: r = np.sqrt(v)\n except Warning: pass",
+    "with warnings.catch_warnings(record=True) as seen, np.errstate(all='warn'):\n"
+    " warnings.simplefilter('always'); r = np.sqrt(v)\nif seen: r = 0",
     *["try: r = math.sqrt(v)\nexcept* ValueError: pass"] * (sys.version_info >= (3, 11)),
 ]
 

@@ -6,9 +6,12 @@ import time
 import frontwise as fw
 import numpy as np
 import pytest
+from frontwise._tracing.recorder import Recorder
 from frontwise._tracing.restrictions import left_in_python
 from scipy.linalg import expm
 from support import control_problem, final_value, untraceable
+
+PAIR = np.array([1.0, 2.0])
 
 
 @pytest.mark.parametrize("product", [np.matmul, np.ndarray.dot])
@@ -42,14 +45,23 @@ def test_a_slow_trace_ends_with_the_time_of_the_run_and_is_tried_again_later():
     assert problem.compiled
 
 
-def test_ctrl_c_ends_a_trace_and_leaves_the_problem_usable():
-    interrupts = iter([True])
+@pytest.mark.parametrize(
+    ("dynamics", "name"),
+    [
+        (lambda t, x, u: -x, "negative"),
+        (lambda t, x, u: [PAIR.dot([x[0], t])], "multiply"),
+        (lambda t, x, u: [PAIR[int(2 * t)]], "less"),
+    ],
+)
+def test_ctrl_c_ends_a_trace_even_inside_numpy(monkeypatch, dynamics, name):
+    interrupts, record = iter([True]), Recorder.record
 
-    def dynamics(t, x, u):
-        if x.dtype == object and next(interrupts, False):
+    def interrupted(recorder, operation, *args):
+        if operation.name == name and next(interrupts, False):
             raise KeyboardInterrupt
-        return -x
+        return record(recorder, operation, *args)
 
+    monkeypatch.setattr(Recorder, "record", interrupted)
     problem = control_problem(dynamics)
     with pytest.raises(KeyboardInterrupt):
         fw.solve(problem)

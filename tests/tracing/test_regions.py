@@ -8,6 +8,7 @@ from typing import NamedTuple
 import frontwise as fw
 import numpy as np
 import pytest
+from frontwise._tracing.recorder import Recorder
 from scipy.integrate import solve_ivp
 from support import control_problem
 from tracing_checks import assert_faithful, assert_traced, points, results
@@ -268,8 +269,6 @@ def test_branches_that_cannot_be_joined_give_pythons_values(function):
 
 
 def operations_recorded(monkeypatch, function, cells):
-    from frontwise._tracing.recorder import Recorder
-
     count, record = [0], Recorder.record
 
     def counting(*args):

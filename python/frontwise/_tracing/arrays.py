@@ -17,17 +17,17 @@ from frontwise._tracing.objects import (
 )
 
 # NumPy's own code for these only moves items about or does arithmetic, whatever the items are.
-_GENERIC_NAMES = """all allclose amax amin any append apply_along_axis argwhere array_equal
+_GENERIC_NAMES = """all allclose amax amin angle any append apply_along_axis argwhere array_equal
     array_split astype atleast_1d atleast_2d atleast_3d average block broadcast_arrays broadcast_to
     choose clip column_stack compress concatenate convolve copy copyto correlate count_nonzero cross
     cumprod cumsum cumulative_prod cumulative_sum delete diag diagflat diagonal diff dsplit dstack
     ediff1d einsum empty_like expand_dims extract fill_diagonal fix flatnonzero flip fliplr flipud
-    full_like hsplit hstack inner insert kron linspace matmul matrix_power matrix_transpose max mean
-    meshgrid min moveaxis multi_dot ndim nonzero norm ones_like outer pad place polyadd polyder
+    full_like hsplit hstack imag inner insert kron linspace matmul matrix_power matrix_transpose max
+    mean meshgrid min moveaxis multi_dot ndim nonzero ones_like outer pad place polyadd polyder
     polymul polysub prod ptp put put_along_axis putmask ravel real repeat reshape resize result_type
     roll rollaxis rot90 shape sinc size sliding_window_view split squeeze stack std sum swapaxes
-    take take_along_axis tensordot tile trace transpose trapezoid trapz tril triu unstack vander var
-    vdot vector_norm vsplit vstack zeros_like"""
+    take take_along_axis tensordot tile trace transpose trapezoid trapz tril triu unstack unwrap
+    vander var vdot vsplit vstack zeros_like"""
 _GENERIC = frozenset(_GENERIC_NAMES.split())
 _EXACT_TYPES = (np.dtype(float), np.dtype(object), np.dtype(bool))
 
@@ -168,6 +168,10 @@ def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) 
             raise TypeError(reason)
         plain = {name: _plain(value) for name, value in options.items()}
         return function._implementation(*map(_plain, args), **plain)
+    return _generic(function, args, options)
+
+
+def _generic(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     args = [
         as_objects(arg).view(SymbolArray) if isinstance(arg, recording.TracedValue) else arg
         for arg in args
@@ -205,7 +209,13 @@ def _inner_product(a: Any, b: Any) -> Any:
     def is_zero(value: Any) -> bool:
         return not isinstance(value, recording.TracedValue) and value == 0
 
-    return sum((p * q for p, q in zip(a, b, strict=True) if not (is_zero(p) or is_zero(q))), 0.0)
+    def is_needed(p: Any, q: Any) -> bool:
+        other = q if is_zero(p) else p if is_zero(q) else None
+        if isinstance(other, recording.TracedValue):
+            return not other.recorder.skips_zero()
+        return other is None
+
+    return sum((p * q for p, q in zip(a, b, strict=True) if is_needed(p, q)), 0.0)
 
 
 def _matrix_product(a: Any, b: Any) -> Any:
@@ -241,6 +251,22 @@ def _search_sorted(a: Any, v: Any, side: str = "left") -> Any:
     return elementwise(place, v)
 
 
+def _digitize(x: Any, bins: Any, right: bool = False) -> Any:
+    return _search_sorted(bins, x, "left" if right else "right")
+
+
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    """NumPy's own takes an extremum in a way that loses a NaN."""
+    x = wrapped(as_objects(x))
+    if ord not in (np.inf, -np.inf):
+        return _generic(np.linalg.norm, [x, ord, axis, keepdims], {})
+    if x.ndim == 2 and axis is None and not keepdims:
+        x = abs(x).sum(axis=1)
+    elif not (x.ndim == 1 or isinstance(axis, int)):
+        raise ValueError("this norm of a matrix is not known to the tracer")
+    return (np.max if ord > 0 else np.min)(abs(x), axis, keepdims=keepdims)
+
+
 def _round(a: Any, decimals: int = 0) -> Any:
     return elementwise(lambda item: round(item, decimals), a)
 
@@ -253,7 +279,8 @@ def _polyval(p: Any, x: Any) -> Any:
 def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
     """Of a vector, as the matrix that NumPy makes of the identity."""
     (size,) = np.shape(f)
-    return _dot(np.gradient(np.eye(size), *spacing, **{**options, "axis": 0}), f)
+    matrix = np.gradient(np.eye(size), *spacing, **{**options, "axis": 0})
+    return as_objects([_inner_product(row[row != 0].tolist(), f[row != 0]) for row in matrix])
 
 
 def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
@@ -307,6 +334,8 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.select: _select,
     np.interp: tables.interp,
     np.searchsorted: _search_sorted,
+    np.digitize: _digitize,
+    np.linalg.norm: _norm,
     np.dot: _dot,
     np.linalg.solve: _solve,
     np.polyval: _polyval,

@@ -155,23 +155,23 @@ class Compiler:
         signature, style = self.signature, part.style
         # Instrumented code reports its own identity tests.
         hazards = self._hazards._replace(identity_test=None) if style.instruments else self._hazards
-        unjoinable: set[object] = set()
+        lessons = styles.Lessons()
         while True:
-            graph, marked = self.graph.copy(), len(unjoinable)
-            recorder = Recorder(graph, signature.ranges, signature.probes[0], style.budget, hazards)
-            regions = Regions(recorder, unjoinable)
+            graph, learned = self.graph.copy(), lessons.count
+            recorder = Recorder(
+                graph, signature.ranges, signature.probes[0], style.budget, hazards, lessons
+            )
             try:
-                return graph, self._record(part, recorder, regions, taints)
+                return graph, self._record(part, recorder, taints)
             except _core.GraphTooLargeError:
                 raise
             except Exception as error:
-                if len(unjoinable) == marked:
+                if lessons.count == learned:
                     return recorder.failure or failure_from(error)
 
-    def _record(
-        self, part: TracedFunction, recorder: Recorder, regions: Regions, taints: bool
-    ) -> list[int]:
+    def _record(self, part: TracedFunction, recorder: Recorder, taints: bool) -> list[int]:
         row = arrays.wrapped(as_objects([Symbol(recorder, node) for node in recorder.graph.inputs]))
+        regions = Regions(recorder)
         replace = functools.partial(tainted_like, recorder=recorder) if taints else None
 
         def run() -> list[int]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import arrays, overloads, recording, tables
+from frontwise._tracing import arrays, overloads, recording
 from frontwise._tracing.failure import IDENTITY_FIX
 from frontwise._tracing.introspection import hazards, instrumentation, origins, reachability
 from frontwise._tracing.recorder import Recorder
@@ -47,7 +47,8 @@ class Hooks:
         return value
 
     def readable(self, container: Any) -> Any:
-        return _Items(container) if tables.may_be_table(container) else container
+        is_array = isinstance(container, np.ndarray) and arrays.is_ordinary(container)
+        return _Items(container) if is_array or type(container) in (list, tuple) else container
 
     def writable(self, container: Any) -> "_WritableItems":
         return _WritableItems(container, self._regions)

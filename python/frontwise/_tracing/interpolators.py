@@ -30,6 +30,10 @@ class TracedInterpolator:
     def __init__(self, original: Any) -> None:
         self.original = original
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self.original)
+
     def __getattr__(self, name: str) -> Any:
         member = getattr(self.original, name)
         if name in ("derivative", "antiderivative"):

@@ -88,6 +88,12 @@ class NumpyFunction:
         member = getattr(self.original, name)
         return NumpyFunction(member) if name in ("reduce", "accumulate", "outer") else member
 
+    def __eq__(self, other: object) -> bool:
+        return bool(self.original == original_of(other))
+
+    def __hash__(self) -> int:
+        return hash(self.original)
+
     def __call__(self, *args: Any, **options: Any) -> Any:
         if self.original.__name__ not in _TAKE_SEQUENCES:
             args = tuple(map(_as_array, args))

@@ -23,6 +23,7 @@ class PathConditions:
         self._ranges = dict(ranges)
         self._signs: dict[tuple[int, int], set[int]] = {}
         self._truths: dict[int, bool] = {}
+        self._numbers: frozenset[int] = frozenset()  # Nodes that a comparison shows not to be NaN.
 
     def truth_of(self, condition: int) -> bool | None:
         operation, operands = self._graph.node(condition)
@@ -35,10 +36,19 @@ class PathConditions:
             return True
         return None if possible & _SIGNS[operation] else False
 
+    def depends_on_nan(self, condition: int, truth: bool) -> bool:
+        """Whether a truth that `truth_of` has inferred holds only if no operand is NaN."""
+        operation, operands = self._graph.node(condition)
+        if condition in self._truths or operation not in _SIGNS:
+            return False
+        is_computed = (self._graph.node(each)[1] for each in operands if each not in self._numbers)
+        return truth != (operation == "not_equal") and any(is_computed)
+
     def assuming(self, condition: int, truth: bool) -> "PathConditions":
         """These stay as they are, for the other paths that start from them."""
         narrowed = PathConditions(self._graph, self._ranges)
         narrowed._signs, narrowed._truths = dict(self._signs), dict(self._truths)
+        narrowed._numbers = self._numbers
         narrowed._assume(condition, truth)
         return narrowed
 
@@ -48,6 +58,8 @@ class PathConditions:
         if operation not in _SIGNS or operands[0] == operands[1]:  # x != x asks for NaN.
             return
         a, b = operands
+        if truth != (operation == "not_equal"):
+            self._numbers |= {a, b}
         signs = self._possible_signs(a, b)
         signs = signs & _SIGNS[operation] if truth else signs - _SIGNS[operation]
         self._narrow(a, b, signs)

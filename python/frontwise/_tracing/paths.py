@@ -1,8 +1,9 @@
 """Follows every path through the branches of some code, by running it once for each."""
 
-import random
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+import numpy as np
 
 # A tree with 2^k leaves has a random path longer than k + 2 with a probability of at most 1/8, so
 # several such paths in a row show that it has more (after Knuth, Math. Comp. 29, 1975).
@@ -30,7 +31,7 @@ class Exploration:
         self._run, self._budget, self._give_up = run, budget, give_up
         self._choices: list[bool] = []
         self._conditions: list[int] = []
-        self._coin: random.Random | None = None
+        self._coin: np.random.Generator | None = None
         self._is_sampled = False
         self.paths = 0
         self.has_branched = False
@@ -65,7 +66,7 @@ class Exploration:
 
     def _sample(self) -> None:
         """Gives up at once on a tree that is far too large."""
-        self._is_sampled, self._coin = True, random.Random(0)
+        self._is_sampled, self._coin = True, np.random.default_rng(0)
         for _ in range(_SAMPLED_PATHS):
             self._choices, self._conditions = [], []
             self._run()

@@ -24,7 +24,7 @@ from frontwise._tracing.introspection.hazards import Hazards
 from frontwise._tracing.introspection.origins import current_line
 from frontwise._tracing.introspection.references import Replacement
 from frontwise._tracing.path_conditions import PathConditions, Range
-from frontwise._tracing.styles import FULL_BUDGET
+from frontwise._tracing.styles import FULL_BUDGET, Lessons
 
 OPERATIONS = {operation.name: operation for operation in _core.operations()}
 
@@ -48,9 +48,11 @@ class Recorder:
         sample: Array,
         budget: paths.Budget,
         hazards: Hazards,
+        lessons: Lessons,
     ) -> None:
         self.graph = graph
         self.hazards = hazards
+        self.lessons = lessons
         self.failure: TraceFailure | None = None
         self.has_compared = False
         self.validity: int | None = None  # A node that is 0 where Python raises on this path.
@@ -59,6 +61,7 @@ class Recorder:
         self._budget = budget
         self._restrictions = restrictions.current()
         self._operations = 0
+        self._may_have_nan = self._has_followed_nan = self._has_skipped_zero = False
         self._paths_followed = 0  # By the exploration that ended last.
         self._fatal: BaseException | None = None  # NumPy may raise another error in its place.
         self._handlers = HandlerWatch(_ARITHMETIC_ERRORS)
@@ -97,6 +100,7 @@ class Recorder:
             if isinstance(fatal, _core.GraphTooLargeError) and self._paths_followed > 1:
                 self.refuse("its branches are too many and too long", _BRANCH_FIX, Cause.PATHS)
             if fatal is error:
+                self.lessons.ignores_nan |= self._has_followed_nan
                 raise
             raise fatal from None
         finally:
@@ -126,7 +130,10 @@ class Recorder:
         """The truth of a condition on the path being followed."""
         truth = self._path.truth_of(condition)
         if truth is not None:
-            return truth
+            minds_nan = self._may_have_nan and not self.lessons.ignores_nan
+            if not (minds_nan and self._path.depends_on_nan(condition, truth)):
+                return truth
+            self._has_followed_nan = True
         exploration = self._explorations[-1]
         if exploration.depth == self._budget.decisions:
             reason = "how often it loops or branches depends on its arguments"
@@ -134,6 +141,11 @@ class Recorder:
         truth = exploration.choose(condition)
         self._path = self._path.assuming(condition, truth)
         return truth
+
+    def skips_zero(self) -> bool:
+        """Whether 0 * value may be left out of a product of matrices."""
+        self._has_skipped_zero |= self._may_have_nan and not self.lessons.keeps_zeros
+        return not self.lessons.keeps_zeros
 
     def range_of(self, node: int) -> Range:
         """On the path being followed."""
@@ -159,7 +171,11 @@ class Recorder:
 
     def record(self, operation: _core.Operation, operands: list[int], table: int = 0) -> int:
         if operation in _MAY_RAISE or self.hazards.turns_warnings_into_errors:
+            self._may_have_nan |= operation.may_raise
             self._check_surroundings(operation, operands)
+        if self._has_skipped_zero and operation.name == "not_equal" and len(set(operands)) == 1:
+            self.lessons.keeps_zeros = True
+            self.refuse("it looks for NaN after a product of matrices")
         self._operations += 1
         if self._operations % _OPERATIONS_PER_CLOCK_READING == 0:
             self._check_deadline()

@@ -53,11 +53,11 @@ class _Journal:
 
 
 class Regions:
-    """Those of one trace. `unjoinable` collects the marked ones, from one trace to the next."""
+    """Those of one trace."""
 
-    def __init__(self, recorder: Recorder, unjoinable: set[object]) -> None:
+    def __init__(self, recorder: Recorder) -> None:
         self._recorder = recorder
-        self._unjoinable = unjoinable
+        self._unjoinable = recorder.lessons.unjoinable
         self._journals: list[_Journal] = []
         self._stand_ins: list[tuple[object, _Saved]] = []
         self._joins = 0
@@ -216,10 +216,10 @@ class _Joiner:
             return {key: self._value(condition, a[key], b[key]) for key in a}
         if isinstance(a, np.ndarray) and a.dtype != object:
             raise _UnjoinableError
-        joined, first, second = a.copy(), _flat(a), _flat(b)
-        places = joined if isinstance(joined, list) else joined.reshape(-1)
-        for k in itertools.compress(itertools.count(), map(operator.is_not, first, second)):
-            places[k] = self._value(condition, first[k], second[k])
+        joined = a.copy()
+        items, others = (each if isinstance(each, list) else each.flat for each in (joined, b))
+        for k in _differing_places(a, b):
+            items[k] = self._value(condition, items[k], others[k])
         return joined
 
 
@@ -237,10 +237,12 @@ def _fill(container: Any, contents: Any) -> None:
         np.asarray(container)[...] = contents
 
 
-def _flat(contents: Any) -> list[Any]:
-    if isinstance(contents, dict):
-        return list(contents.values())
-    return contents if isinstance(contents, list) else list(contents.ravel().tolist())
+def _differing_places(a: Any, b: Any) -> list[int]:
+    """Where two lists, or two arrays of objects, hold different objects."""
+    if isinstance(a, list):
+        return list(itertools.compress(itertools.count(), map(operator.is_not, a, b)))
+    first, second = (np.frombuffer(each.tobytes(), np.uintp) for each in (a, b))
+    return list(np.flatnonzero(first != second))
 
 
 def _have_same_places(a: Any, b: Any) -> bool:
@@ -252,4 +254,5 @@ def _have_same_places(a: Any, b: Any) -> bool:
 def _differs(a: Any, b: Any) -> bool:
     if isinstance(a, np.ndarray):  # The bytes of an array of objects are their addresses.
         return bool(a.tobytes() != b.tobytes())
-    return not _have_same_places(a, b) or any(map(operator.is_not, _flat(a), _flat(b)))
+    items = (each.values() if isinstance(each, dict) else each for each in (a, b))
+    return not _have_same_places(a, b) or any(map(operator.is_not, *items))

@@ -1,7 +1,7 @@
 """The ways in which a function can be traced, and the order in which they are tried."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from frontwise._tracing.failure import Cause, TraceFailure
 from frontwise._tracing.paths import Budget
@@ -26,6 +26,19 @@ class Style:
 
 
 FIRST = Style(_FIRST_BUDGET)
+
+
+@dataclass
+class Lessons:
+    """What a failed trace leaves to the next in the same style. There is one if it adds any."""
+
+    unjoinable: set[object] = field(default_factory=set)  # Regions.
+    keeps_zeros: bool = False  # In products of matrices, since 0 * NaN is NaN.
+    ignores_nan: bool = False  # In `if v < 0: ... elif v >= 0: ...`, since there is no `else`.
+
+    @property
+    def count(self) -> int:
+        return len(self.unjoinable) + self.keeps_zeros + self.ignores_nan
 
 
 def in_order(failures: Mapping[Style, TraceFailure]) -> Iterator[Style]:

@@ -42,12 +42,6 @@ def require_within(value: Any, low: float, high: float) -> None:
         value.recorder.require((value <= high).node)
 
 
-def may_be_table(value: Any) -> bool:
-    return type(value) in (list, tuple) or (
-        isinstance(value, np.ndarray) and not hasattr(value, "mask") and not hasattr(value, "A")
-    )
-
-
 def is_traced_key(key: Any) -> bool:
     if type(key) is tuple:
         return any(map(is_traced_key, key))

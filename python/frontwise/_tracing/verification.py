@@ -81,13 +81,17 @@ def agrees_far_away(part: TracedFunction, graph: Graph, nodes: list[int]) -> boo
 def same(a: Observation, b: Observation) -> bool:
     if isinstance(a, Exception) or isinstance(b, Exception):
         return type(a) is type(b)
-    return np.array_equal(a, b, equal_nan=True)
+    return a.tobytes() == b.tobytes() or np.array_equal(a, b, equal_nan=True)
 
 
 def tape_agrees(
     graph: Graph, nodes: list[int], probes: Array, expected: Sequence[Observation]
 ) -> bool:
     traced = graph.compile(nodes)(probes)
+    if not any(isinstance(each, Exception) for each in expected):  # The usual case, all at once.
+        values = np.array(expected)
+        if np.isfinite(values).all() and _is_within(traced, values, 0.0):
+            return True
     if all(map(_row_agrees, traced, expected, np.zeros_like(traced))):
         return True
     noise = _spread(_perturbed_outputs(graph, nodes, probes, move_inputs=False), traced)

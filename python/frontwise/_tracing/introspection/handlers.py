@@ -77,7 +77,10 @@ def may_catch(code: CodeType, errors: Errors) -> bool:
         return False
     steps = list(dis.get_instructions(code))
     exits = sum(step.opname == "WITH_EXCEPT_START" for step in steps)
-    if exits > sum(step.argval in _PASSIVE_MANAGERS for step in steps if "LOAD" in step.opname):
+    passive = sum(step.argval in _PASSIVE_MANAGERS for step in steps if "LOAD" in step.opname)
+    # With catch_warnings(record=True), the code can react to a warning.
+    records = any(isinstance(each, tuple) and "record" in each for each in code.co_consts)
+    if exits > (0 if records else passive):
         return True
     places = {step.offset: at for at, step in enumerate(steps)}
     pending = [places[offset] for offset in handlers]

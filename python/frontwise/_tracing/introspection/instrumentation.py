@@ -37,7 +37,7 @@ def instrumented(code: CodeType, file: str) -> CodeType | None:
         holder: Any = ast.parse(f"class {found.class_name}: pass").body[0]
         holder.body, outer = [outer], holder
     try:
-        new = source.compile_quietly(ast.fix_missing_locations(ast.Module([outer], [])), file)
+        new = compile(ast.fix_missing_locations(ast.Module([outer], [])), file, "exec")
     except SyntaxError:
         return None
     for _ in range(2 if found.class_name is None else 3):

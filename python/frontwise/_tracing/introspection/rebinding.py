@@ -69,17 +69,26 @@ def _is_random(value: Any) -> bool:
     return f"{module}.".startswith(_RANDOM_MODULES)
 
 
+@functools.cache
+def _overloads_by_id(proxy_objects: bool) -> dict[int, Any]:
+    known = overloads.OVERLOADS_WITH_PROXIES if proxy_objects else overloads.OVERLOADS
+    return {id(original): overload for original, overload in known.items()}
+
+
+@functools.cache
+def _builtin_overloads(proxy_objects: bool) -> dict[str, Any]:
+    known = _overloads_by_id(proxy_objects)
+    return {name: known[id(value)] for name, value in vars(builtins).items() if id(value) in known}
+
+
 class _Rebinder:
     def __init__(self, recorder: Recorder, style: Style, regions: Regions) -> None:
         self._recorder = recorder
         self._style = style
         self._hooks = Hooks(recorder, regions, self.of, style.promotes)
-        known = overloads.OVERLOADS_WITH_PROXIES if style.proxy_objects else overloads.OVERLOADS
-        self._made = {id(original): overload for original, overload in known.items()}
+        self._made = _overloads_by_id(style.proxy_objects).copy()
         self._originals: list[Any] = []  # So that no id is used twice.
-        self._builtins = {
-            name: self._made.get(id(value), value) for name, value in vars(builtins).items()
-        }
+        self._builtins = vars(builtins) | _builtin_overloads(style.proxy_objects)
         self._builtins["__import__"] = lambda *args, **more: self.of(__import__(*args, **more))
         if style.proxy_objects:
             self._builtins["super"] = self._super

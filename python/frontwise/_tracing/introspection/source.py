@@ -6,7 +6,6 @@ import ast
 import copy
 import functools
 import linecache
-import warnings
 from collections.abc import Iterator
 from types import CodeType
 from typing import NamedTuple
@@ -22,6 +21,7 @@ class Source(NamedTuple):
 
 
 def source_of(code: CodeType) -> Source | None:
+    linecache.checkcache(code.co_filename)  # The module may have been edited and reloaded.
     text = "".join(linecache.getlines(code.co_filename))
     flags = code.co_flags & __future__.annotations.compiler_flag
     try:
@@ -57,24 +57,14 @@ def parameters_of(definition: Definition) -> list[ast.arg]:
     ]
 
 
-def compile_quietly(tree: ast.Module, file: str, flags: int = 0) -> CodeType:
-    """The user has had the compiler's warnings already."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        code: CodeType = compile(tree, file, "exec", flags, dont_inherit=True)
-    return code
-
-
 @functools.lru_cache(maxsize=16)
 def _parsed(text: str) -> ast.Module:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return ast.parse(text)
+    return ast.parse(text)
 
 
 @functools.lru_cache(maxsize=16)
 def _code_objects(tree: ast.Module, file: str, flags: int) -> list[CodeType]:
-    return list(bytecode.nested(compile_quietly(tree, file, flags)))
+    return list(bytecode.nested(compile(tree, file, "exec", flags, dont_inherit=True)))
 
 
 def _first_line(node: ast.stmt | ast.expr) -> int:
