@@ -1,6 +1,8 @@
 """A branch for each cell of a grid costs a few runs of that cell, and is joined soundly."""
 
+import ast
 import importlib.util
+import linecache
 import math
 import random
 from typing import NamedTuple
@@ -369,3 +371,12 @@ def test_a_grid_of_200_cells_is_simulated_on_a_tape():
     reference = solve_ivp(dynamics, (0, 1), start, args=([1.0],), rtol=1e-9, atol=1e-9)
     assert problem.compiled
     assert problem.evaluate([1]).F[0, 0] == pytest.approx(reference.y[:, -1].sum(), rel=1e-5)
+
+
+def test_a_cell_of_a_notebook_has_a_source(monkeypatch):
+    text = "import math\ndef rates(x):\n    return [math.exp(v) if v > 0 else 0 for v in x]\n"
+    monkeypatch.setitem(linecache.cache, "<cell 1>", (len(text), None, text.splitlines(True), ""))
+    namespace = {"__name__": "__main__"}
+    for statement in ast.parse(text).body:  # IPython runs them one by one.
+        exec(compile(ast.Module([statement], []), "<cell 1>", "exec"), namespace)
+    assert_traced(namespace["rates"], points(CELLS))
