@@ -380,3 +380,18 @@ def test_a_cell_of_a_notebook_has_a_source(monkeypatch):
     for statement in ast.parse(text).body:  # IPython runs them one by one.
         exec(compile(ast.Module([statement], []), "<cell 1>", "exec"), namespace)
     assert_traced(namespace["rates"], points(CELLS))
+
+
+def test_a_join_keeps_the_sign_of_zero():
+    assert_traced(lambda x: [math.atan2(0.0 if v < 2 else -0.0, -1) for v in x], points(CELLS))
+
+
+@pytest.mark.parametrize("make", [np.array, list])
+def test_a_row_that_was_looked_up_shows_a_later_write_to_its_table(make):
+    def function(x):
+        table = make([[0.0, 1.0], [2.0, 3.0], [4.0, 5.0]])
+        row = table[min(max(int(x[0]), 0), 2)]
+        table[2][0] = x[1] if x[1] > 2 else 4.0
+        return [*row, *(v if v > 0 else 0.0 for v in x)]
+
+    assert_traced(function, points(CELLS))

@@ -42,3 +42,12 @@ def test_roundings_are_no_disagreement_even_at_a_switch(traced, called, value):
 @pytest.mark.parametrize("called", [math.sqrt, lambda v: [][int(v)], lambda v: v * (1 + 1e-7)])
 def test_a_number_where_python_has_none_or_another_is_a_disagreement(called):
     assert disagreement(lambda v: v, called, [-2]) is not None
+
+
+@pytest.mark.parametrize("height", [1.0, 1e9])
+def test_an_underflow_is_no_disagreement(height):
+    def pulse(v):
+        return height * np.cosh(v) ** -2
+
+    assert pulse(360.0) > 0
+    assert disagreement(pulse, pulse, [360]) is None

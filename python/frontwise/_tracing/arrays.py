@@ -1,16 +1,17 @@
 """Arrays of symbols. NumPy does the indexing and broadcasting; the arithmetic comes back here."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import nan_rules, operations, recording, tables
+from frontwise._tracing import integers, nan_rules, operations, recording, tables
 from frontwise._tracing.failure import LABELLED_DATA
 from frontwise._tracing.objects import (
     as_objects,
     elementwise,
+    first_symbol,
     is_symbolic,
     owner_of,
     refuse_symbols,
@@ -29,6 +30,13 @@ _GENERIC_NAMES = """all allclose amax amin angle any append apply_along_axis arg
     take take_along_axis tensordot tile trace transpose trapezoid trapz tril triu unstack unwrap
     vander var vdot vsplit vstack zeros_like"""
 _GENERIC = frozenset(_GENERIC_NAMES.split())
+_KEEP_INTEGERS = (
+    integers.KEEP_WHOLE_NUMBERS | integers.SELECTIONS | {"clip", "matmul", "power", "sign"}
+)
+_GIVE_INDICES = frozenset({np.argmax, np.argmin, np.digitize, np.searchsorted})
+_KEEP_TYPE = frozenset({np.around, np.piecewise, np.round, np.sort})
+_MAKE_ALIKE = frozenset({np.empty_like, np.full_like, np.ones_like, np.zeros_like})
+_STORED_ARGUMENT = {np.copyto: 1, np.place: 2, np.putmask: 2}
 _EXACT_TYPES = (np.dtype(float), np.dtype(object), np.dtype(bool))
 
 
@@ -50,6 +58,8 @@ class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
         # x[x < 0] = 0 needs no branching.
         if _is_mask(index) and index.shape == self.shape and np.ndim(value) == 0:
             index, value = ..., _where(index, value, self)
+        elif isinstance(value, recording.TracedValue) and value.is_array:
+            value = recording.copy_of(value, is_array=False)
         super().__setitem__(_decided(index), value)
 
     @property
@@ -77,6 +87,61 @@ class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
         return _dot(self, other)
 
 
+class IntegerArray(SymbolArray):
+    """May stand for one of integers or truth values, which would round a float that it is given."""
+
+    stands_for = np.ndarray
+    recorder: Any = None
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.recorder = getattr(source, "recorder", None)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self.check_storable(value)
+        super().__setitem__(index, value)
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:
+        self.check_storable(values)
+        super().put(indices, values, mode)
+
+    def check_storable(self, value: Any) -> None:
+        is_recording = self.recorder is not None and self.recorder.is_recording
+        if is_recording and not all(map(integers.is_integer, as_objects(value).flat)):
+            self.recorder.refuse(
+                "a float is stored in an array of integers or truth values, which rounds it",
+                "Make it an array of floats: write 1.0 for 1, or use .astype(float)",
+            )
+
+
+def typed_like(result: Any, sources: Iterable[Any]) -> Any:
+    """As the array that NumPy makes of these values: it may have integers, or no dimensions."""
+    if not isinstance(result, SymbolArray):
+        return recording.copy_of(result, is_array=True)
+    return as_integers(result) if all(map(_holds_integers, sources)) else result
+
+
+def as_integers(array: Any, source: Any = None) -> Any:
+    """If it holds no symbol itself, as after np.zeros_like, `source` tells its trace."""
+    holders = (array, source, first_symbol([array, source]))
+    for holder in holders:
+        if isinstance(holder, IntegerArray | recording.TracedValue):
+            array = array.view(IntegerArray)
+            array.recorder = holder.recorder
+            break
+    return array
+
+
+def _holds_integers(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return isinstance(value, IntegerArray) or value.dtype.kind in "biu"
+    if isinstance(value, list | tuple):
+        return all(map(_holds_integers, value))
+    return integers.is_integer(value)
+
+
 def is_float64(dtype: Any) -> bool:
     return bool(np.dtype(dtype) == np.float64)
 
@@ -99,12 +164,17 @@ def promoted(value: Any, sources: Sequence[Any] = ()) -> Any:
 def item_of(container: Any, key: Any) -> Any:
     """`container[key]`, where a traced index is a look-up if it can be, and else a branch."""
     found = tables.look_up(container, key) if tables.is_traced_key(key) else None
-    return container[key] if found is None else wrapped(found)
+    if found is None:
+        return container[key]
+    found = wrapped(found)
+    return typed_like(found, [container]) if isinstance(found, SymbolArray) else found
 
 
 def wrapped(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype == object:
-        return value[()] if value.ndim == 0 else value.view(SymbolArray)
+        if value.ndim == 0:
+            return value[()]
+        return value if type(value) is IntegerArray else value.view(SymbolArray)
     if type(value) in (list, tuple):
         return type(value)(map(wrapped, value))
     return value
@@ -143,7 +213,11 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: An
             *operands, **options
         )
     if out is None:
-        return wrapped(result)
+        result = wrapped(result)
+        if not isinstance(result, SymbolArray):
+            return result
+        keeps_integers = name in _KEEP_INTEGERS and all(map(_holds_integers, inputs))
+        return as_integers(result, inputs[0]) if keeps_integers or _is_mask(result) else result
     if out.dtype == object:
         out[...] = result
         return out
@@ -154,13 +228,17 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: An
     if out.dtype != np.float64 and not _is_mask(wrapped(as_objects(result).reshape(-1))):
         traced.recorder.refuse(f"a value that varies is written into an array of {out.dtype}")
     traced.recorder.replace(owner_of(out))  # `total += x` then binds `total` to the new array.
-    return wrapped(np.broadcast_to(as_objects(result), out.shape).copy())
+    return typed_like(wrapped(np.broadcast_to(as_objects(result), out.shape).copy()), [out])
 
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     if function in _FUNCTIONS:
         result = _FUNCTIONS[function](*args, **options)
-        return result if result is next(iter(args), None) else wrapped(result)
+        result = result if result is next(iter(args), None) else wrapped(result)
+        if not isinstance(result, SymbolArray):
+            return result
+        keeps_integers = function in _KEEP_TYPE and _holds_integers(args[:1])
+        return as_integers(result) if keeps_integers or function in _GIVE_INDICES else result
     if function.__name__ not in _GENERIC:
         reason = f"the tracer does not know np.{function.__name__}"
         refuse_symbols([*args, *options.values()], reason)
@@ -176,7 +254,18 @@ def _generic(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any
         as_objects(arg).view(SymbolArray) if isinstance(arg, recording.TracedValue) else arg
         for arg in args
     ]
-    return wrapped(function._implementation(*args, **options))
+    if function in _STORED_ARGUMENT and isinstance(args[0], IntegerArray):
+        args[0].check_storable(args[_STORED_ARGUMENT[function] :][:1])
+    if function in _MAKE_ALIKE and is_float64(options.get("dtype") or object):
+        options = {**options, "dtype": object}
+        made = function._implementation(as_objects(args[0]), *args[1:], **options)
+        return wrapped(made if function is np.empty_like else as_objects(made * 1.0))
+    result = wrapped(function._implementation(*args, **options))
+    if not isinstance(result, SymbolArray):
+        return result
+    if _holds_integers(args[:1]) and all(map(integers.is_integer, result.flat)):
+        return as_integers(result, args[0])
+    return result if type(result) is SymbolArray else result.view(SymbolArray)
 
 
 def _plain(value: Any) -> Any:
@@ -197,9 +286,13 @@ def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
     return elementwise(operations.where, condition, if_true, if_false)
 
 
+def _typed_where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    return typed_like(wrapped(_where(condition, if_true, if_false)), (if_true, if_false))
+
+
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = _where(condition, choice, default)
+        default = _typed_where(condition, choice, default)
     return default
 
 
@@ -309,7 +402,7 @@ def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any)
             result = wrapped(_where(mask, values, result))
         elif (chosen := _decided(mask)).any():
             result[chosen] = function(x[chosen])
-    return result.reshape(shape)
+    return result.reshape(shape) if shape else recording.copy_of(result[0], is_array=True)
 
 
 def _truth(value: Any) -> Any:
@@ -330,7 +423,7 @@ def _item_by_item(function: Callable[[Any], Any], x: Any) -> Any:
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **nan_rules.FUNCTIONS,
-    np.where: _where,
+    np.where: _typed_where,
     np.select: _select,
     np.interp: tables.interp,
     np.searchsorted: _search_sorted,

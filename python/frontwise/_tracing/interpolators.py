@@ -45,7 +45,8 @@ class TracedInterpolator:
         if not any(map(is_symbolic, parts)):
             return self.original(x, *args, **options)
         evaluate = _EVALUATORS[type(self.original).__name__]
-        return arrays.wrapped(evaluate(self.original, x, *args, **options))
+        result = arrays.wrapped(evaluate(self.original, x, *args, **options))
+        return recording.copy_of(result, is_array=True)  # SciPy returns no plain numbers.
 
 
 def traced(value: Any) -> Any:

@@ -70,10 +70,15 @@ def _holding_symbols(original: Callable[..., Any]) -> Callable[..., Any]:
 
 def _collects(original: Callable[..., Any]) -> Callable[..., Any]:
     def overload(values: Any, dtype: Any = None, **options: Any) -> Any:
-        if is_symbolic(values) and (dtype is None or arrays.is_float64(dtype)):
-            dtype = object
-        array = original(values, dtype, **options)
-        return array if array is values and array.dtype != object else arrays.wrapped(array)
+        if not (is_symbolic(values) and (dtype is None or arrays.is_float64(dtype))):
+            array = original(values, dtype, **options)
+            return array if array is values and array.dtype != object else arrays.wrapped(array)
+        if dtype is not None and isinstance(values, arrays.IntegerArray):
+            values = values * 1.0
+        if getattr(values, "is_array", False) and original is not np.array:
+            return values
+        array = arrays.wrapped(np.asarray(original(values, object, **options)))
+        return arrays.typed_like(array, [values if dtype is None else 0.0])
 
     return overload
 

@@ -56,6 +56,8 @@ class Recorder:
         self.failure: TraceFailure | None = None
         self.has_compared = False
         self.validity: int | None = None  # A node that is 0 where Python raises on this path.
+        self.shared_arrays: list[Any] = []  # Without dimensions. Held here, so a write is refused.
+        self._tables: dict[int, tuple[Any, Any]] = {}  # Each with a copy, by its id.
         self._thread: int | None = None
         self._sample = sample
         self._budget = budget
@@ -85,6 +87,7 @@ class Recorder:
             self.validity = None
             outputs = run()
             self._check_replacements()
+            self._check_tables()
             self._check_identity_tests()
             if self.validity is None:
                 return outputs
@@ -189,6 +192,11 @@ class Recorder:
         """An array of floats that was to be written to is replaced, so nobody may see it again."""
         self._replacements.append((Replacement(owner), current_line()))
 
+    def watch_table(self, table: Any) -> None:
+        """A copy of one of its rows stands for that row only while the table stays as it is."""
+        if id(table) not in self._tables:
+            self._tables[id(table)] = table, np.array(table)
+
     def refuse(self, reason: str, fix: str = GENERAL_FIX, cause: Cause = Cause.OTHER) -> NoReturn:
         self.fail(TraceFailure(reason, fix, current_line(), cause))
 
@@ -243,6 +251,14 @@ class Recorder:
                 reason = "a value that varies is written into an array of floats that is shared"
                 fix = "Make a new array, as k = k * factor does"
                 self.fail(TraceFailure(reason, fix, line))
+
+    def _check_tables(self) -> None:
+        tables, self._tables = self._tables, {}
+        for table, copy in tables.values():
+            self.lessons.branches_on_rows = True  # Stands if the table has lost its shape.
+            if np.asarray(table).tobytes() != copy.tobytes():
+                self.refuse("a table is written to after one of its rows was looked up")
+            self.lessons.branches_on_rows = False
 
     def _check_identity_tests(self) -> None:
         """Nothing shows when `is` meets a symbol, so there must be none that could be True."""

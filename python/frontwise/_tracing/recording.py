@@ -12,15 +12,17 @@ from frontwise._tracing.recorder import OPERATIONS, Recorder
 class TracedValue:
     """A node of a graph. `is_truth` marks the 0 or 1 that stands for a boolean.
 
+    `is_array` marks one that stands for an array without dimensions, which can be written to.
     `Symbol` adds the operators, which are built on this module.
     """
 
-    __slots__ = ("is_truth", "node", "recorder")
+    __slots__ = ("__weakref__", "is_array", "is_truth", "node", "recorder")
 
     def __init__(self, recorder: Recorder, node: int, is_truth: bool = False) -> None:
         self.recorder = recorder
         self.node = node
         self.is_truth = is_truth
+        self.is_array = False
 
 
 SCALARS = (TracedValue, float, int, np.number, np.bool_, numbers.Real)
@@ -32,6 +34,15 @@ def first_traced(values: Iterable[Any]) -> TracedValue | None:
         if isinstance(value, TracedValue) and value.recorder.is_recording:
             return value
     return None
+
+
+def copy_of(value: Any, is_array: bool) -> Any:
+    """A traced value as a new array without dimensions, or as a number. Any other as it is."""
+    if not isinstance(value, TracedValue):
+        return value
+    copy = type(value)(value.recorder, value.node, value.is_truth)
+    copy.is_array = is_array
+    return copy
 
 
 def node_of(recorder: Recorder, value: Any) -> int:

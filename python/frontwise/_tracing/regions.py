@@ -10,7 +10,9 @@ starts again, and leaves that region's branches to the one around it.
 """
 
 import itertools
+import math
 import operator
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
@@ -38,6 +40,12 @@ class _UnjoinableError(Exception):
 class _Saved(NamedTuple):
     container: Any
     contents: Any
+
+
+class _OwnArray(NamedTuple):
+    """One without dimensions that had a single holder, so that a copy can take its place."""
+
+    number: Any
 
 
 class _PathEnd(NamedTuple):
@@ -68,11 +76,11 @@ class Regions:
         if site in self._unjoinable or not recorder.is_recording:
             return region(*arguments)
         variables, journal = Variables(region), _Journal()
-        before, validity = variables.read(), recorder.validity
+        before, validity = _read(variables), recorder.validity
 
         def run_path() -> _PathEnd:
             try:
-                result = region(*arguments)
+                result = [region(*arguments)]
             except _core.GraphTooLargeError:
                 raise
             except Exception as error:
@@ -80,14 +88,15 @@ class Regions:
                     recorder.fail(failure_from(error))
                 raise
             if not recorder.has_branched:
-                return _PathEnd([result], {}, None)
+                return _PathEnd(result, {}, None)
             if self.is_blind or not journal.is_reversible:
                 self._start_again(site)
             contents = {key: _contents(each.container) for key, each in journal.saved.items()}
-            end = _PathEnd([result, *variables.read()], contents, recorder.validity)
+            _mark_own_arrays(result)
+            end = _PathEnd(result + _read(variables), contents, recorder.validity)
             for saved in journal.saved.values():
                 _fill(*saved)
-            variables.write(before)
+            variables.write(_unmarked(before))
             recorder.validity = validity
             return end
 
@@ -99,7 +108,7 @@ class Regions:
         if not isinstance(tree, paths.Fork):
             return tree.values[0]
         try:
-            result, *values = self._join(site, tree, journal)
+            result, *values = _unmarked(self._join(site, tree, journal))
         except _UnjoinableError:
             self._start_again(site)
         variables.write(values)
@@ -168,6 +177,10 @@ class _Joiner:
 
     def _variable(self, condition: int, a: Any, b: Any) -> Any:
         """One that only some paths assign is unbound, so that reading it ends the trace."""
+        if isinstance(a, _OwnArray) or isinstance(b, _OwnArray):
+            a, b = (each.number if isinstance(each, _OwnArray) else each for each in (a, b))
+            joined = self._variable(condition, a, b)
+            return _OwnArray(joined) if _is_number(joined) else joined
         if (a is UNBOUND) == (b is UNBOUND):
             return self._value(condition, a, b)
         if self._recorder.hazards.catches_name_errors:
@@ -186,6 +199,8 @@ class _Joiner:
                 raise _UnjoinableError
             items = self._items(condition, as_objects(a).copy(), as_objects(b))
             joined = items.view(arrays.SymbolArray)
+            if isinstance(a, arrays.IntegerArray) or isinstance(b, arrays.IntegerArray):
+                joined = arrays.as_integers(joined)
         elif type(a) is not type(b):
             raise _UnjoinableError
         elif type(a) in (list, dict):
@@ -200,11 +215,16 @@ class _Joiner:
         return joined
 
     def _number(self, condition: int, a: Any, b: Any) -> Any:
-        if type(a) is type(b) and type(a) is not Symbol and a == b:
+        is_equal = type(a) is type(b) and type(a) is not Symbol and a == b
+        if is_equal and (a != 0 or math.copysign(1, a) == math.copysign(1, b)):
             return a
         if any(isinstance(each, np.inexact) and not isinstance(each, float) for each in (a, b)):
             raise _UnjoinableError  # Complex, or of another precision.
-        return operations.where(Symbol(self._recorder, condition, True), a, b)
+        joined = operations.where(Symbol(self._recorder, condition, True), a, b)
+        if _is_array(a) or _is_array(b):
+            joined.is_array = True
+            self._recorder.shared_arrays.append(joined)
+        return joined
 
     def _items(self, condition: int, a: Any, b: Any) -> Any:
         """Of two lists, dicts or arrays. `a` is left as it is."""
@@ -221,6 +241,40 @@ class _Joiner:
         for k in _differing_places(a, b):
             items[k] = self._value(condition, items[k], others[k])
         return joined
+
+
+def _is_array(value: Any) -> bool:
+    return type(value) is Symbol and value.is_array
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) is Symbol and not value.is_array
+
+
+def _read(variables: Variables) -> list[Any]:
+    """Without becoming a second holder of an array that has no dimensions."""
+    values = variables.read()
+    if any(map(_is_array, values)):
+        variables.write([None] * len(values))
+        _mark_own_arrays(values)
+        variables.write(_unmarked(values))
+    return values
+
+
+def _mark_own_arrays(values: list[Any]) -> None:
+    for k in range(len(values)):
+        if _is_array(values[k]):
+            original = weakref.ref(values[k])
+            values[k] = _OwnArray(values[k].item())
+            if original() is not None:
+                values[k] = original()
+
+
+def _unmarked(values: list[Any]) -> list[Any]:
+    return [
+        recording.copy_of(each.number, is_array=True) if type(each) is _OwnArray else each
+        for each in values
+    ]
 
 
 def _contents(container: Any) -> Any:

@@ -35,10 +35,11 @@ class Lessons:
     unjoinable: set[object] = field(default_factory=set)  # Regions.
     keeps_zeros: bool = False  # In products of matrices, since 0 * NaN is NaN.
     ignores_nan: bool = False  # In `if v < 0: ... elif v >= 0: ...`, since there is no `else`.
+    branches_on_rows: bool = False  # Of tables, since a row shows what is written to its table.
 
     @property
     def count(self) -> int:
-        return len(self.unjoinable) + self.keeps_zeros + self.ignores_nan
+        return len(self.unjoinable) + self.keeps_zeros + self.ignores_nan + self.branches_on_rows
 
 
 def in_order(failures: Mapping[Style, TraceFailure]) -> Iterator[Style]:

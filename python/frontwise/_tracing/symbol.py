@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from frontwise._tracing import arrays, operations
+from frontwise._tracing import arrays, operations, recording
 from frontwise._tracing.recording import SCALARS, TracedValue
 
 
@@ -21,6 +21,18 @@ def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
         if isinstance(other[0], np.ndarray | list | tuple):
             return getattr(np, name)(*operands)
         return NotImplemented
+
+    return method
+
+
+def _in_place(operator: Callable[..., Any]) -> Callable[..., Any]:
+    """A symbol never changes, so one that stands for an array must have no other holder."""
+
+    def method(self: "Symbol", other: Any) -> Any:
+        if not (self.is_array and self.recorder.is_recording):
+            return operator(self, other)
+        self.recorder.replace(self)
+        return recording.copy_of(operator(self, other), is_array=True)
 
     return method
 
@@ -42,9 +54,13 @@ class Symbol(TracedValue):
     __floordiv__, __rfloordiv__ = _operator("floor_divide"), _operator("floor_divide", True)
     __mod__, __rmod__ = _operator("remainder"), _operator("remainder", True)
     __pow__, __rpow__ = _operator("power"), _operator("power", True)
+    __iadd__, __isub__, __imul__ = map(_in_place, (__add__, __sub__, __mul__))
+    __itruediv__, __ifloordiv__ = map(_in_place, (__truediv__, __floordiv__))
+    __imod__, __ipow__ = map(_in_place, (__mod__, __pow__))
     __and__ = __rand__ = _operator("bitwise_and")
     __or__ = __ror__ = _operator("bitwise_or")
     __xor__ = __rxor__ = _operator("bitwise_xor")
+    __iand__, __ior__, __ixor__ = map(_in_place, (__and__, __or__, __xor__))
     __lt__, __le__ = _operator("less"), _operator("less_equal")
     __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
     __eq__, __ne__ = _operator("equal"), _operator("not_equal")
@@ -100,18 +116,21 @@ class Symbol(TracedValue):
             raise AttributeError(f"a traced number has no attribute {name!r}")
         return lambda *others: operations.call(name, self, *others)
 
-    def item(self) -> "Symbol":
-        return self
+    def item(self) -> Any:
+        return recording.copy_of(self, is_array=False)
 
-    copy = __copy__ = item
+    def copy(self) -> Any:
+        return recording.copy_of(self, self.is_array)
+
+    __copy__ = copy
 
     def astype(self, dtype: Any) -> Any:
         if np.dtype(dtype) == np.int64:
             return math.trunc(self)
         return self * 1.0 if arrays.is_float64(dtype) else np.float64(self).astype(dtype)
 
-    def __deepcopy__(self, memo: object) -> "Symbol":
-        return self
+    def __deepcopy__(self, memo: object) -> Any:
+        return self.copy()
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return arrays.apply_ufunc(ufunc, method, inputs, options)

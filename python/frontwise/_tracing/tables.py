@@ -71,6 +71,10 @@ def look_up(container: Any, key: Any) -> Any:
     found = _entries(np.moveaxis(table, axes, range(len(axes))), [kept[axis] for axis in axes])
     if found.ndim == 0:
         return found.item()
+    symbol: Any = recording.first_traced(parts)
+    if symbol.recorder.lessons.branches_on_rows:
+        return None
+    symbol.recorder.watch_table(container)
     found.flags.writeable = False  # A write to a row would not reach the table.
     if is_array or all(isinstance(row, np.ndarray) for row in container):
         return found

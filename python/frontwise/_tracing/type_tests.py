@@ -11,28 +11,11 @@ from typing import Any, get_args
 import numpy as np
 
 from frontwise._core import Graph
-from frontwise._tracing import operations, recording
+from frontwise._tracing import integers, operations, recording
 from frontwise._tracing.symbol import Symbol
 
-_GIVE_WHOLE_NUMBERS = frozenset(
-    {
-        "trunc",
-        "floor",
-        "ceil",
-        "rint",
-        "search",
-        "gather",
-        "less",
-        "less_equal",
-        "equal",
-        "not_equal",
-    }
-)
-_KEEP_WHOLE_NUMBERS = frozenset(
-    {"add", "subtract", "multiply", "negative", "absolute", "remainder", "floor_divide", "power"}
-)
-_SELECTIONS = frozenset({"where", "minimum", "maximum"})
-_MAX_DEPTH = 8  # Of the search for a float among a node's operands.
+_MAY_GIVE_INTEGERS = integers.GIVE_WHOLE_NUMBERS | {"gather"}
+_MAY_KEEP_INTEGERS = integers.KEEP_WHOLE_NUMBERS | integers.SELECTIONS | {"power"}
 
 
 class Overload(type):
@@ -115,7 +98,7 @@ def _unanimous(symbol: Symbol, answers: Iterable[Any]) -> Any:
 def _possible_types(symbol: Symbol) -> tuple[type, ...]:
     if symbol.is_truth:
         return bool, np.bool_
-    may_be_whole = _may_be_integer(symbol.recorder.graph, symbol.node, _MAX_DEPTH)
+    may_be_whole = _may_be_integer(symbol.recorder.graph, symbol.node, integers.MAX_DEPTH)
     return (float, np.float64, int, np.int64) if may_be_whole else (float, np.float64)
 
 
@@ -123,10 +106,10 @@ def _may_be_integer(graph: Graph, node: int, depth: int) -> bool:
     name, operands = graph.node(node)
     if (value := graph.constant_value(node)) is not None:
         return value.is_integer()
-    if name not in _KEEP_WHOLE_NUMBERS | _SELECTIONS:
-        return name in _GIVE_WHOLE_NUMBERS
+    if name not in _MAY_KEEP_INTEGERS:
+        return name in _MAY_GIVE_INTEGERS
     answers = (depth == 0 or _may_be_integer(graph, each, depth - 1) for each in operands[-2:])
-    return any(answers) if name in _SELECTIONS else all(answers)
+    return any(answers) if name in integers.SELECTIONS else all(answers)
 
 
 OVERLOADS: dict[Any, Any] = {

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frontwise._core import Graph, OutputError
 from frontwise._support.checks import Array
@@ -13,6 +14,8 @@ Observation = Array | Exception  # Of one call of the function.
 
 _ROUNDING = 1e-12  # Far above the error of any one operation, and below any that matters.
 _FAR_SCALES = (4.0, -1.0, 30.0, -10.0, 0.1, 0.0, 1e3, 1e-3)
+# Absolute. A square overflows from 1e154 on, so a tape's 1 / (a * a) is 0 before a ** -2 is.
+_NEGLIGIBLE = 1e-150
 _PERTURBATIONS = 4  # One random choice of errors may happen to cancel.
 _TOLERANCE = 1e-9  # Relative. Far above what roundings add up to, unless terms cancel.
 
@@ -46,7 +49,9 @@ def find_disagreement(part: TracedFunction, graph: Graph, rows: Array) -> Disagr
         traced = graph.compile(part.nodes)(rows)
         observed = [observe(part, row) for row in rows]
         doubtful = [
-            i for i, values in enumerate(observed) if not _is_within(traced[i], values, 0.0)
+            i
+            for i in _unclear_rows(traced, observed)
+            if not _is_within(traced[i], observed[i], 0.0)
         ]
         if not doubtful:
             return None
@@ -88,14 +93,23 @@ def tape_agrees(
     graph: Graph, nodes: list[int], probes: Array, expected: Sequence[Observation]
 ) -> bool:
     traced = graph.compile(nodes)(probes)
-    if not any(isinstance(each, Exception) for each in expected):  # The usual case, all at once.
-        values = np.array(expected)
-        if np.isfinite(values).all() and _is_within(traced, values, 0.0):
-            return True
-    if all(map(_row_agrees, traced, expected, np.zeros_like(traced))):
+    if all(_row_agrees(traced[i], expected[i], 0.0) for i in _unclear_rows(traced, expected)):
         return True
     noise = _spread(_perturbed_outputs(graph, nodes, probes, move_inputs=False), traced)
     return all(map(_row_agrees, traced, expected, noise))
+
+
+def _unclear_rows(traced: Array, observed: Sequence[Observation]) -> Sequence[int]:
+    """Leaves out the usual ones, which are finite and close, all at once."""
+    if any(isinstance(each, Exception) for each in observed):
+        return range(len(observed))
+    values = np.array(observed)
+    is_clear = np.isfinite(values) & _is_close(traced, values, 0.0)
+    return list(map(int, np.flatnonzero(~is_clear.all(axis=1))))
+
+
+def _is_close(traced: Array, values: Array, noise: Array | float) -> NDArray[np.bool_]:
+    return np.abs(traced - values) <= _TOLERANCE * np.abs(values) + (noise + _NEGLIGIBLE)
 
 
 def _perturbed_outputs(graph: Graph, nodes: list[int], rows: Array, move_inputs: bool) -> Array:
@@ -122,7 +136,7 @@ def _spread(perturbed: Array, traced: Array) -> Array:
     return spread
 
 
-def _row_agrees(traced: Array, values: Observation, noise: Array) -> bool:
+def _row_agrees(traced: Array, values: Observation, noise: Array | float) -> bool:
     is_undefined = not isinstance(values, Exception) and bool(np.isnan(values).all())
     return is_undefined or _is_within(traced, values, noise)
 
@@ -131,5 +145,5 @@ def _is_within(traced: Array, values: Observation, noise: Array | float) -> bool
     if isinstance(values, Exception) or np.isnan(values).all():
         # Python raises where floats give infinity or NaN; any other exception would be lost.
         return not np.isfinite(traced).all()
-    is_close = np.abs(traced - values) <= _TOLERANCE * np.abs(values) + noise
+    is_close = _is_close(traced, values, noise)
     return bool(np.where(np.isfinite(values), is_close, ~np.isfinite(traced)).all())
