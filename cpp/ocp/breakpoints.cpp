@@ -162,6 +162,7 @@ Breakpoints find_breakpoints(const Graph& model, double end) {
     if (!operation.has(kComparison) && operation.region == nullptr) continue;
     if (!TimeSwitch(graph, id).add_changes(end, kMaxBreakpoints, times)) return {{}, false};
   }
+  const size_t switches = times.size();
   for (const NodeId side : expanded(graph, sides_of_centres(graph, nodes))) {
     std::vector<double> centres;
     if (graph.constant_value(side) ||
@@ -170,6 +171,7 @@ Breakpoints find_breakpoints(const Graph& model, double end) {
     std::copy_if(centres.begin(), centres.end(), std::back_inserter(times),
                  [&](double centre) { return centre > kEarliestCentre * end; });
   }
+  found.has_pulses = times.size() > switches;
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
   return found;

@@ -21,6 +21,8 @@ constexpr int kMaxRounds = 4;
 // A component may be mere rounding noise, as the residual of a balance is, and no step could
 // resolve that. So a tolerance is no less than what this relative error in the states does to it.
 constexpr double kRounding = 1e-15;
+// Nor than this fraction of its derivative, which events and sliding cancel only so far.
+constexpr double kCancellation = 1e-12;
 
 // A power of ten, so that roundings in the size do not change it.
 double tolerance_for(double size, double rtol, double noise = 0.0) {
@@ -66,11 +68,12 @@ std::vector<double> rounding_noise(const Ocp& ocp, const Tape& rhs, MatrixView x
     };
     add(std::nextafter(job.end, 0.0), 0.0);
     for (size_t i = 0; i < system.states; ++i) add(pilot.ends[index][1 + i], kRounding);
-    for (const auto& intervals : job.controls) add(intervals.back().value, 0.0);
-    for (size_t j = 0; j < system.parameters; ++j) add(job.parameters[j], 0.0);
+    for (const auto& intervals : job.controls) add(intervals.back().value, kRounding);
+    for (size_t j = 0; j < system.parameters; ++j) add(job.parameters[j], kRounding);
     const std::vector<Range> ranges = ranges_of(*rhs.graph, rhs.nodes, point);
     for (size_t i = 0; i < noise.size(); ++i) {
-      const double width = (ranges[i].second - ranges[i].first) * job.duration();
+      const auto [lower, upper] = ranges[i];
+      const double width = (upper - lower + kCancellation * std::abs(upper)) * job.duration();
       if (std::isfinite(width)) noise[i] = std::max(noise[i], width);
     }
   }

@@ -146,7 +146,7 @@ class BlockIntegrator final : public Integrator {
 
   // After the steps have been committed.
   void note_events(LaneSet accepted, LaneSet cut) {
-    at_event_ = (at_event_ & ~accepted) | cut;
+    stepper_.at_event = (stepper_.at_event & ~accepted) | cut;
     // A lane that slides looks at its surfaces again after every step.
     stepper_.invalidate_first_stage(accepted & stepper_.rhs().sliding_lanes());
   }
@@ -170,7 +170,7 @@ class BlockIntegrator final : public Integrator {
         const size_t first = kGridConstraintsPerSegment * lane.segments.number();
         monitor_.update_grid_constraints(
             index, grid[lane.row] + first, stride,
-            {(at_event_ & lane_bit(index)) != 0, (cut & lane_bit(index)) != 0});
+            {(stepper_.at_event & lane_bit(index)) != 0, (cut & lane_bit(index)) != 0});
       });
     }
     if (batch_->recording != nullptr) {
@@ -231,7 +231,6 @@ class BlockIntegrator final : public Integrator {
     batch_->source->load(lane.row, lane.job);
     lane.segments.start(lane.job);
     attempts_[index] = 0;
-    at_event_ &= ~lane_bit(index);
     next_check_[index] = std::min(kFirstCheck, max_steps());
     stepper_.start(index, lane.job);
     stepper_.enter_segment(index, lane.segments);
@@ -256,7 +255,6 @@ class BlockIntegrator final : public Integrator {
     std::swap(lanes_[lane], lanes_[last]);
     attempts_[lane] = attempts_[last];
     next_check_[lane] = next_check_[last];
-    at_event_ = with_lane_moved(at_event_, last, lane);
     stepper_.move_lane(last, lane);
     control_.move_lane(last, lane);
     monitor_.move_lane(last, lane);
@@ -286,7 +284,6 @@ class BlockIntegrator final : public Integrator {
   std::vector<Lane> lanes_;
   JobBatch* batch_ = nullptr;
   size_t live_ = 0;
-  LaneSet at_event_ = 0;  // Their last step ended at one.
   bool is_late_ = false;
 };
 

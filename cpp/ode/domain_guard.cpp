@@ -70,9 +70,9 @@ std::unique_ptr<const OdeSystem> with_guarded_roots(const OdeSystem& system,
                                                 : guarded_callback(system.rhs, system, options);
   if (!rhs) return nullptr;
   // A NaN between the steps is skipped, so the path constraints need no guard.
-  return std::make_unique<OdeSystem>(
-      OdeSystem{system.states, system.controls, system.parameters, system.integrals,
-                system.breakpoints, std::move(*rhs), by_reference(system.path), system.switches});
+  return std::make_unique<OdeSystem>(OdeSystem{
+      system.states, system.controls, system.parameters, system.integrals, system.breakpoints,
+      std::move(*rhs), by_reference(system.path), system.switches, system.has_moving_pulses});
 }
 
 }  // namespace frontwise

@@ -15,6 +15,7 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
  public:
   static constexpr bool kAdaptive = true;
   static constexpr bool kImplicit = true;
+  static constexpr size_t kTopTerm = 2;  // Of the dense output.
 
   Rosenbrock(const OdeSystem& system, const IntegratorOptions& options, const Linearisation& linear)
       : Stepper(system, options),
@@ -90,8 +91,27 @@ class Rosenbrock : public Stepper<Rodas::kStages + 1> {
   // An infinite derivative, as that of a square root at 0, is left to the error control.
   static Pack if_finite(Pack x) { return xsimd::select(xsimd::abs(x) < kInfinity, x, Pack(0.0)); }
 
+  // An event leaves the state a rounding error past its switch, where a root such as sqrt(max(x,
+  // 0)) has a huge derivative that holds nowhere else. It would damp the step and its error
+  // estimate alike. So the Jacobian is taken one tolerance further along the flow.
+  void move_off_switches(Row* point, size_t lanes) const {
+    for (size_t p = 0; p < packs_for(lanes); ++p) {
+      Pack time = h.get(p);
+      for (size_t i = 0; i < states_; ++i) {
+        const Pack allowed =
+            xsimd::fma(xsimd::abs(y_[i].get(p)), Pack(rtol_), Pack(tolerances_[i].absolute));
+        time = xsimd::min(time, allowed / xsimd::abs(first_derivative(i).get(p)));
+      }
+      for (size_t i = 0; i < states_; ++i) {
+        point[1 + i].set_where(p, mask_of(at_event, p),
+                               xsimd::fma(time, first_derivative(i).get(p), y_[i].get(p)));
+      }
+    }
+  }
+
   void subtract_exact_jacobian(LaneFunction& jacobian, size_t lanes) {
     std::copy_n(rhs_.inputs(), system_.rhs.inputs, jacobian.inputs());
+    if ((at_event & first_lanes(lanes)) != 0) move_off_switches(jacobian.inputs(), lanes);
     jacobian.run(lanes);
     std::fill(dfdt_.begin(), dfdt_.end(), Row());
     for (size_t k = 0; k < entries_.size(); ++k) {

@@ -15,6 +15,7 @@ class RungeKutta : public Stepper<Tableau::kStages> {
  public:
   static constexpr bool kAdaptive = Tableau::kAdaptive;
   static constexpr bool kImplicit = false;
+  static constexpr size_t kTopTerm = 3;  // Of the dense output.
 
   using Base::Base, Base::h, Base::t;
 

@@ -145,7 +145,7 @@ class Sliding {
     double argument = 0.0;
     double tolerance = 0.0;
     double rate = 0.0;              // Of the argument, with all weights at 0,
-    std::vector<double> effects{};  // and what each weight adds to it.
+    std::vector<double> effects;  // and what each weight adds to it.
     double weight = 0.0;            // Before it is limited.
 
     void note_locked_side(const Modes& modes, size_t lane) {

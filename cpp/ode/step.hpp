@@ -23,7 +23,7 @@ class Step {
         y_(components_),
         y_new_(components_),
         k_(components_ * stages),
-        dense_(system.switches ? components_ : states_),
+        dense_(system.switches || system.has_pulses() ? components_ : states_),
         ramps_(ramps_of(system)),
         ramp_of_(system.inputs(), nullptr),
         rhs_(system, options, stage_destinations(), slopes()) {
@@ -36,6 +36,7 @@ class Step {
   Row extent;  // the fraction of it that counts, which is 1 unless an event has cut it,
   Row t_new;   // and where that ends.
   Row segment_end;
+  LaneSet at_event = 0;  // The lanes whose last step ended at one.
 
   RightHandSide& rhs() { return rhs_; }
   Row& value(size_t component) { return y_[component]; }
@@ -48,6 +49,7 @@ class Step {
     Row* parameters = rhs_.inputs() + control_input(system_.controls.size());
     for (size_t j = 0; j < system_.parameters; ++j) parameters[j][lane] = job.parameters[j];
     rhs_.start(lane);
+    at_event &= ~lane_bit(lane);
     invalidate_first_stage(lane_bit(lane));
   }
 
@@ -87,6 +89,7 @@ class Step {
       for (Row* row : {&ramp.start, &ramp.first, &ramp.slope}) move(*row);
     }
     rhs_.move_lane(from, to);
+    at_event = with_lane_moved(at_event, from, to);
     stale_ = with_lane_moved(stale_, from, to);
   }
 
@@ -147,6 +150,24 @@ class Step {
     const Pack d0 = d[0].get(pack), d1 = d[1].get(pack), d2 = d[2].get(pack), d3 = d[3].get(pack);
     return {y, y + 0.25 * (d0 + d1), y + (1.0 / 6) * (3.0 * d0 + 2.0 * d1 + d2 + d3),
             y + 0.25 * (3.0 * d0 + d1 + d2), y + d0};
+  }
+
+  // An embedded error estimate can vanish by chance in a step that is far too long, such as one
+  // that ends on the flank of a pulse. Then the dense output's highest term, d[top], is as large as
+  // the others. This gives the mean square of an error in proportion to that term, which is
+  // negligible in a step that is short enough.
+  Pack unresolved_error(size_t pack, size_t top) const {
+    constexpr double kErrorOverTerm = 0.1;  // About the weight of a method's last stages.
+    constexpr double kTiny = 1e-300;
+    Pack sum(0.0);
+    for (size_t i = 0; i < components_; ++i) {
+      Pack all(kTiny);
+      for (const Row& term : dense_[i]) all += xsimd::abs(term.get(pack));
+      const Pack term = dense_[i][top].get(pack), ratio = term / all;
+      const Pack fraction = kErrorOverTerm * term * ratio * ratio / tolerance(i, pack);
+      sum = xsimd::fma(fraction, fraction, sum);
+    }
+    return sum / static_cast<double>(components_);
   }
 
   // Ends the steps of some lanes at their `extent`, and takes the last derivative there.
@@ -240,8 +261,9 @@ class Step {
   size_t stages_;
   Rows y_;
   Rows y_new_;
-  Rows k_;                                 // The stages of one component after another.
-  std::vector<std::array<Row, 4>> dense_;  // Of the quadratures too, if events may cut a step.
+  Rows k_;  // The stages of one component after another.
+  std::vector<std::array<Row, 4>>
+      dense_;  // Of the quadratures too, if there are switches or pulses.
   std::vector<Ramp> ramps_;
   std::vector<Ramp*> ramp_of_;  // By input; null unless it is a linear control.
   RightHandSide rhs_;

@@ -26,7 +26,7 @@ class StepControl {
 
  public:
   StepControl(const OdeSystem& system, const IntegratorOptions& options, Scheme& stepper)
-      : stepper_(stepper) {
+      : stepper_(stepper), has_pulses_(Scheme::kAdaptive && system.has_pulses()) {
     if constexpr (Scheme::kAdaptive) {
       max_fraction_ = options.max_step_fraction;
       if (system.path.outputs > 0)
@@ -83,7 +83,8 @@ class StepControl {
   }
 
   [[gnu::flatten]] Verdict test_error(size_t pack, Mask live) {
-    const Pack squared_error = stepper_.squared_error(pack);
+    Pack squared_error = stepper_.squared_error(pack);
+    if (has_pulses_) squared_error += unresolved_error(pack);
     squared_error_.set(pack, squared_error);
     const Mask accepted = live & (squared_error <= 1.0);  // Never true of a NaN.
     if constexpr (!Scheme::kAdaptive) return {accepted, live & !accepted};
@@ -103,6 +104,11 @@ class StepControl {
   }
 
  private:
+  [[gnu::noinline]] Pack unresolved_error(size_t pack) {
+    stepper_.prepare_interpolant(pack);
+    return stepper_.unresolved_error(pack, Scheme::kTopTerm);
+  }
+
   // At least kMinFactor, which is also what a NaN gets.
   static Pack step_factor(Pack squared_error) {
     const Pack capped =
@@ -117,6 +123,7 @@ class StepControl {
   Row max_growth_;  // 1 after a rejection.
   Row squared_error_;
   Scheme& stepper_;
+  bool has_pulses_;
   double first_fraction_ = kFirstStepFraction;
   double max_fraction_ = 1.0;
 };

@@ -170,6 +170,7 @@ std::optional<LockedModel> lock_switches(const OdeSystem& system, const Tape& rh
   const NodeIds centres(model.rhs.begin() + static_cast<std::ptrdiff_t>(rhs.nodes.size()),
                         model.rhs.end());
   model.rhs.resize(rhs.nodes.size());
+  model.has_pulses = !centres.empty();
   find_activity(model, centres, system);
   return model;
 }

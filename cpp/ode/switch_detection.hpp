@@ -19,6 +19,7 @@ struct LockedModel {
   Graph graph;
   NodeIds rhs;
   std::vector<Switch> switches;  // None depends on a later one.
+  bool has_pulses = false;
 };
 
 // For a traced system. Nothing if it has no switches but its breakpoints.

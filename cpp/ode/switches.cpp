@@ -169,6 +169,7 @@ std::shared_ptr<const OdeSystem> build_with_modes(const OdeSystem& system) {
   model->rhs.push_back(model->graph.constant(0.0));
   locked->rhs = compile(model->graph, model->rhs, relaxed);
   locked->switches = compile_switches(*model, system);
+  locked->has_moving_pulses = model->has_pulses;
   return locked;
 }
 

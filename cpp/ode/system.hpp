@@ -44,6 +44,7 @@ struct SingleConstraints;
 struct Breakpoints {
   std::vector<double> times;
   bool are_complete = true;  // If not, they were too many, and each job has to locate them.
+  bool has_pulses = false;   // Some are the centres of smooth pulses.
 };
 
 // Its "components" are the states, followed by the quadratures, on which no derivative depends.
@@ -59,15 +60,17 @@ struct OdeSystem {
   Function rhs;
   Function path;
   // If there are any, the functions also take their modes; see switches.hpp.
-  std::shared_ptr<const Switches> switches{};
+  std::shared_ptr<const Switches> switches;
+  bool has_moving_pulses = false;  // Some switches are the centres of smooth pulses.
 
-  Lazy<OdeSystem> with_modes{};
-  Lazy<Linearisation> linearisation{}, dense_linearisation{};
-  Lazy<SingleConstraints> single_constraints{};
+  Lazy<OdeSystem> with_modes;
+  Lazy<Linearisation> linearisation, dense_linearisation;
+  Lazy<SingleConstraints> single_constraints;
 
   size_t inputs() const { return 1 + states + controls.size() + parameters; }
   size_t components() const { return rhs.outputs; }
   bool is_native() const { return rhs.tape && path.tape; }
+  bool has_pulses() const { return breakpoints.has_pulses || has_moving_pulses; }
   bool is_state(size_t input) const { return input >= 1 && input <= states; }
   // The time, the states and the linear controls: the inputs that change within a segment.
   Indices moving_inputs() const {

@@ -137,3 +137,20 @@ def test_several_blocks_stick_with_a_law_that_tests_for_rest(method):
     X = np.random.default_rng(0).uniform(-4, 4, (40, 4))
     expected = [[block_with_friction(forces, *block)[1] for block in blocks] for forces in X]
     np.testing.assert_allclose(problem.evaluate(X).F, expected, atol=1e-6)
+
+
+def test_a_stock_that_is_always_empty_sells_what_comes_in(method):
+    def sales(t, x, u):
+        return 0.0238 * (x[0] > 0)
+
+    problem = control_problem(
+        lambda t, x, u: [0.0212 * u[0] - sales(t, x, u)],
+        [0.0],
+        controls={"supply": fw.PiecewiseLinear(0, 1, 4)},
+        final_time=4925,
+        objectives={"sales": fw.Maximize(integral=sales)},
+        method=method,
+    )
+    X = np.random.default_rng(0).random((50, 5))
+    expected = 0.0212 * 4925 * X @ [1, 2, 2, 2, 1] / 8
+    np.testing.assert_allclose(problem.evaluate(X).F[:, 0], expected, rtol=1e-6)

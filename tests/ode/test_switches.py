@@ -5,6 +5,7 @@ import math
 import frontwise as fw
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from support import control_problem, final_value
 
 METHODS = pytest.mark.parametrize("method", ["auto", "stiff"])
@@ -195,3 +196,30 @@ def test_one_cell_among_thousands_is_found_in_any_unit(unit):
         lambda t, x, u: [1e4 * (np.floor(x[1] / unit * 1e4) == 3531), unit], [0.0, 0]
     )
     assert final_value(problem) == pytest.approx(1)
+
+
+@METHODS
+@pytest.mark.parametrize("outlet", [0, 0.2])
+def test_a_tank_runs_empty_and_fills_again(outlet, method):
+    def dynamics(t, x, u):
+        return [u[0] - 2 * np.sqrt(max(x[0] - outlet, 0))]
+
+    controls = {"feed": fw.PiecewiseConstant(0, 1, 5)}
+    problem = control_problem(dynamics, [outlet], controls=controls, final_time=2, method=method)
+    X = np.random.default_rng(0).random((12, 5)) * [1, 0, 0, 1, 1]
+    for feeds, level in zip(X, problem.evaluate(X).F[:, 0], strict=True):
+        y = [outlet]
+        for feed in feeds:
+            y = solve_ivp(dynamics, (0, 0.4), y, args=([feed],), rtol=1e-10, atol=1e-12).y[:, -1]
+        assert level == pytest.approx(y[0], rel=3e-5)
+
+
+@METHODS
+@pytest.mark.parametrize("name", ["Gaussian", "super-Gaussian", "tanh"])
+def test_no_step_that_ends_on_the_flank_of_a_pulse_is_accepted_by_chance(name, method):
+    pulse, area = PULSES[name]
+    problem = control_problem(
+        lambda t, x, u: [1e4 * pulse(t - u[0], 1e-4)], [float(area)], method=method
+    )
+    F = problem.evaluate(np.random.default_rng(0).uniform(0.1, 0.9, (2000, 1))).F
+    np.testing.assert_allclose(F, 2 * area, rtol=3e-5)
