@@ -68,11 +68,11 @@ std::shared_ptr<Ocp> make_ocp(const Layout& layout, const std::vector<double>& l
   return ocp;
 }
 
-Tightening make_tightening(double tolerance_factor, size_t min_steps, bool adaptive) {
+Tightening make_tightening(double tolerance_factor, size_t min_steps) {
   if (!(tolerance_factor > 0.0 && tolerance_factor <= 1.0) || min_steps == 0) {
     throw std::invalid_argument("expected a factor in (0, 1], and at least one step");
   }
-  return {tolerance_factor, min_steps, adaptive};
+  return {tolerance_factor, min_steps};
 }
 
 py::tuple record(SingleShooting& evaluator, const Array& x, std::vector<double> times,
@@ -129,7 +129,7 @@ void register_ocp(py::module_& module) {
         return atol;
       });
   py::class_<Tightening>(module, "Tightening")
-      .def(py::init(&make_tightening), "tolerance_factor"_a, "min_steps"_a, "adaptive"_a);
+      .def(py::init(&make_tightening), "tolerance_factor"_a, "min_steps"_a);
   py::class_<SingleShooting, Evaluator>(module, "SingleShooting")
       .def(py::init<std::shared_ptr<Ocp>, Tightening>(), "ocp"_a, "tightening"_a = Tightening())
       .def("record", record)

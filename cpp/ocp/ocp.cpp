@@ -9,14 +9,17 @@ namespace frontwise {
 
 OdeSystem make_system(const Layout& layout, size_t states, size_t integrals, Function rhs,
                       Function path, Breakpoints breakpoints) {
-  std::vector<ControlInput> controls;
-  controls.reserve(layout.controls.size());
+  OdeSystem system;
+  system.states = states;
   for (const Control& control : layout.controls) {
-    controls.push_back({control.is_linear(), control.lower(), control.upper()});
+    system.controls.push_back({control.is_linear(), control.lower(), control.upper()});
   }
-  return {states,         std::move(controls),    layout.parameters.size,
-          integrals,      std::move(breakpoints), std::move(rhs),
-          std::move(path)};
+  system.parameters = layout.parameters.size;
+  system.integrals = integrals;
+  system.breakpoints = std::move(breakpoints);
+  system.rhs = std::move(rhs);
+  system.path = std::move(path);
+  return system;
 }
 
 void Ocp::validate() const {

@@ -8,12 +8,10 @@ namespace frontwise {
 struct Tightening {
   double tolerance_factor = 1.0;  // For rtol and every atol.
   size_t min_steps = 1;           // No step is longer than the final time over this.
-  bool adaptive = false;          // Whether error control takes the place of RK4's fixed steps.
 
   IntegratorOptions applied_to(IntegratorOptions options) const {
     constexpr double kMinRtol = 1e-13;  // Below this, an error estimate is mostly rounding.
     constexpr double kMaxCount = 1e15;
-    if (adaptive && options.method == Method::rk4) options.method = Method::automatic;
     options.rtol = std::max(options.rtol * tolerance_factor, std::min(options.rtol, kMinRtol));
     for (Tolerance& tolerance : options.tolerances) tolerance.absolute *= tolerance_factor;
     options.max_step_fraction = 1.0 / static_cast<double>(min_steps);

@@ -69,10 +69,12 @@ std::unique_ptr<const OdeSystem> with_guarded_roots(const OdeSystem& system,
   std::optional<Function> rhs = system.rhs.tape ? guarded_tape(*system.rhs.tape, system, options)
                                                 : guarded_callback(system.rhs, system, options);
   if (!rhs) return nullptr;
+  auto guarded = std::make_unique<OdeSystem>();
+  static_cast<OdeShape&>(*guarded) = system;
+  guarded->rhs = std::move(*rhs);
   // A NaN between the steps is skipped, so the path constraints need no guard.
-  return std::make_unique<OdeSystem>(OdeSystem{
-      system.states, system.controls, system.parameters, system.integrals, system.breakpoints,
-      std::move(*rhs), by_reference(system.path), system.switches, system.has_moving_pulses});
+  guarded->path = by_reference(system.path);
+  return guarded;
 }
 
 }  // namespace frontwise

@@ -23,6 +23,8 @@ class Sliding {
   static constexpr size_t kMaxSurfaces = 512;
   static constexpr int kMaxSweeps = 100;
   static constexpr double kWeightAccuracy = 1e-14;
+  // A derivative that cancels so far is 0. In large units its rounding would far exceed atol.
+  static constexpr double kCancellation = 1e-13;
   // A state is on a surface within so many tolerances of it, since an event may come one late,
   static constexpr double kNearTolerances = 4.0;
   // or within this fraction of the way that it would go in a step, which covers the event's
@@ -144,9 +146,9 @@ class Sliding {
     // At the last point:
     double argument = 0.0;
     double tolerance = 0.0;
-    double rate = 0.0;              // Of the argument, with all weights at 0,
+    double rate = 0.0;            // Of the argument, with all weights at 0,
     std::vector<double> effects;  // and what each weight adds to it.
-    double weight = 0.0;            // Before it is limited.
+    double weight = 0.0;          // Before it is limited.
 
     void note_locked_side(const Modes& modes, size_t lane) {
       argument = modes.argument(index)[lane];
@@ -177,7 +179,11 @@ class Sliding {
         earlier != mode && tolerance > 0.0 && std::abs(argument - edge) <= slack;
     if (!is_on_surface || !(direction * rate > 0.0) || surfaces_[lane].size() == kMaxSurfaces)
       return false;
-    surfaces_[lane].push_back({k, earlier, direction, argument});
+    Surface& surface = surfaces_[lane].emplace_back();
+    surface.index = k;
+    surface.other_mode = earlier;
+    surface.direction = direction;
+    surface.level = argument;
     return true;
   }
 
@@ -208,8 +214,12 @@ class Sliding {
       const Surface& surface = surfaces_[lane][c];
       const double weight = surface.limited_weight();
       if (weight != 0.0) {
-        for (size_t i = 0; i < first_constraint; ++i)
-          derivatives[i][lane] += weight * changes_[c][i][lane];
+        for (size_t i = 0; i < first_constraint; ++i) {
+          const double change = weight * changes_[c][i][lane];
+          double& sum = derivatives[i][lane];
+          sum += change;
+          if (std::abs(sum) < kCancellation * std::abs(change)) sum = 0.0;
+        }
         // A path constraint has to hold on both sides.
         for (size_t i = first_constraint; i < last; ++i)
           derivatives[i][lane] += std::max(changes_[c][i][lane], 0.0);

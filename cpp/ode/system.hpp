@@ -47,21 +47,24 @@ struct Breakpoints {
   bool has_pulses = false;   // Some are the centres of smooth pulses.
 };
 
-// Its "components" are the states, followed by the quadratures, on which no derivative depends.
-struct OdeSystem {
+// All of a system but its functions, which may hold Python objects that no worker thread may copy.
+struct OdeShape {
   size_t states = 0;
   std::vector<ControlInput> controls;
   size_t parameters = 0;
   size_t integrals = 0;
   Breakpoints breakpoints;
+  // If there are any, the functions also take their modes; see switches.hpp.
+  std::shared_ptr<const Switches> switches;
+  bool has_moving_pulses = false;  // Some switches are the centres of smooth pulses.
+};
 
+// Its "components" are the states, followed by the quadratures, on which no derivative depends.
+struct OdeSystem : OdeShape {
   // Both take (t, x, u, p). The right-hand side gives f, l and g; the last is integrated only so
   // that the step size resolves it. `path` gives g alone.
   Function rhs;
   Function path;
-  // If there are any, the functions also take their modes; see switches.hpp.
-  std::shared_ptr<const Switches> switches;
-  bool has_moving_pulses = false;  // Some switches are the centres of smooth pulses.
 
   Lazy<OdeSystem> with_modes;
   Lazy<Linearisation> linearisation, dense_linearisation;

@@ -80,7 +80,7 @@ class ControlEvaluator(Evaluator):
         native = (
             _core.SingleShooting(ocp)
             if factory.accuracy is AS_DEFINED
-            else _core.SingleShooting(ocp, _core.Tightening(tolerance_factor, min_steps, False))
+            else _core.SingleShooting(ocp, _core.Tightening(tolerance_factor, min_steps))
         )
         super().__init__(native, factory.equality_tolerance)
         self._factory = factory

@@ -92,7 +92,11 @@ class Checker:
             own.tolerance_factor * TIGHTENING, _MAX_RTOL / problem.numerics.get("rtol", 1e-6)
         )
         accuracy = Accuracy(factor, plan.min_steps, own.in_python)
-        return self._check_values(search, X, Evaluation(*parts), plan.points, accuracy, steps)
+        check = self._check_values(search, X, Evaluation(*parts), plan.points, accuracy, steps)
+        is_marginal = check.comparison is not None and check.comparison.is_marginal
+        if is_marginal and plan.points < len(X) and not (is_early or is_suspect):
+            return self.check(search, is_suspect=True)
+        return check
 
     def simulate(self, X: Array, accuracy: Accuracy) -> Simulated:
         parts = self._evaluation.map(_simulate, X, accuracy)

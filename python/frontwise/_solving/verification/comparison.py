@@ -9,7 +9,9 @@ from frontwise._problems.compiled import ProblemInfo
 from frontwise._problems.evaluator import Evaluation
 from frontwise._support.checks import Array, Mask
 
-TOLERANCE = 1e-4  # Of an objective's range over the front.
+# Of an objective's range over the front: 1e-4, less a tenth for the finer simulation's own error.
+TOLERANCE = 9e-5
+_MARGINAL_FRACTION = 0.3  # Of that. A sample that comes so near says little of the other points.
 _ROUNDING = 1e-12  # Of a value: a smaller range is none.
 _SLACK_OF_VIOLATION = 0.01  # A point that is infeasible anyway need not be known as exactly.
 # An early front is narrower than the last, and a search that would end well must be left alone.
@@ -32,6 +34,11 @@ class Comparison(NamedTuple):
     """Whether it exceeds the resolution too."""
     is_clear: bool = False
     """Whether it is also far enough beyond the tolerance to interrupt a search for."""
+
+    @property
+    def is_marginal(self) -> bool:
+        """Whether the points agree, but only just."""
+        return not self.finding and self.deviation > _MARGINAL_FRACTION * TOLERANCE
 
 
 def compare(

@@ -14,6 +14,9 @@ _EARLY_POINTS = 8
 # The evaluations at the first early check, and their growth from each check to the next.
 _FIRST_CHECK_NATIVE, _FIRST_CHECK_IN_PYTHON, _CHECK_GROWTH = 7_000, 500, 4
 _FREE_WORK = 100_000  # Steps times operations of a tape that no one would notice in any run.
+# The same, up to which a whole front is checked: at most about a tenth of a second. A sample is a
+# poor check, since an optimiser selects the rare point that an error favours.
+_WHOLE_FRONT_WORK = 30_000_000
 _SEARCH_STEPS = 10  # What an algorithm spends on a candidate, in steps of a small compiled model.
 _LANES = 8  # Fewer compiled simulations than these are hardly quicker.
 _MIN_COST = 3  # Of a finer simulation, in ordinary ones.
@@ -59,12 +62,15 @@ class Effort:
         self._simulations = evaluations * (_EARLY_FRACTION if is_early else _FINAL_FRACTION)
         self._in_time = simulations_in_time(search) / 2  # Mending may need the rest.
         self._lanes, self._overhead, self._free_steps = 1, 0, 0.0
+        self._whole_front_steps = 0.0
         trace = problem.evaluators.trace
         assert trace is not None
         self._has_tapes = any(part.nodes for each in trace.compilers for part in each.parts)
         if problem.is_native:
             self._lanes, self._overhead = _LANES, _SEARCH_STEPS
-            self._free_steps = _FREE_WORK / len(trace.compilers[0].graph)
+            operations = len(trace.compilers[0].graph)
+            self._free_steps = _FREE_WORK / operations
+            self._whole_front_steps = 0.0 if is_early else _WHOLE_FRONT_WORK / operations
 
     @property
     def has_time(self) -> bool:
@@ -95,7 +101,9 @@ class Effort:
         shortest = max(2 * steps, _MIN_STEPS)
         cost = shortest + steps  # Each segment of the controls may add a step.
         work = max(self._simulations * (steps + self._overhead), self._free_steps)
-        work = min(max(work, points * cost * is_suspect), self._in_time * steps)
+        if is_suspect or points * cost <= self._whole_front_steps:
+            work = max(work, points * cost)
+        work = min(work, self._in_time * steps)
         points = min(points, _EARLY_POINTS) if self._is_early else points
         points = min(points, max(int(work / cost), self._lanes))
         ample = max(_AMPLE_STEPS, _AMPLE_GROWTH * steps)
