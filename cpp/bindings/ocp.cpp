@@ -53,7 +53,7 @@ std::shared_ptr<Ocp> make_ocp(const Layout& layout, const std::vector<double>& l
       model.inputs().empty()) {
     throw std::invalid_argument("expected bounds for each variable, and time as an input");
   }
-  Breakpoints breakpoints = find_breakpoints(model, layout.final_time(upper.data()));
+  Breakpoints breakpoints = find_breakpoints(model, rhs, layout.final_time(upper.data()));
   auto ocp = std::make_shared<Ocp>(
       Ocp{layout, initial_state,
           make_system(layout, initial_state.size(), integral_objectives.size(), rhs, path,

@@ -37,6 +37,42 @@ class PathJoin {
   std::map<std::pair<NodeId, NodeId>, NodeId> joined_;
 };
 
+// As floor is: rising, with whole values.
+bool is_rounding(const Operation& operation) {
+  return operation.region != nullptr && operation.arity == 1 && !operation.has(kReadsTable);
+}
+
+// A comparison such as floor(a) == 3, written as comparisons of a itself. It changes twice, however
+// often the floor jumps.
+std::optional<NodeId> compared_without_rounding(Graph& graph, const Node& comparison) {
+  constexpr double kMaxWhole = 1e15;
+  const bool is_reversed = is_rounding(*graph[comparison.operands[1]].operation);
+  const Node rounded = graph[comparison.operands[is_reversed ? 1 : 0]];
+  const std::optional<double> level =
+      graph.constant_value(comparison.operands[is_reversed ? 0 : 1]);
+  if (!is_rounding(*rounded.operation) || !level || !(std::abs(*level) < kMaxWhole))
+    return std::nullopt;
+
+  const Expression a{&graph, rounded.operands[0]};
+  const auto holds_for = [&](double value) {
+    const auto [left, right] = is_reversed ? std::pair(*level, value) : std::pair(value, *level);
+    return comparison.operation->value({left, right, 0.0, nullptr}) != 0.0;
+  };
+  // Whether the rounded value is at least `whole`, or else whether it is less.
+  const auto is_on_side = [&](double whole, bool is_above) {
+    const Expression edge = rounded.operation->region({a, a, a, a.constant(whole), 0}).lower;
+    const double at = graph.constant_value(edge.node).value_or(kNaN);
+    const bool edge_is_above = rounded.operation->value({at, 0.0, 0.0, nullptr}) >= whole;
+    if (is_above) return edge_is_above ? a >= edge : a > edge;
+    return edge_is_above ? a < edge : a <= edge;
+  };
+  const double first = std::ceil(*level), next = std::floor(*level) + 1.0;
+  const bool below = holds_for(-kInfinity), above = holds_for(kInfinity);
+  if (below != above) return is_on_side(holds_for(*level) == above ? first : next, above).node;
+  const Expression is_equal = is_on_side(first, true) & is_on_side(next, false);
+  return (below ? !is_equal : is_equal).node;
+}
+
 }  // namespace
 
 NodeIds cone_of(const Graph& graph, const NodeIds& outputs) {
@@ -89,6 +125,9 @@ Subgraph extract(const Graph& graph, const NodeIds& outputs) {
 
 NodeIds expanded(Graph& graph, const NodeIds& outputs) {
   return rewrite(graph, outputs, graph, [&](NodeId, const Node& node) {
+    if (node.operation->has(kComparison)) {
+      if (const auto direct = compared_without_rounding(graph, node)) return *direct;
+    }
     const NodeId id = graph.add(node);
     const auto expand = graph[id].operation->expanded;
     // If it was simplified to one of its operands, that has been dealt with.

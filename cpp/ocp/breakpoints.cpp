@@ -134,6 +134,20 @@ NodeIds nodes_of_time_alone(const Graph& graph) {
   return nodes;
 }
 
+// Those of the nodes, which are ascending, that the rest of the model reads.
+NodeIds outermost(const NodeIds& nodes, const Graph& graph, const NodeIds& outputs) {
+  std::vector<bool> is_read(graph.size(), false);
+  for (const NodeId id : outputs) is_read[id] = true;
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (std::binary_search(nodes.begin(), nodes.end(), id)) continue;
+    for (size_t k = 0; k < graph[id].operation->arity; ++k) is_read[graph[id].operands[k]] = true;
+  }
+  NodeIds read;
+  std::copy_if(nodes.begin(), nodes.end(), std::back_inserter(read),
+               [&](NodeId id) { return is_read[id]; });
+  return read;
+}
+
 // The sides of the centre of each smooth step, and of the zero of each square, which is the centre
 // of a pulse such as exp(-((t - 5) / 0.001)^2). A restart costs little, so this takes all that may
 // be one.
@@ -151,13 +165,14 @@ NodeIds sides_of_centres(Graph& graph, const NodeIds& nodes) {
 
 }  // namespace
 
-Breakpoints find_breakpoints(const Graph& model, double end) {
+Breakpoints find_breakpoints(const Graph& model, const Function& rhs, double end) {
   const NodeIds nodes = nodes_of_time_alone(model);
   if (nodes.empty()) return {};
   Graph graph = model.extensible();
   Breakpoints found;
   std::vector<double>& times = found.times;
-  for (const NodeId id : cone_of(graph, expanded(graph, nodes))) {
+  const NodeIds roots = rhs.tape ? outermost(nodes, model, rhs.tape->nodes) : nodes;
+  for (const NodeId id : cone_of(graph, expanded(graph, roots))) {
     const Operation& operation = *graph[id].operation;
     if (!operation.has(kComparison) && operation.region == nullptr) continue;
     if (!TimeSwitch(graph, id).add_changes(end, kMaxBreakpoints, times)) return {{}, false};

@@ -11,7 +11,7 @@
 
 namespace frontwise {
 
-// From 0 to `end`. Time is the graph's first input.
-Breakpoints find_breakpoints(const Graph& model, double end);
+// From 0 to `end`. Time is the graph's first input. A tape of `rhs` must be of this graph.
+Breakpoints find_breakpoints(const Graph& model, const Function& rhs, double end);
 
 }  // namespace frontwise

@@ -154,3 +154,26 @@ def test_a_stock_that_is_always_empty_sells_what_comes_in(method):
     X = np.random.default_rng(0).random((50, 5))
     expected = 0.0212 * 4925 * X @ [1, 2, 2, 2, 1] / 8
     np.testing.assert_allclose(problem.evaluate(X).F[:, 0], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("length", "time"), [(1, 1), (139669029.959, 5.5594777e-11)])
+def test_masses_at_rest_under_a_changing_force_go_as_far_in_any_units(length, time, method):
+    if method == "stiff" and length > 1:
+        pytest.xfail("At speeds of 1e18, the default atol makes a few simulations fail.")
+
+    def distance(length, time):
+        unit = length / time**2
+
+        def dynamics(t, x, u):
+            friction = [
+                mu * unit * (1.0 * (v > 0) - (v < 0)) for v, mu in ((x[1], 0.59), (x[2], 0.72))
+            ]
+            return [x[1] + x[2], *((1 - 2 * u[0]) * unit - each for each in friction)]
+
+        controls = {"force": fw.PiecewiseLinear(0, 1, 3)}
+        problem = control_problem(
+            dynamics, [0.0, 0, 0], controls=controls, final_time=time, max_steps=5000, method=method
+        )
+        return problem.evaluate(np.random.default_rng(0).random((40, 4))).F[:, 0] / length
+
+    np.testing.assert_allclose(distance(length, time), distance(2, 3), atol=1e-6)

@@ -198,6 +198,35 @@ def test_one_cell_among_thousands_is_found_in_any_unit(unit):
     assert final_value(problem) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("rounding", [np.floor, np.ceil, np.trunc, np.rint])
+@pytest.mark.parametrize("level", [-2, -1.5, 0, 1, 2.25])
+def test_a_comparison_of_a_rounded_value_keeps_its_meaning(rounding, level):
+    def tests(value):
+        a = rounding(value)
+        return [a < level, a <= level, a > level, a >= level, a == level, a != level]
+
+    # The argument has a state in it, which rests: on the edges and between them.
+    values = np.arange(-3, 3.1, 0.25)
+    problem = fw.ControlProblem(
+        lambda t, x, u, p: [*(1.0 * each for each in tests(p[0] + x[6])), 0],
+        states=dict.fromkeys("abcdefg", 0),
+        controls={"u": fw.PiecewiseConstant(0, 1, 1)},
+        parameters={"value": (-3, 3)},
+        final_time=1,
+        objectives={"bits": fw.Minimize(final=lambda t, x, p: x[:6] @ 2.0 ** np.arange(6))},
+    )
+    found = problem.evaluate(np.column_stack([0 * values, values])).F[:, 0]
+    np.testing.assert_allclose(found, 2.0 ** np.arange(6) @ tests(values), rtol=1e-12)
+
+
+@pytest.mark.parametrize("of_time", [False, True])
+def test_only_the_jumps_of_a_floor_that_matter_take_steps(of_time):
+    def dynamics(t, x, u):
+        return [1e6 * (np.floor((t if of_time else x[1]) * 1e6) == 353_101), 1]
+
+    assert final_value(control_problem(dynamics, [0.0, 0], max_steps=100)) == pytest.approx(1)
+
+
 @METHODS
 @pytest.mark.parametrize("outlet", [0, 0.2])
 def test_a_tank_runs_empty_and_fills_again(outlet, method):

@@ -9,8 +9,8 @@ from frontwise._problems.compiled import ProblemInfo
 from frontwise._problems.evaluator import Evaluation
 from frontwise._support.checks import Array, Mask
 
-# Of an objective's range over the front: 1e-4, less a tenth for the finer simulation's own error.
-TOLERANCE = 9e-5
+# Of an objective's range over the front: half of 1e-4, as the finer simulation may err the same way.
+TOLERANCE = 5e-5
 _MARGINAL_FRACTION = 0.3  # Of that. A sample that comes so near says little of the other points.
 _ROUNDING = 1e-12  # Of a value: a smaller range is none.
 _SLACK_OF_VIOLATION = 0.01  # A point that is infeasible anyway need not be known as exactly.
