@@ -15,7 +15,7 @@ from support import (
     best_of_five_dehc_runs,
     default_run,
     end_shortfall,
-    hypervolume_share,
+    hypervolume_fraction,
     igds_of_auto_and_dehc,
 )
 
@@ -29,7 +29,7 @@ def test_auto_on_control_problems(name: str, benchmark: BenchmarkFixture, report
     results: list[fw.Result] = []
     benchmark.pedantic(lambda: results.append(default_run(problem, len(results))), rounds=10)
     assert all(result.success for result in results)
-    fraction = min(hypervolume_share(problem, result.F, front) for result in results)
+    fraction = min(hypervolume_fraction(problem, result.F, front) for result in results)
     shortfall = max(0, *(end_shortfall(problem, result.F, front) for result in results))
     evaluations = np.median([result.n_evaluations for result in results])
     report(

@@ -139,7 +139,7 @@ def _scaled(problem, F, known):
     return [(f - known.min(axis=0)) / np.ptp(known, axis=0) for f in (F * signs, known)]
 
 
-def hypervolume_share(problem, F, known=None):
+def hypervolume_fraction(problem, F, known=None):
     """Of the known front's hypervolume, from the point (1.1, 1.1, ...)."""
     found, best = (moocore.hypervolume(f, ref=1.1) for f in _scaled(problem, F, known))
     return found / best

@@ -16,6 +16,8 @@ constexpr double kMinTolerance = 1e-40;
 
 constexpr size_t kPilots = 4;
 constexpr double kPilotRtol = 1e-4;  // Only the order of magnitude is wanted.
+// The pilots heed no limit of the run, so they stop here, and the sizes so far have to do.
+constexpr size_t kPilotSteps = 100'000;
 // A size measured with too loose a tolerance may be mere error, so the pilots run again.
 constexpr int kMaxRounds = 4;
 // A component may be mere rounding noise, as the residual of a balance is, and no step could
@@ -84,6 +86,7 @@ Pilot run_pilots(const Ocp& ocp, MatrixView x, const std::vector<Tolerance>& tol
                  EvaluationContext& context) {
   IntegratorOptions options = ocp.options;
   options.rtol = std::max(options.rtol, kPilotRtol);
+  options.max_steps = std::min(options.max_steps, kPilotSteps);
   options.tolerances = tolerances;
   JobRunner runner(ocp.system, std::move(options), 1);
   JobRunner::Request request{x.rows};
@@ -91,7 +94,9 @@ Pilot run_pilots(const Ocp& ocp, MatrixView x, const std::vector<Tolerance>& tol
   const JobBatch& batch = runner.run(Candidates(ocp, x), request, context);
   Pilot pilot{std::vector<double>(tolerances.size(), 0.0), {}, batch.ends};
   for (size_t job = 0; job < x.rows; ++job) {
-    if (!has_finished(batch.statuses[job])) continue;
+    const bool was_cut_short =
+        batch.statuses[job] == JobStatus::step_limit && ocp.options.max_steps > kPilotSteps;
+    if (!has_finished(batch.statuses[job]) && !was_cut_short) continue;
     pilot.finished.push_back(job);
     for (size_t i = 0; i < pilot.sizes.size(); ++i)
       pilot.sizes[i] = std::max(pilot.sizes[i], batch.sizes[job][i]);

@@ -13,7 +13,7 @@ from control_examples import EXAMPLES, train
 from hypothesis import given, settings, strategies as st
 from scipy.optimize import minimize
 from scipy.spatial import distance
-from support import assert_same_run, end_shortfall, hypervolume_share, recording, wells_problem
+from support import assert_same_run, end_shortfall, hypervolume_fraction, recording, wells_problem
 
 DATA = Path(__file__).parents[1] / "data"
 STOPPED = "The front has stopped improving."
@@ -25,7 +25,7 @@ def test_it_reaches_fronts_that_are_known_in_closed_form(example):
     result = fw.solve(problem, seed=0)
     assert (result.message, len(result.F)) == (STOPPED, 100)
     assert result.status == "stalled"
-    assert 0.995 <= hypervolume_share(problem, result.F, front) <= 1.001
+    assert 0.995 <= hypervolume_fraction(problem, result.F, front) <= 1.001
     assert abs(end_shortfall(problem, result.F, front)) <= 0.002
     assert np.abs(result.H).max(initial=0) <= 1e-6
     for row in (0, 50, 99):
@@ -36,7 +36,7 @@ def test_it_moves_along_equalities_and_leaves_even_gaps():
     problem = fw.get_problem("rocket_ascent")
     F = fw.solve(problem, seed=0).F
     gaps = np.linalg.norm(np.diff(F / np.ptp(F, axis=0), axis=0), axis=1)
-    assert hypervolume_share(problem, F) > 0.995
+    assert hypervolume_fraction(problem, F) > 0.995
     assert gaps.max() < 2 * gaps.mean()
     assert gaps.std() < 0.2 * gaps.mean()
 
@@ -192,7 +192,7 @@ def test_refine_takes_a_poor_result_to_the_front(name):
     refined = fw.refine(name, rough)
     assert (refined.message, len(refined.F)) == (STOPPED, 100)
     assert refined.status == "stalled"
-    assert hypervolume_share(problem, refined.F) > 0.995
+    assert hypervolume_fraction(problem, refined.F) > 0.995
 
 
 @settings(max_examples=25)

@@ -13,7 +13,7 @@ from support import (
     XU_2018_POPULATIONS,
     default_run,
     end_shortfall,
-    hypervolume_share,
+    hypervolume_fraction,
     igds_of_auto_and_dehc,
 )
 
@@ -69,7 +69,7 @@ def test_every_seed_reaches_the_known_front(name):
         result = default_run(problem, seed)
         assert result.message == "The front has stopped improving."
         assert result.status == "stalled"
-        assert hypervolume_share(problem, result.F) >= (0.995 if problem.n_obj == 2 else 0.99)
+        assert hypervolume_fraction(problem, result.F) >= (0.995 if problem.n_obj == 2 else 0.99)
         assert end_shortfall(problem, result.F) <= 0.002
         # Between them, the seeds cover the whole front.
         for x, f in zip(result.X[seed::10], result.F[seed::10], strict=True):
@@ -83,7 +83,7 @@ def test_every_seed_reaches_the_fronts_from_other_fields(example):
     problem, front = example()
     for seed in range(10):
         F = default_run(problem, seed).F
-        assert hypervolume_share(problem, F, front) >= 0.995
+        assert hypervolume_fraction(problem, F, front) >= 0.995
         assert end_shortfall(problem, F, front) <= 0.002
 
 
