@@ -1,6 +1,16 @@
 """Every comparison of speed. `speed.py` and `test_races.py` both run these."""
 
-from races import fronts, growth, overheads, references, searches, simulation, sorting, stiffness
+from races import (
+    fronts,
+    growth,
+    overheads,
+    references,
+    searches,
+    simulation,
+    sorting,
+    stiffness,
+    switches,
+)
 from races.race import Section
 
 SECTIONS = {
@@ -18,4 +28,5 @@ SECTIONS = {
     "parallel": Section(overheads.parallel),
     "overheads": Section(overheads.costs, is_cost=True),
     "growth": Section(growth.tenfold, is_cost=True),
+    "switches": Section(switches.costs, is_cost=True),
 }

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import frontwise as fw
 import numpy as np
@@ -32,16 +33,15 @@ def _intervals(factor: int) -> Run:
     return evaluation(problem, candidates(problem))
 
 
-def _states(factor: int) -> Run:
+def tubular_reactor(cells: int, **options: Any) -> fw.ControlProblem:
     """A tubular reactor as a row of stirred cells. Each holds its flow for the same time, so that
     more cells do not also need shorter steps."""
-    cells = 10 * factor
 
     def rhs(t: float, c: np.ndarray, u: np.ndarray) -> np.ndarray:
         upstream = np.concatenate([[1.0], c[:-1]])
         return 2 * (upstream - c) - np.exp(u[0]) * c * c / (1 + c)
 
-    problem = fw.ControlProblem(
+    return fw.ControlProblem(
         rhs,
         states={f"c{i}": 0.5 for i in range(cells)},
         controls={"heat": fw.PiecewiseConstant(-1, 1, intervals=20)},
@@ -50,7 +50,12 @@ def _states(factor: int) -> Run:
             "left": fw.Minimize(final=lambda t, c: c[-1]),
             "heat": fw.Minimize(integral=lambda t, c, u: np.exp(u[0])),
         },
+        **options,
     )
+
+
+def _states(factor: int) -> Run:
+    problem = tubular_reactor(10 * factor)
     return evaluation(problem, candidates(problem))
 
 
@@ -59,7 +64,7 @@ def _peak_megabytes(make: Callable[[int], Run], factor: int) -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
-def _memory(make: Callable[[int], Run], allowed: float, *_: Sequence[object]) -> Verdict:
+def memory(make: Callable[[int], Run], allowed: float, *_: Sequence[object]) -> Verdict:
     """Of a process for each size, as Linux reports it."""
 
     def peak(factor: int) -> float:
@@ -85,5 +90,5 @@ def tenfold() -> Iterator[Race]:
         ("NSGA-II, 10,000 members", "1,000", partial(_population, fw.NSGA2, 1000), 15, 60),
         ("DEHC, 10,000 members", "1,000", partial(_population, fw.DEHC, 1000), 15, 60),
     ):
-        judge = partial(_memory, make, allowed)
+        judge = partial(memory, make, allowed)
         yield Race(work, usual, partial(make, 10), partial(make, 1), judge, target)

@@ -9,7 +9,7 @@ from frontwise._problems.compiled import ProblemInfo
 from frontwise._problems.evaluator import Evaluation
 from frontwise._support.checks import Array, Mask
 
-# Of an objective's range over the front: half of 1e-4, as the finer simulation may err the same way.
+# Of an objective's range over the front: half of 1e-4, as the finer simulation errs too.
 TOLERANCE = 5e-5
 _MARGINAL_FRACTION = 0.3  # Of that. A sample that comes so near says little of the other points.
 _ROUNDING = 1e-12  # Of a value: a smaller range is none.
