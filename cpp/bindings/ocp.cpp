@@ -124,6 +124,7 @@ void register_ocp(py::module_& module) {
            "options"_a)
       .def_property_readonly("atol", [](const Ocp& ocp) {
         std::vector<double> atol;
+        atol.reserve(ocp.options.tolerances.size());
         for (const Tolerance& tolerance : ocp.options.tolerances)
           atol.push_back(tolerance.absolute);
         return atol;

@@ -71,6 +71,7 @@ class SwitchBounds {
  private:
   std::vector<Destination> destinations() {
     std::vector<Destination> by_point;
+    by_point.reserve(kPoints);
     for (size_t j = 0; j < kPoints; ++j)
       by_point.push_back({coefficients_.data() + (leaf_count_ > 0 ? j : 0), kPoints});
     return by_point;

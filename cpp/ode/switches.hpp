@@ -54,5 +54,6 @@ struct Switches {
 // The same system with its switches' modes as inputs, and a last quadrature for sliding.hpp; or the
 // system itself if it has none, or is not traced. It is made once, and lives as long as the system.
 const OdeSystem& with_modes(const OdeSystem& system);
+const OdeSystem& with_modes(OdeSystem&& temporary) = delete;
 
 }  // namespace frontwise
