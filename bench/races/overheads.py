@@ -120,13 +120,19 @@ def _protein(is_traced: bool) -> Run:
 
 
 def _default_solve(name: str, is_verified: bool) -> Run:
-    def solve(seed: int) -> np.ndarray:
+    def solve(seed: int) -> fw.Result:
         with nullcontext() if is_verified else patch.object(Search, "needs_verification", False):
             result = fw.solve(name, seed=seed, threads=1)
         assert bool(result.verification and result.verification.confirmed) == is_verified
-        return result.F
+        return result
 
     return solve
+
+
+def _same_unless_mended(ours: Sequence[fw.Result], theirs: Sequence[fw.Result]) -> Verdict:
+    kept = [(a.F, b.F) for a, b in zip(ours, theirs, strict=True) if not a.verification.mended]
+    verdict, mended = identical([a for a, _ in kept], [b for _, b in kept]), len(ours) - len(kept)
+    return Verdict(verdict.text + f", but {mended} mended" * (mended > 0), verdict.holds)
 
 
 def costs() -> Iterator[Race]:
@@ -153,4 +159,6 @@ def costs() -> Iterator[Race]:
     yield Race("`protein_tholudur` in a form that cannot be traced", "Traced", *sides, equal_to(5))
     for name in BUILT_IN_MODELS:
         sides = (partial(_default_solve, name, is_verified) for is_verified in (True, False))
-        yield Race(f"A default solve of `{name}`", "Without verification", *sides, identical, 1.1)
+        yield Race(
+            f"A default solve of `{name}`", "Without verification", *sides, _same_unless_mended, 1.1
+        )

@@ -29,6 +29,7 @@ def _robertson(method: str) -> fw.ControlProblem:
         final_time=1e5,
         objectives={"left": fw.Minimize(final=lambda t, x: x[0])},
         method=method,
+        atol=ATOL,
     )
 
 
