@@ -14,7 +14,16 @@ from support import control_problem, final_value, untraceable
 PAIR = np.array([1.0, 2.0])
 
 
-@pytest.mark.parametrize("product", [np.matmul, np.ndarray.dot])
+# NumPy's `dot` of objects goes on to the next row with an exception still set. A garbage collection
+# that happens to run just then reports it as ignored; the recorder has kept it and raises it again.
+GOES_ON_AFTER_ERRORS = pytest.mark.filterwarnings(
+    "ignore:Exception ignored in tp_clear:pytest.PytestUnraisableExceptionWarning"
+)
+
+
+@pytest.mark.parametrize(
+    "product", [np.matmul, pytest.param(np.ndarray.dot, marks=GOES_ON_AFTER_ERRORS)]
+)
 def test_a_dense_model_too_large_for_a_tape_runs_in_python(monkeypatch, product):
     monkeypatch.setattr("frontwise._support.size_limits.TAPE_OPERATIONS", 10_000)
     matrix = np.random.default_rng(0).normal(size=(70, 70)) / 20 - np.eye(70)
