@@ -308,6 +308,7 @@ def test_ctrl_c_stops_even_one_endless_simulation(threads):
         controls={"u": fw.PiecewiseConstant(0, 1, 50)},
         final_time=1e15,
         max_steps=10**18,
+        atol=1e-9,  # So that no pilot simulation comes before the run.
     )
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
