@@ -1,6 +1,7 @@
 """The races under pytest-benchmark, which can save our times and compare them between commits."""
 
 import statistics
+import time
 from collections.abc import Callable
 
 import pytest
@@ -18,7 +19,7 @@ RACES = {
 
 @pytest.mark.parametrize("race", RACES.values(), ids=list(RACES))
 def test_race(race: Race, benchmark: BenchmarkFixture, report: Callable[[str], None]) -> None:
-    ours, theirs, outputs = race.ours(), Runner(race.theirs()), []
+    ours, theirs, outputs = race.ours(), Runner(race.theirs(), time.perf_counter), []
     ours(0)
     benchmark.pedantic(lambda: outputs.append(ours(len(outputs))), setup=theirs.take_turn, rounds=5)
     verdict = race.judge(outputs, theirs.outputs)

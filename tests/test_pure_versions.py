@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 from peers import scipy_ivp
 from peers.models import MODELS
 from pure import pareto, problems, rk45
-from races.race import Race, Verdict, always, hold, identical, lower_is_better
+from races.race import Race, Section, Verdict, always, hold, identical, lower_is_better
 from races.references import PAPERS
 from races.tables import row
 from scipy import stats
@@ -72,11 +72,10 @@ def test_the_algorithms_reach_the_same_quality(label, settings, search, name, ev
     assert are_near or stats.mannwhitneyu(ours, theirs).pvalue > 0.01
 
 
-def test_a_race_does_not_hide_a_worse_result_or_a_missed_aim(monkeypatch):
+def test_a_race_does_not_hide_a_worse_result(monkeypatch):
     monkeypatch.setattr("races.race.SHORTEST_TURN", 1e-4)
     judge = lower_is_better("Error", float, slack=1.2)
-    race = Race("Work", "Peer", lambda: always(float, 2), lambda: always(float, 1), judge, 1e9)
-    text = row(hold(race, rounds=2, is_cost=False))
-    assert "missed" in text
+    race = Race("Work", "Peer", lambda: always(float, 2), lambda: always(float, 1), judge)
+    text = row(hold(race, rounds=2, section=Section(list)))
     assert "Error 2.0e+00, 1.0e+00: **fails**" in text
     assert identical([[1, 2]], [[1, 3]]) == Verdict("Different", holds=False)

@@ -4,9 +4,16 @@ import re
 from pathlib import Path
 
 
+def _place(page: Path, name: str) -> re.Match[str]:
+    if found := re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", page.read_text("utf-8"), re.S):
+        return found
+    raise ValueError(f"{page} has no place marked <!-- {name} -->.")
+
+
+def read_from_page(page: Path, name: str) -> str:
+    return _place(page, name)[1]
+
+
 def replace_in_page(page: Path, name: str, table: str) -> None:
-    marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    text, found = marked.subn(lambda marks: marks[1] + table + marks[2], page.read_text("utf-8"))
-    if not found:
-        raise ValueError(f"{page} has no place marked <!-- {name} -->.")
-    page.write_text(text, "utf-8")
+    place = _place(page, name)
+    page.write_text(place.string[: place.start(1)] + table + place.string[place.end(1) :], "utf-8")

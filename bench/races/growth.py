@@ -59,36 +59,36 @@ def _states(factor: int) -> Run:
     return evaluation(problem, candidates(problem))
 
 
-def _peak_megabytes(make: Callable[[int], Run], factor: int) -> float:
-    make(factor)(0)
+def _run_and_measure(prepare: Callable[[], Run]) -> float:
+    prepare()(0)
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
+def peak_megabytes(prepare: Callable[[], Run]) -> float:
+    """Of a new process that does the work once, as Linux reports it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_run_and_measure, prepare).result()
+
+
 def memory(make: Callable[[int], Run], allowed: float, *_: Sequence[object]) -> Verdict:
-    """Of a process for each size, as Linux reports it."""
-
-    def peak(factor: int) -> float:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            return process.submit(_peak_megabytes, make, factor).result()
-
-    large, usual = peak(10), peak(1)
+    large, usual = (peak_megabytes(partial(make, factor)) for factor in (10, 1))
     return Verdict(f"{max(large - usual, 0):.0f} MB more", large <= usual + allowed)
 
 
 def tenfold() -> Iterator[Race]:
     # The last of each row is how many more megabytes it may take. A matrix of bytes for each pair
     # of 20,000 parents and children would take 400.
-    for work, usual, make, target, allowed in (
-        ("NSGA-II, 250,000 evaluations", "25,000", partial(_evaluations, "nsga2"), None, 1),
-        ("DEHC, 250,000 evaluations", "25,000", partial(_evaluations, "dehc"), None, 1),
-        ("NSGA-II, 300 variables", "30", partial(_variables, "nsga2"), None, 10),
-        ("DEHC, 300 variables", "30", partial(_variables, "dehc"), None, 10),
-        ("Simulating 250 intervals", "25", _intervals, None, 10),
-        ("Simulating 100 states", "10", _states, None, 10),
-        ("NSGA-II, 1,000 members", "100", partial(_population, fw.NSGA2, 100), 15, 10),
-        ("DEHC, 1,000 members", "100", partial(_population, fw.DEHC, 100), 15, 10),
-        ("NSGA-II, 10,000 members", "1,000", partial(_population, fw.NSGA2, 1000), 15, 60),
-        ("DEHC, 10,000 members", "1,000", partial(_population, fw.DEHC, 1000), 15, 60),
+    for work, usual, make, allowed in (
+        ("NSGA-II, 250,000 evaluations", "25,000", partial(_evaluations, "nsga2"), 1),
+        ("DEHC, 250,000 evaluations", "25,000", partial(_evaluations, "dehc"), 1),
+        ("NSGA-II, 300 variables", "30", partial(_variables, "nsga2"), 10),
+        ("DEHC, 300 variables", "30", partial(_variables, "dehc"), 10),
+        ("Simulating 250 intervals", "25", _intervals, 10),
+        ("Simulating 100 states", "10", _states, 10),
+        ("NSGA-II, 1,000 members", "100", partial(_population, fw.NSGA2, 100), 10),
+        ("DEHC, 1,000 members", "100", partial(_population, fw.DEHC, 100), 10),
+        ("NSGA-II, 10,000 members", "1,000", partial(_population, fw.NSGA2, 1000), 60),
+        ("DEHC, 10,000 members", "1,000", partial(_population, fw.DEHC, 1000), 60),
     ):
         judge = partial(memory, make, allowed)
-        yield Race(work, usual, partial(make, 10), partial(make, 1), judge, target)
+        yield Race(work, usual, partial(make, 10), partial(make, 1), judge)

@@ -57,10 +57,10 @@ def _on_workers(kind: str | None) -> Run:
 def parallel() -> Iterator[Race]:
     long_run = partial(solver, "protein_tholudur", fw.DEHC(200), evaluations=400_000)
     work = "400,000 evaluations of `protein_tholudur`, two threads"
-    yield Race(work, "One thread", partial(long_run, threads=2), long_run, identical, 1.5)
+    yield Race(work, "One thread", partial(long_run, threads=2), long_run, identical)
     short_run = partial(solver, "zdt1", fw.NSGA2(100), evaluations=EVALUATIONS)
     default = partial(short_run, threads=None)
-    yield Race("ZDT1, default threads", "One thread", default, short_run, identical, 0.95)
+    yield Race("ZDT1, default threads", "One thread", default, short_run, identical)
     for kind in ("`ProcessPoolExecutor`", "Dask"):
         sides = (partial(_on_workers, each) for each in (kind, None))
         yield Race(f"A function of 20 ms, two workers of {kind}", "No executor", *sides, identical)
@@ -137,28 +137,23 @@ def _same_unless_mended(ours: Sequence[fw.Result], theirs: Sequence[fw.Result]) 
 
 def costs() -> Iterator[Race]:
     own = fw.Problem(zdt1_at, [(0, 1)] * 30)
-    for work, problem, algorithm, target in (
-        ("NSGA-II on a one-point function, ZDT1 with NumPy", own, "nsga2", 1.5),
-        ("DEHC on the same", own, "dehc", 1.5),
+    for work, ours in (
+        ("NSGA-II on a one-point function, ZDT1 with NumPy", partial(_counted_run, own, "nsga2")),
+        ("DEHC on the same", partial(_counted_run, own, "dehc")),
         (
             "NSGA-II on the same in pymoo's class",
-            pymoo_zdt1("pymoo", "ElementwiseProblem"),
-            "nsga2",
-            None,
+            lambda: _counted_run(pymoo_zdt1("pymoo", "ElementwiseProblem"), "nsga2"),
         ),
     ):
-        ours = partial(_counted_run, problem, algorithm)
-        yield Race(work, "Only calling it", ours, _only_calling, _as_many_calls, target)
+        yield Race(work, "Only calling it", ours, _only_calling, _as_many_calls)
     numpy = partial(_starting, "import numpy")
-    for code, target in (("import frontwise", 1.5), ("from frontwise import solve", None)):
+    for code in ("import frontwise", "from frontwise import solve"):
         ours = partial(_starting, code)
-        yield Race(
-            f"Starting Python with `{code}`", "`import numpy`", ours, numpy, _modules, target
-        )
+        yield Race(f"Starting Python with `{code}`", "`import numpy`", ours, numpy, _modules)
     sides = (partial(_protein, is_traced) for is_traced in (False, True))
     yield Race("`protein_tholudur` in a form that cannot be traced", "Traced", *sides, equal_to(5))
     for name in BUILT_IN_MODELS:
         sides = (partial(_default_solve, name, is_verified) for is_verified in (True, False))
         yield Race(
-            f"A default solve of `{name}`", "Without verification", *sides, _same_unless_mended, 1.1
+            f"A default solve of `{name}`", "Without verification", *sides, _same_unless_mended
         )

@@ -10,12 +10,14 @@ import numpy as np
 
 Run = Callable[[int], Any]  # Of the round's number, which serves as a seed.
 SHORTEST_TURN = 0.2  # Seconds. Quicker work is repeated.
+ENOUGH = 4  # Seconds. A side that has repeated the same work for so long takes no more turns.
 
 
 @dataclass(frozen=True)
 class Verdict:
     text: str
     holds: bool
+    rival_holds: bool = True
 
 
 Judge = Callable[[Sequence[Any], Sequence[Any]], Verdict]  # Of ours and theirs, round by round.
@@ -29,29 +31,32 @@ class Race:
     ours: Callable[[], Run]
     theirs: Callable[[], Run]
     judge: Judge
-    target: float | None = None
 
 
 @dataclass(frozen=True)
 class Section:
     races: Callable[[], Iterable[Race]]
-    is_cost: bool = False  # The ratio is our time over theirs, and the target is a maximum.
-    mean: float | None = None  # The target for the geometric mean of the ratios.
+    is_cost: bool = False  # The ratio is our time over theirs.
+    has_mean: bool = False
+    # The work differs from round to round. The least time would be that of the luckiest seed.
+    is_seeded: bool = False
+    clock: Callable[[], float] = time.process_time
 
 
 @dataclass
 class Runner:
     run: Run
-    seconds: list[float] = field(default_factory=list)
+    clock: Callable[[], float] = time.process_time
+    seconds: list[float] = field(default_factory=list)  # The least of each turn.
     outputs: list[Any] = field(default_factory=list)
 
     def take_turn(self) -> None:
         times: list[float] = []
         while sum(times) < SHORTEST_TURN:
-            start = time.perf_counter()
+            start = self.clock()
             output = self.run(len(self.outputs))
-            times.append(time.perf_counter() - start)
-        self.seconds.append(statistics.median(times))
+            times.append(self.clock() - start)
+        self.seconds.append(min(times))
         self.outputs.append(output)
 
 
@@ -60,34 +65,30 @@ class Outcome:
     race: Race
     our_seconds: float
     their_seconds: float
+    ratio: float
     ratios: list[float]  # Round by round.
     verdict: Verdict
-    is_cost: bool
-
-    @property
-    def ratio(self) -> float:
-        return statistics.median(self.ratios)
-
-    @property
-    def misses(self) -> bool:
-        target = self.race.target
-        return target is not None and (self.ratio > target if self.is_cost else self.ratio < target)
 
 
-def hold(race: Race, rounds: int, is_cost: bool) -> Outcome:
-    ours, theirs = Runner(race.ours()), Runner(race.theirs())
+def hold(race: Race, rounds: int, section: Section) -> Outcome:
+    ours, theirs = Runner(race.ours(), section.clock), Runner(race.theirs(), section.clock)
     for _ in range(rounds):
-        theirs.take_turn()
-        ours.take_turn()
-    pairs = zip(ours.seconds, theirs.seconds, strict=True)
-    return Outcome(
-        race,
-        statistics.median(ours.seconds),
-        statistics.median(theirs.seconds),
-        [a / b if is_cost else b / a for a, b in pairs],
-        race.judge(ours.outputs, theirs.outputs),
-        is_cost,
-    )
+        for side in (theirs, ours):
+            if section.is_seeded or sum(side.seconds) < ENOUGH:
+                side.take_turn()
+
+    def ratio(our_seconds: float, their_seconds: float) -> float:
+        return our_seconds / their_seconds if section.is_cost else their_seconds / our_seconds
+
+    summary = statistics.median if section.is_seeded else min
+    times = summary(ours.seconds), summary(theirs.seconds)
+    # A side that has sat out a round enters it with its least time.
+    padded = (side.seconds + [min(side.seconds)] * rounds for side in (ours, theirs))
+    ratios = list(map(ratio, *padded))[:rounds]
+    overall = statistics.median(ratios) if section.is_seeded else ratio(*times)
+    turns = min(len(ours.outputs), len(theirs.outputs))
+    verdict = race.judge(ours.outputs[:turns], theirs.outputs[:turns])
+    return Outcome(race, *times, overall, ratios, verdict)
 
 
 def always(function: Callable[..., Any], *arguments: Any) -> Run:

@@ -33,7 +33,7 @@ def _in_numpy(search: Callable[..., Any], name: str, population: int, evaluation
 
 
 def algorithms() -> Iterator[Race]:
-    for row, (label, settings, search, name, evaluations) in enumerate(PAPERS):
+    for label, settings, search, name, evaluations in PAPERS:
         yield Race(
             f"{label} on `{name}`, {settings.population} members, {evaluations:,} evaluations",
             "NumPy",
@@ -41,7 +41,6 @@ def algorithms() -> Iterator[Race]:
             partial(_in_numpy, search, name, settings.population, evaluations),
             # Single runs on `park_ramirez` differ by a factor of four.
             by_igd(name, slack=2 if name == "park_ramirez" else 1.3),
-            target=30 if row < 4 else None,
         )
 
 

@@ -41,13 +41,13 @@ def beside_peers() -> Iterator[Race]:
     for name, function, variables, size in (("zdt1", zdt1, 30, 100), ("dtlz2", dtlz2, 12, 300)):
         problem = fw.get_problem(name, n_var=variables)
         ours = partial(solver, problem, fw.NSGA2(size), generations=GENERATIONS)
-        for rival, theirs, target in (
-            ("pygmo", partial(nsga2.with_pygmo, name, size, GENERATIONS), 5),
-            ("pymoors", partial(nsga2.with_pymoors, function, variables, size, GENERATIONS), None),
-            ("pymoo", partial(nsga2.with_pymoo, name, size, GENERATIONS), 60),
+        for rival, theirs in (
+            ("pygmo", partial(nsga2.with_pygmo, name, size, GENERATIONS)),
+            ("pymoors", partial(nsga2.with_pymoors, function, variables, size, GENERATIONS)),
+            ("pymoo", partial(nsga2.with_pymoo, name, size, GENERATIONS)),
         ):
             work = f"{name.upper()}, {size} members"
-            yield Race(work, rival, ours, theirs, by_igd(name), target)
+            yield Race(work, rival, ours, theirs, by_igd(name))
     problem = fw.Problem(zdt1, [(0, 1)] * 30, vectorized=True)
     yield Race(
         "ZDT1 in vectorised NumPy",
@@ -55,7 +55,6 @@ def beside_peers() -> Iterator[Race]:
         partial(solver, problem, fw.NSGA2(100), generations=GENERATIONS),
         lambda: nsga2.with_pymoo(pymoo_zdt1("pymoo", "Problem"), 100, GENERATIONS),
         by_igd("zdt1"),
-        target=25,
     )
 
 

@@ -84,12 +84,12 @@ def beside_peers() -> Iterator[Race]:
     for name in MODELS:
         work, ours, judge = f"`{name}`", partial(_ours, name), _by_error(name)
         numba, scipy = (partial(_peer, m, name, RTOL, ATOL) for m in ("numba_rk45", "scipy_ivp"))
-        yield Race(work, "Numba", ours, numba, judge, target=5)
+        yield Race(work, "Numba", ours, numba, judge)
         # Its error falls in jumps, so it finishes well below ours.
         yield Race(work, "heyoka", ours, partial(_heyoka, name), _by_error(name, slack=10))
         yield Race(work, "NumPy", ours, partial(_numpy, name), judge)
         # Its restarts shorten its steps.
-        yield Race(work, "`solve_ivp`", ours, scipy, _by_error(name, slack=50), target=2000)
+        yield Race(work, "`solve_ivp`", ours, scipy, _by_error(name, slack=50))
         equal = partial(_ours_as_accurate_as_scipy, name)
         yield Race(f"{work}, equal error", "`solve_ivp`", equal, scipy, judge)
 

@@ -20,4 +20,4 @@ def _ranking(rank: Callable[[np.ndarray], np.ndarray], objectives: int, points: 
 def beside_moocore() -> Iterator[Race]:
     for size in sorted(SIZES):
         sides = (partial(_ranking, rank, *size) for rank in (fw.pareto.rank, moocore.pareto_rank))
-        yield Race("{1:,} points, {0} objectives".format(*size), "moocore", *sides, identical, 1)
+        yield Race("{1:,} points, {0} objectives".format(*size), "moocore", *sides, identical)

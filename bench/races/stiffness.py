@@ -90,6 +90,4 @@ def beside_radau() -> Iterator[Race]:
         for method in ("stiff", "auto"):
             ours = partial(evaluation, make(method), X)
             judge = lower_is_better("Error", error, slack=1, enough=1e-5)
-            yield Race(
-                f'{work}, `"{method}"`', "Radau", ours, partial(_radau, simulate, X), judge, 200
-            )
+            yield Race(f'{work}, `"{method}"`', "Radau", ours, partial(_radau, simulate, X), judge)

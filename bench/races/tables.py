@@ -5,8 +5,9 @@ import platform
 import re
 import statistics
 import subprocess
-from collections.abc import Sequence
-from importlib.metadata import version
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import frontwise as fw
@@ -14,7 +15,6 @@ import frontwise as fw
 from races.race import Outcome, Section
 
 PACKAGES = (
-    "frontwise",
     "numpy",
     "scipy",
     "pymoo",
@@ -43,21 +43,35 @@ def row(outcome: Outcome) -> str:
         race.rival,
         f"{_duration(outcome.our_seconds)}, {_duration(outcome.their_seconds)}",
         f"**{rounded(outcome.ratio)}** ({rounded(min(ratios))} to {rounded(max(ratios))})",
-        ("" if race.target is None else f"{race.target:,}") + (", missed" * outcome.misses),
         outcome.verdict.text + ("" if outcome.verdict.holds else ": **fails**"),
     ]
     return f"| {' | '.join(cells)} |\n"
 
 
-def table(section: Section, outcomes: Sequence[Outcome]) -> str:
+def _mean(label: str, outcomes: Sequence[Outcome]) -> str:
+    mean = statistics.geometric_mean(outcome.ratio for outcome in outcomes)
+    return f"| {label} | | | **{rounded(mean)}** | |\n"
+
+
+def heading(section: Section) -> str:
     ratio = "Times as long" if section.is_cost else "Times faster"
-    text = f"| Work | Beside | Times | {ratio} | Aim | Results |\n{'|---' * 6}|\n"
-    text += "".join(map(row, outcomes))
-    if section.mean is not None:
-        mean = statistics.geometric_mean(outcome.ratio for outcome in outcomes)
-        aim = f"{section.mean}{', missed' * (mean < section.mean)}"
-        text += f"| Geometric mean | | | **{rounded(mean)}** | {aim} | |\n"
+    return f"| Work | Beside | Times | {ratio} | Results |\n{'|---' * 5}|\n"
+
+
+def means(section: Section, outcomes: Sequence[Outcome]) -> str:
+    if not (section.has_mean and outcomes):
+        return ""
+    text = _mean("Geometric mean", outcomes)
+    reached = [outcome for outcome in outcomes if outcome.verdict.rival_holds]
+    if 0 < len(reached) < len(outcomes):
+        text += _mean(f"Of the {len(reached)} where the peer succeeds", reached)
     return text
+
+
+def _versions() -> Iterator[str]:
+    for name in PACKAGES:
+        with suppress(PackageNotFoundError):
+            yield f"{name} {version(name)}"
 
 
 def machine(rounds: int) -> str:
@@ -66,7 +80,7 @@ def machine(rounds: int) -> str:
     return (
         f"- {(processor or [platform.machine()])[0]}, {os.cpu_count()} cores, "
         f"{fw.instruction_set()}; {platform.system()}; {compiler}\n"
-        f"- Python {platform.python_version()}, "
-        f"{', '.join(f'{name} {version(name)}' for name in PACKAGES)}\n"
+        f"- Python {platform.python_version()}, frontwise {fw.__version__}, "
+        f"{', '.join(_versions())}\n"
         f"- {rounds} rounds\n"
     )

@@ -1,0 +1,1 @@
+"""Fronts of the control suite by CasADi, with the hints of each problem."""
