@@ -6,7 +6,7 @@ from functools import partial
 
 import frontwise as fw
 from control_suite.problems import PROBLEMS, get
-from control_suite.scoring import Score, score
+from control_suite.scoring import POINTS, Score, score
 from pure.pareto import Array
 
 from races.growth import peak_megabytes
@@ -35,8 +35,9 @@ def _score(case: str, X: Array) -> Score:
 def _by_score(case: str, ours: Sequence[Array], theirs: Sequence[Array]) -> Verdict:
     a, b = _score(case, ours[0]), _score(case, theirs[0])
     text = f"Hypervolume {100 * a.hypervolume:.2f} %, {100 * b.hypervolume:.2f} %"
-    for side, each in (("peer", b), ("ours", a)):
-        text += f"; {side}: {', '.join(each.faults)}" * (not each.holds)
+    unfinished = [f"only {len(theirs[0])} points"] * (len(theirs[0]) < POINTS)
+    for side, faults in (("peer", unfinished + b.faults), ("ours", a.faults)):
+        text += f"; {side}: {', '.join(faults)}" * bool(faults)
     return Verdict(text, a.holds, b.holds)
 
 

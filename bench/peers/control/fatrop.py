@@ -141,6 +141,8 @@ def _compiled(functions: list[ca.Function]) -> str:
 class Fatrop(Programme):
     """Path constraints are not imposed at the start, where none of the suite's can bind."""
 
+    max_sweep_seconds = 20  # It would take minutes on `heat_rod`.
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.shooting = problem, Shooting(problem)
         middle, last = self._stages()

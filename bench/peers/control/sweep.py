@@ -4,6 +4,7 @@ Both ends are solved. Then an epsilon-constraint on the difference of the scaled
 between them, and each solve starts from the last solution.
 """
 
+import time
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ class SweepError(Exception):
 
 
 class Programme(ABC):
+    max_sweep_seconds = np.inf  # Of CPU time.
+
     @abstractmethod
     def guess(self) -> Point: ...
 
@@ -56,7 +59,10 @@ class Programme(ABC):
         row, weights, found = [1, -1] / ranges, [TIE, 1] / ranges, [first]
         if first.costs[0] > last.costs[0]:  # Local optima can put the ends the wrong way round.
             row, weights = -row, [1, TIE] / ranges
+        deadline = time.process_time() + self.max_sweep_seconds
         for bound in np.linspace(row @ first.costs, row @ last.costs, POINTS)[1:-1]:
+            if time.process_time() > deadline:
+                break
             if point := self.solve(found[-1], weights, row, bound):
                 found.append(point)
         return np.array([self.decisions(point) for point in (*found, last)])
