@@ -89,6 +89,7 @@ def rugged_problem(function=rugged):
 def assert_same_run(a, b):
     for name in ("X", "F", "G", "H", "CV"):
         assert np.array_equal(getattr(a, name), getattr(b, name)), name
+    assert np.array_equal(a.optimality, b.optimality, equal_nan=True)
     for name in ("n_evaluations", "n_failed", "n_generations", "seed", "algorithm", "success"):
         assert getattr(a, name) == getattr(b, name), name
 

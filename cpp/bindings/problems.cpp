@@ -1,6 +1,7 @@
 #include "bindings/bindings.hpp"
 #include "bindings/python_evaluator.hpp"
 #include "problems/benchmark_evaluator.hpp"
+#include "problems/function_model.hpp"
 #include "problems/tape_evaluator.hpp"
 
 namespace frontwise::bindings {
@@ -43,6 +44,9 @@ void register_problems(py::module_& module) {
     std::vector<double> unused(count + 1);
     return copy_floats(source, count, unused.data());
   });
+  const py::class_<Model, std::shared_ptr<Model>> model(module, "Model");
+  py::class_<FunctionModel, Model, std::shared_ptr<FunctionModel>>(module, "FunctionModel")
+      .def(py::init<std::shared_ptr<Function>>());
   py::class_<Evaluator>(module, "Evaluator")
       .def("evaluate", evaluate)
       .def("grid_constraint_counts",

@@ -21,10 +21,13 @@ UserVariation user_variation(size_t parents, size_t children, const py::function
 
 Settings::Value setting(py::handle value) {
   if (value.is_none()) return {};
+  if (py::isinstance<py::float_>(value) || py::isinstance<py::int_>(value))
+    return value.cast<double>();
   if (py::isinstance<py::str>(value)) return value.cast<std::string>();
   if (py::isinstance<py::tuple>(value)) return value.cast<Interval>();
   if (py::isinstance<py::array>(value)) return Matrix(view_of(value.cast<Array>()));
   if (py::isinstance<UserVariation>(value)) return value.cast<UserVariation>();
+  if (py::isinstance<Model>(value)) return value.cast<std::shared_ptr<Model>>();
   return value.cast<double>();
 }
 
@@ -157,6 +160,7 @@ void register_search(py::module_& module) {
       .value("evaluations", Stop::evaluations)
       .value("generations", Stop::generations)
       .value("seconds", Stop::seconds)
+      .value("converged", Stop::converged)
       .value("stalled", Stop::stalled)
       .value("exhausted", Stop::exhausted)
       .value("pause", Stop::pause)
@@ -177,6 +181,12 @@ void register_search(py::module_& module) {
       .def("front",
            [](const Run& run, std::optional<size_t> max_points) {
              return points_to_python(run.front(max_points), run.dimensions());
+           })
+      .def("front_and_optimality",
+           [](const Run& run, std::optional<size_t> max_points) {
+             const Points front = run.front(max_points);
+             return py::make_tuple(points_to_python(front, run.dimensions()),
+                                   to_array(front.optimality));
            })
       .def("members",
            [](const Run& run) { return points_to_python(run.members(), run.dimensions()); })

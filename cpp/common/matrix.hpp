@@ -30,6 +30,12 @@ inline Indices pick(const Indices& members, Indices positions) {
   for (size_t& position : positions) position = members[position];
   return positions;
 }
+inline std::vector<double> pick_values(const std::vector<double>& values,
+                                       const Indices& positions) {
+  std::vector<double> picked(positions.size());
+  for (size_t i = 0; i < picked.size(); ++i) picked[i] = values[positions[i]];
+  return picked;
+}
 
 // The last item takes the place of the one removed.
 template <class Item>

@@ -1,6 +1,7 @@
 // The constants are heuristic, and are fractions of the front's ranges unless they say otherwise.
 #include "front/refined_archive.hpp"
 
+#include "common/vector_math.hpp"
 #include "front/scalarisation.hpp"
 #include "pareto/cce.hpp"
 #include "pareto/geometry.hpp"
@@ -34,17 +35,45 @@ Indices RefinedArchive::local_optima() const {
   return found;
 }
 
-std::vector<double> RefinedArchive::scales(double min_fraction_of_spread) const {
+std::vector<double> RefinedArchive::optimality() const {
+  const std::vector<double> scale = scales();
+  std::vector<double> residuals = residuals_;
+  for (size_t i = 0; i < size(); ++i) {
+    const double now = dot(normals_[i], scale.data(), scale.size());
+    if (now > 0.0 && now < residual_scales_[i]) residuals[i] *= residual_scales_[i] / now;
+  }
+  return residuals;
+}
+
+Indices RefinedArchive::not_optimal() const {
+  const std::vector<double> residuals = optimality();
+  Indices found;
+  for (size_t i = 0; i < size(); ++i) {
+    if (!(residuals[i] <= kOptimalityTolerance)) found.push_back(i);
+  }
+  return found;
+}
+
+std::vector<double> RefinedArchive::ranges() const {
   // A range that is less than these fractions of the values or of the spread is rounding error.
-  constexpr double kNilOfValue = 1e-9, kNilOfSpread = 1e-12;
+  constexpr double kNilOfValue = 1e-9, kNilOfSpread = 1e-15;
   constexpr double kMaxRange = 1e308;  // A difference of finite values can overflow.
   const Extent extent(members_.objectives());
-  std::vector<double> scales = spreads_;
-  for (size_t m = 0; m < scales.size(); ++m) {
+  std::vector<double> ranges(spreads_.size());
+  for (size_t m = 0; m < ranges.size(); ++m) {
     const double range = std::min(extent.range(m), kMaxRange);
     if (range > kNilOfValue * std::abs(extent.low[m]) && range > kNilOfSpread * spreads_[m]) {
-      scales[m] = std::max(range, min_fraction_of_spread * spreads_[m]);
+      ranges[m] = range;
     }
+  }
+  return ranges;
+}
+
+std::vector<double> RefinedArchive::scales(double min_fraction_of_spread) const {
+  std::vector<double> scales = ranges();
+  for (size_t m = 0; m < scales.size(); ++m) {
+    scales[m] =
+        scales[m] > 0.0 ? std::max(scales[m], min_fraction_of_spread * spreads_[m]) : spreads_[m];
   }
   return scales;
 }
@@ -58,12 +87,15 @@ size_t RefinedArchive::best_in(size_t objective) const {
 }
 
 void RefinedArchive::add(const Population& candidates, PointStatus status,
-                         const std::vector<double>& normal) {
+                         const LocalEvidence& evidence) {
+  const auto& [normal, optimality, scale] = evidence;
   for (size_t i = 0; i < candidates.size(); ++i) {
     if (!candidates.is_feasible(i)) continue;
     members_.append(candidates, i, 1);
     statuses_.push_back(static_cast<size_t>(status));
     std::copy(normal.begin(), normal.end(), normals_.add_row());
+    residuals_.push_back(optimality);
+    residual_scales_.push_back(dot(normal.data(), scale.data(), scale.size()));
   }
 }
 
@@ -139,6 +171,8 @@ void RefinedArchive::retain(const Indices& members) {
   members_ = members_.select(members);
   statuses_ = pick(statuses_, members);
   normals_ = Matrix(normals_.view(), members);
+  residuals_ = pick_values(residuals_, members);
+  residual_scales_ = pick_values(residual_scales_, members);
 }
 
 void RefinedArchive::serialise(StateArchive state) {
@@ -147,6 +181,8 @@ void RefinedArchive::serialise(StateArchive state) {
   state.serialise("grades", statuses_, static_cast<size_t>(PointStatus::improved),
                   RowRange{size(), size()});
   state.serialise("normals", normals_, RowRange{size(), size()});
+  state.serialise("residuals", residuals_, RowRange{size(), size()});
+  state.serialise("residual_scales", residual_scales_, RowRange{size(), size()});
   state.serialise("spreads", spreads_);
   for (const double spread : spreads_) state.require(spread > 0.0 && spread < kInfinity, "spreads");
 }

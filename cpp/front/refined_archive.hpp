@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "nlp/nlp_status.hpp"
 #include "search/core/algorithm.hpp"
 
 namespace frontwise {
@@ -12,8 +13,16 @@ namespace frontwise {
 enum class PointStatus : std::uint8_t {
   unrefined,  // As the global search has found it.
   attempted,  // A local solve has started from it, or has failed to converge at it.
-  converged,  // A local optimum.
+  converged,  // A local optimum, as far as the solver's steps show. See also `optimality`.
   improved,   // The same, and perhaps on a better branch, so continuation is to start from it.
+};
+
+// What a local solve has found out about its point.
+struct LocalEvidence {
+  std::vector<double> normal;  // Of the front: the objectives' multipliers.
+  double optimality = kNaN;    // The scaled KKT residual,
+  std::vector<double>
+      scales;  // and the archive's `scales` when it was measured, if it follows them.
 };
 
 class RefinedArchive {
@@ -34,14 +43,20 @@ class RefinedArchive {
   // Those, and the unrefined members that lie near the tangent plane of the nearest one.
   Indices near_tangent_plane(const ProblemInfo& problem) const;
 
+  // Each member's scaled KKT residual, or NaN. It grows if the front has shrunk since its solve.
+  std::vector<double> optimality() const;
+  // The members whose residual is too large, or unknown.
+  Indices not_optimal() const;
+
+  // Each objective's range on the front, or 0 where that is rounding error.
+  std::vector<double> ranges() const;
   // Each objective's range on the front; or its spread in the first sample, where that range is
   // nil.
   std::vector<double> scales(double min_fraction_of_spread = 0.0) const;
   size_t best_in(size_t objective) const;
 
-  // A local optimum comes with the normal of the front there.
-  void add(const Population& candidates, PointStatus status,
-           const std::vector<double>& normal = {});
+  // A local optimum must come with its normal.
+  void add(const Population& candidates, PointStatus status, const LocalEvidence& evidence = {});
   // Must follow `add`, before anything else.
   void prune(const ProblemInfo& problem);
 
@@ -57,6 +72,8 @@ class RefinedArchive {
   Population members_;
   Indices statuses_;
   Matrix normals_;
+  std::vector<double> residuals_;
+  std::vector<double> residual_scales_;  // normal . scales, for each residual; or 0.
   std::vector<double> spreads_;
 };
 

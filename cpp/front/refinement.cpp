@@ -4,8 +4,10 @@
 #include <functional>
 #include <string>
 
+#include "front/exact_jacobian.hpp"
 #include "front/refinement_limits.hpp"
 #include "pareto/gaps.hpp"
+#include "pareto/nearest.hpp"
 
 namespace frontwise {
 namespace {
@@ -33,14 +35,17 @@ constexpr size_t kMaxExcessFailures = 8;
 // So that a phase ends even if each solve opens a new gap.
 constexpr size_t kBaseSolves = 100;
 constexpr size_t kSolvesPerPoint = 10;
-constexpr size_t kPolishingRounds = 8;  // To get through a whole archive of unrefined points.
+constexpr size_t kPolishingRounds = 8;      // To get through a whole archive of unrefined points.
+constexpr size_t kCertificationRounds = 3;  // A new point can change the ranges, or fail the test.
+// A gap whose solve has failed is open if no member is this many even spacings from its middle.
+constexpr double kMaxDistanceInGap = 1.5;
 
 // Whether it tries to beat a member that is already there, from another start.
 bool is_multistart(SubproblemKind kind) {
   return kind == SubproblemKind::restart || kind == SubproblemKind::continuation;
 }
 
-NlpProblem nlp_problem(const SearchContext& context) {
+NlpProblem nlp_problem(const std::shared_ptr<const Model>& model, const SearchContext& context) {
   const auto& [dimensions, grid, equality_tolerance] = context.problem;
   return {{context.box.lower, context.box.upper},
           context.box.is_integer,
@@ -49,7 +54,8 @@ NlpProblem nlp_problem(const SearchContext& context) {
           dimensions.equalities,
           grid.constraints,
           grid.each,
-          equality_tolerance};
+          equality_tolerance,
+          exact_jacobian(model, context)};
 }
 
 BatchSlice batch_slice(const Population& candidates, size_t first, size_t count,
@@ -67,10 +73,12 @@ void append_best(Population& points, const SqpSolver& solver) {
 
 }  // namespace
 
-Refinement::Refinement(const RefinedArchive& front, const SearchContext& context)
-    : queue_(context.problem.dimensions.objectives, context.box.size()) {
+Refinement::Refinement(const RefinedArchive& front, const std::shared_ptr<const Model>& model,
+                       const SearchContext& context)
+    : queue_(context.problem.dimensions.objectives, context.box.size()),
+      failed_gaps_(0, context.problem.dimensions.objectives) {
   if (!refinement_refusal(context.box, front.capacity(), context.problem.dimensions)) {
-    solvers_.resize(kSolvers, SqpSolver(nlp_problem(context)));
+    solvers_.resize(kSolvers, SqpSolver(nlp_problem(model, context)));
   }
   kinds_.resize(solvers_.size());
 }
@@ -81,10 +89,38 @@ void Refinement::begin(RefinedArchive& front, const double* fallback, bool resta
   has_restart_differed_ = false;
   is_thorough_ = is_thorough;
   was_reliable_ = successes_ > 0 && kSuccessesPerFailure * failures_ <= successes_;
-  rounds_ = successes_ = failures_ = 0;
+  is_certification_ = false;
+  rounds_ = successes_ = failures_ = solved_anchors_ = 0;
+  failed_gaps_.resize(0, failed_gaps_.cols());
   queue_.clear();
   queue_.add_anchors(front, fallback);
   start_idle_solvers(front, context);
+}
+
+void Refinement::begin_certification(RefinedArchive& front, const SearchContext& context) {
+  Population incumbents = front.members().select({});
+  add_incumbents(incumbents);
+  front.add(incumbents, PointStatus::attempted);
+  front.prune(context.problem);
+  for (SqpSolver& solver : solvers_) solver.cancel();
+  is_certification_ = is_thorough_ = true;
+  has_restarts_ = false;
+  rounds_ = 0;
+  queue_.clear();
+  start_idle_solvers(front, context);
+}
+
+bool Refinement::has_covered(const RefinedArchive& front) const {
+  const size_t objectives = failed_gaps_.cols();
+  if (!is_thorough_ || solved_anchors_ < objectives || front.size() == 0) return false;
+  if (failed_gaps_.rows() == 0) return true;
+  const std::vector<double> scales = front.scales();
+  const std::vector<double> distances =
+      nearest_distances(scaled(failed_gaps_.view(), scales).view(),
+                        scaled(front.members().objectives(), scales).view(), Metric::euclidean);
+  const double spacing =
+      std::pow(static_cast<double>(front.capacity()), -1.0 / static_cast<double>(objectives - 1));
+  return *std::max_element(distances.begin(), distances.end()) <= kMaxDistanceInGap * spacing;
 }
 
 void Refinement::cut_short() {
@@ -131,10 +167,14 @@ void Refinement::conclude(size_t slot, RefinedArchive& front) {
   const auto kind = static_cast<SubproblemKind>(kinds_[slot]);
   Population solution = front.members().select({});
   append_best(solution, solver);
-  if (!solver.has_converged()) {
+  if (kind == SubproblemKind::anchor && solver.has_converged()) ++solved_anchors_;
+  if (kind == SubproblemKind::gap_fill && !solver.has_settled()) {
+    failed_gaps_.append(solver.objective().reference_point.data());
+  }
+  if (!solver.has_settled()) {
     if (!is_multistart(kind)) ++failures_;  // A poor start says nothing against the method.
     has_restart_differed_ |= kind == SubproblemKind::restart;
-    return front.add(solution, PointStatus::attempted);
+    return front.add(solution, PointStatus::attempted, {{}, solver.optimality(), {}});
   }
   ++successes_;
   double lead = -solver.objective().max_deviation(solution.values(0));
@@ -148,10 +188,14 @@ void Refinement::conclude(size_t slot, RefinedArchive& front) {
   }
   const bool has_improved = kind != SubproblemKind::gap_fill && lead > kMinLeadForContinuation;
   front.add(solution, has_improved ? PointStatus::improved : PointStatus::converged,
-            solver.objective_multipliers());
+            {solver.objective_multipliers(), solver.optimality(), solver.tolerance().ranges});
 }
 
 void Refinement::enqueue_next_round(RefinedArchive& front, const SearchContext& context) {
+  if (is_certification_) {
+    if (is_thorough_ && rounds_++ < kCertificationRounds) queue_.add_certifications(front);
+    return;
+  }
   if (rounds_++ == 0) {
     queue_.add_polishing(front, kSolvers);
     if (has_restarts_) queue_.add_restarts(front, context);
@@ -175,8 +219,10 @@ void Refinement::start_idle_solvers(RefinedArchive& front, const SearchContext& 
     const bool seeks_anchor = is_anchor_reference_point(reference_point);
     const double anchor_tolerance = is_thorough_ ? kThoroughAnchorTolerance : kAnchorTolerance;
     const SqpTolerance tolerance{kind == SubproblemKind::anchor ? anchor_tolerance : kTolerance,
-                                 is_multistart(kind) ? kMultistartRelativeTolerance : 0.0};
-    solver.begin({std::move(reference_point), front.scales(seeks_anchor ? kMinAnchorScale : 0.0)},
+                                 is_multistart(kind) ? kMultistartRelativeTolerance : 0.0,
+                                 front.ranges()};
+    const bool lacks_scale = seeks_anchor && front.local_optima().size() < reference_point.size();
+    solver.begin({std::move(reference_point), front.scales(lacks_scale ? kMinAnchorScale : 0.0)},
                  std::move(starts), tolerance,
                  /*warm_starts=*/!seeks_anchor && kind != SubproblemKind::restart);
   }
@@ -200,6 +246,9 @@ void Refinement::serialise(StateArchive state) {
   state.serialise("waves", rounds_);
   state.serialise("restarts", has_restarts_);
   state.serialise("is_thorough", is_thorough_);
+  state.serialise("is_certification", is_certification_);
+  state.serialise("solved_anchors", solved_anchors_);
+  state.serialise("failed_gaps", failed_gaps_, RowRange{0, kNone});
   state.serialise("has_rivals", has_restart_differed_);
   state.serialise("was_reliable", was_reliable_);
   state.serialise("successes", successes_);

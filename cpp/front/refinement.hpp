@@ -10,7 +10,9 @@ namespace frontwise {
 class Refinement {
  public:
   Refinement() = default;
-  Refinement(const RefinedArchive& front, const SearchContext& context);
+  // `model` may be null.
+  Refinement(const RefinedArchive& front, const std::shared_ptr<const Model>& model,
+             const SearchContext& context);
 
   // See refinement_limits.hpp.
   bool is_possible() const { return !solvers_.empty(); }
@@ -20,7 +22,13 @@ class Refinement {
   // start if nothing is feasible.
   void begin(RefinedArchive& front, const double* fallback, bool restarts, bool is_thorough,
              const SearchContext& context);
+  // In place of any phase under way: it polishes the members that have not passed the optimality
+  // test, and does nothing else.
+  void begin_certification(RefinedArchive& front, const SearchContext& context);
+  bool is_certifying() const { return is_certification_ && is_under_way(); }
   bool is_under_way() const;
+  // Once a phase has ended: whether it has solved for all anchor points and filled all gaps.
+  bool has_covered(const RefinedArchive& front) const;
   // Whether it is on its way to the whole front, with solves that converge.
   bool is_sweeping() const;
   // Whether this phase's restarts have all returned to the known front.
@@ -46,6 +54,9 @@ class Refinement {
   size_t rounds_ = 0;  // Each waits for the last, whose results decide its subproblems.
   bool has_restarts_ = false;
   bool is_thorough_ = false;
+  bool is_certification_ = false;
+  size_t solved_anchors_ = 0;
+  Matrix failed_gaps_;  // Their reference points.
   bool has_restart_differed_ = false;
   bool was_reliable_ = false;  // In the last phase.
   size_t successes_ = 0;

@@ -154,13 +154,21 @@ void SubproblemQueue::add_polishing(RefinedArchive& front, size_t max_count) {
         chosen = i;
     }
     if (chosen == kNone) return;
-    front.set_status(chosen, PointStatus::attempted);
-    add(SubproblemKind::polish, front.members().values(chosen), front.members().genes(chosen));
+    add_polishing_of(front, chosen);
     for (size_t i = 0; i < front.size(); ++i) {
       const double distance = std::sqrt(squared_distance(points[i], points[chosen], objectives()));
       distance_to_refined[i] = std::min(distance_to_refined[i], distance);
     }
   }
+}
+
+void SubproblemQueue::add_certifications(RefinedArchive& front) {
+  for (const size_t member : front.not_optimal()) add_polishing_of(front, member);
+}
+
+void SubproblemQueue::add_polishing_of(RefinedArchive& front, size_t member) {
+  front.set_status(member, PointStatus::attempted);
+  add(SubproblemKind::polish, front.members().values(member), front.members().genes(member));
 }
 
 void SubproblemQueue::add_continuations(RefinedArchive& front) {

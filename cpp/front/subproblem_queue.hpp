@@ -37,6 +37,8 @@ class SubproblemQueue {
   void add_restarts(const RefinedArchive& front, const SearchContext& context);
   // The unrefined members that are furthest from the local optima.
   void add_polishing(RefinedArchive& front, size_t max_count);
+  // The members that have not passed the optimality test.
+  void add_certifications(RefinedArchive& front);
   void add_continuations(RefinedArchive& front);
   void add_gap_fills(const RefinedArchive& front, const ProblemInfo& problem);
 
@@ -56,6 +58,7 @@ class SubproblemQueue {
 
   void add(SubproblemKind kind, const double* reference_point, const double* start,
            const double* other_start = nullptr, double fraction = 0.0);
+  void add_polishing_of(RefinedArchive& front, size_t member);
   void add_edges(const Population& sides);
   size_t objectives() const { return visited_.cols(); }
   size_t genes() const { return (entries_.cols() - kReferenceColumn - objectives()) / 2; }

@@ -1,8 +1,11 @@
 // The nonlinear programme that the local solver takes:
 //   min_x  max_m (f_m(x) - z_m) / s_m + rho * sum_m f_m(x) / s_m
 //   subject to  g(x) <= 0,  h(x) = 0,  lower <= x <= upper.
-// The solver sees f, g and h only through their values at the points that it asks for.
+// The solver sees f, g and h through their values at the points that it asks for, and perhaps
+// through an exact Jacobian.
 #pragma once
+
+#include <functional>
 
 #include "common/bounds.hpp"
 #include "common/state_archive.hpp"
@@ -30,6 +33,9 @@ struct MinimaxObjective {
   }
 };
 
+// Writes a row for each of f, g and h at x. False if it cannot.
+using ExactJacobian = std::function<bool(const double* x, Matrix& jacobian)>;
+
 // A point's *values* are f, g and h, in that order. Its *functions* are those and then its grid
 // constraints: each of the first `gridded_inequalities` is the maximum of `grid_size` smoother
 // functions, which the solver uses in its place. One that does not exist at a point is NaN.
@@ -42,6 +48,7 @@ struct NlpProblem {
   size_t gridded_inequalities;
   size_t grid_size;
   double equality_tolerance;
+  ExactJacobian exact_jacobian;  // May be empty.
 
   size_t first_equality() const { return objectives + inequalities; }
   size_t value_count() const { return first_equality() + equalities; }

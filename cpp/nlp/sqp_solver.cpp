@@ -48,6 +48,7 @@ SqpSolver::SqpSolver(NlpProblem problem)
     : problem_(std::move(problem)),
       objective_{std::vector<double>(problem_.objectives),
                  std::vector<double>(problem_.objectives, 1.0)},
+      tolerance_{0.0, 0.0, std::vector<double>(problem_.objectives)},
       asked_(0, problem_.bounds.size()),
       iterate_(problem_),
       functions_(problem_.function_count()),
@@ -62,8 +63,8 @@ void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance to
                       bool warm_starts) {
   objective_ = std::move(objective);
   asked_ = std::move(starts);
-  tolerance_ = tolerance;
-  has_hessian_ = warm_starts && has_hessian_ && has_converged();
+  tolerance_ = std::move(tolerance);
+  has_hessian_ = warm_starts && has_hessian_ && has_settled();
   stage_ = starting;
   best_.clear();
   if (!has_hessian_) std::fill(penalty_weights_.begin(), penalty_weights_.end(), 0.0);
@@ -76,8 +77,11 @@ std::vector<double> SqpSolver::objective_multipliers() const {
   return {step_.multipliers.data(), step_.multipliers.data() + problem_.objectives};
 }
 
-bool SqpSolver::has_converged() const {
-  return best_.exists() && predicted_reduction_ < kConvergedReduction;
+NlpStatus SqpSolver::status() const {
+  if (!best_.exists()) return NlpStatus::infeasible;
+  if (optimality_ <= kOptimalityTolerance) return NlpStatus::converged;
+  return predicted_reduction_ < kConvergedReduction ? NlpStatus::small_step
+                                                    : NlpStatus::line_search_failed;
 }
 
 void SqpSolver::tell(const BatchSlice& batch) {
@@ -322,6 +326,7 @@ void SqpSolver::serialise(StateArchive state) {
   state.serialise("units", objective_.scales);
   state.serialise("tolerance", tolerance_.absolute);
   state.serialise("share_of_lag", tolerance_.relative);
+  state.serialise("ranges", tolerance_.ranges);
   state.serialise("phase", stage_, restoration);
   state.serialise_within_bounds("asked", asked_, RowRange{0, kNone});
   iterate_.serialise(state, "here", /*must_exist=*/!is_idle() && stage_ != starting);

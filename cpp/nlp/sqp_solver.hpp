@@ -12,6 +12,7 @@
 
 #include <cstdint>
 
+#include "nlp/nlp_status.hpp"
 #include "nlp/sqp_model.hpp"
 
 namespace frontwise {
@@ -21,6 +22,8 @@ struct SqpTolerance {
   double absolute;
   // Times the maximum deviation, for a solve that is of no use unless it makes that negative.
   double relative;
+  // What the optimality test measures each objective by; 0 where nothing is known.
+  std::vector<double> ranges;
 };
 
 class SqpSolver {
@@ -31,15 +34,21 @@ class SqpSolver {
   // nearby.
   void begin(MinimaxObjective objective, Matrix starts, SqpTolerance tolerance, bool warm_starts);
 
+  void cancel() { asked_.resize(0, asked_.cols()); }
   bool is_idle() const { return asked_.rows() == 0; }
   const Matrix& asked() const { return asked_; }
   void tell(const BatchSlice& batch);
 
   const MinimaxObjective& objective() const { return objective_; }
+  const SqpTolerance& tolerance() const { return tolerance_; }
   // The best feasible point so far, if there is one.
   const NlpPoint& best() const { return best_; }
-  // Once it is idle: whether there is a feasible point, and the last QP predicted next to no gain.
-  bool has_converged() const;
+  // These four are for when it is idle.
+  NlpStatus status() const;
+  bool has_converged() const { return status() == NlpStatus::converged; }
+  bool has_settled() const { return has_converged() || status() == NlpStatus::small_step; }
+  // The scaled KKT residual of `best`, or NaN if it has not been measured.
+  double optimality() const { return optimality_; }
   // The weights for which the solution is a stationary point of a weighted sum of the objectives.
   std::vector<double> objective_multipliers() const;
 
@@ -77,7 +86,7 @@ class SqpSolver {
 
   NlpProblem problem_;
   MinimaxObjective objective_;
-  SqpTolerance tolerance_{};
+  SqpTolerance tolerance_;
   size_t stage_ = starting;
   Matrix asked_;
   NlpPoint iterate_;
@@ -92,6 +101,7 @@ class SqpSolver {
   std::vector<double> penalty_weights_;  // By value.
   std::vector<double> displacement_;     // The last step taken, or zeros.
   double predicted_reduction_ = 0.0;
+  double optimality_ = kNaN;
   size_t iterations_ = 0;   // Also the clock of the full Jacobian, and advanced to force one.
   size_t small_steps_ = 0;  // In a row, like the next.
   size_t line_search_failures_ = 0;

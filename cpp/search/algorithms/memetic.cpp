@@ -30,9 +30,25 @@ class Memetic final : public Algorithm {
     best_ = all_found();
     return best_.size() > 0 ? best_ : global_search_.least_infeasible();
   }
+  std::vector<double> optimality() const override {
+    const Population found = members_and_incumbents();
+    std::vector<double> residuals = front_.optimality();
+    residuals.resize(found.size(), kNaN);
+    return pick_values(residuals, feasible_front(found));
+  }
   bool is_within_generation() const override { return evaluations_in_generation_ > 0; }
   bool wants_grid_constraints() const override { return true; }
-  bool has_stalled() const override { return scheduler_.has_stalled(); }
+  bool has_stalled() const override {
+    return scheduler_.has_stalled() && !refinement_.is_certifying();
+  }
+  bool has_converged() const override {
+    if (!has_stalled() || !is_covered_ || members_and_incumbents().size() > front_.size())
+      return false;
+    // Among points whose ranges are taken for rounding error, no gap can have been seen.
+    const std::vector<double> ranges = front_.ranges();
+    const bool has_extent = *std::max_element(ranges.begin(), ranges.end()) > 0.0;
+    return (has_extent || front_.size() == 1) && front_.not_optimal().empty();
+  }
 
   void start(const Population& members, const SearchContext& context) override {
     global_search_.start(members, context);
@@ -41,7 +57,7 @@ class Memetic final : public Algorithm {
     front_.prune(context.problem);
     previous_front_ = Matrix(front_.members().objectives());
     optima_ = Matrix(0, members.objective_count());
-    refinement_ = Refinement(front_, context);
+    refinement_ = Refinement(front_, settings().model(), context);
     if (!scheduler_.has_global_search() && refinement_.is_possible()) begin_local_phase(context);
   }
 
@@ -54,26 +70,13 @@ class Memetic final : public Algorithm {
   }
 
   void tell(const Population& candidates, const SearchContext& context) override {
+    const bool had_stalled = scheduler_.has_stalled();
     if (scheduler_.is_global_phase()) {
-      global_search_.tell(candidates, context);
-      front_.add(candidates, PointStatus::unrefined);
-      front_.prune(context.problem);
-      if (scheduler_.count_global_generation()) review_global_phase(context);
-      return;
+      tell_global_search(candidates, context);
+    } else {
+      tell_refinement(candidates, context);
     }
-    refinement_.tell(front_, candidates, context);
-    // A generation is as many evaluations as the population size, or a few more.
-    evaluations_in_generation_ += candidates.size();
-    if (evaluations_in_generation_ < population_size() && refinement_.is_under_way()) return;
-    evaluations_in_generation_ = 0;
-    const bool is_review_due = scheduler_.count_local_generation();
-    if (!refinement_.is_under_way()) {
-      end_cycle();
-      if (!scheduler_.has_global_search()) begin_local_phase(context);
-    } else if (is_review_due) {
-      scheduler_.review_local_phase(take_gain(), refinement_.is_sweeping());
-      if (scheduler_.is_global_phase()) inject_optima();
-    }
+    if (!had_stalled && scheduler_.has_stalled() && is_covered_) certify(context);
   }
 
   void serialise(StateArchive state) override {
@@ -87,12 +90,53 @@ class Memetic final : public Algorithm {
     state.serialise("before", previous_front_, RowRange{0, kNone});
     state.serialise("optima", optima_, RowRange{0, archive_size()});
     state.serialise("toward_generation", evaluations_in_generation_);
+    state.serialise("is_covered", is_covered_);
   }
 
  private:
-  Population all_found() const {
+  void tell_global_search(const Population& candidates, const SearchContext& context) {
+    global_search_.tell(candidates, context);
+    front_.add(candidates, PointStatus::unrefined);
+    front_.prune(context.problem);
+    if (scheduler_.count_global_generation()) review_global_phase(context);
+  }
+
+  void tell_refinement(const Population& candidates, const SearchContext& context) {
+    refinement_.tell(front_, candidates, context);
+    // A generation is as many evaluations as the population size, or a few more.
+    evaluations_in_generation_ += candidates.size();
+    if (evaluations_in_generation_ < population_size() && refinement_.is_under_way()) return;
+    evaluations_in_generation_ = 0;
+    const bool is_review_due = scheduler_.count_local_generation();
+    if (!refinement_.is_under_way()) {
+      end_local_phase(context);
+    } else if (is_review_due && !refinement_.is_certifying()) {
+      scheduler_.review_local_phase(take_gain(), refinement_.is_sweeping());
+      if (scheduler_.is_global_phase()) inject_optima();
+    }
+  }
+
+  // The points that the global search has added since the last local phase are still untested.
+  void certify(const SearchContext& context) {
+    if (front_.not_optimal().empty()) return;
+    refinement_.begin_certification(front_, context);
+    scheduler_.skip_global_phase();
+    if (!refinement_.is_under_way()) end_local_phase(context);
+  }
+
+  void end_local_phase(const SearchContext& context) {
+    end_cycle();
+    if (!scheduler_.has_global_search()) begin_local_phase(context);
+  }
+
+  Population members_and_incumbents() const {
     Population found = front_.members();
     refinement_.add_incumbents(found);
+    return found;
+  }
+
+  Population all_found() const {
+    const Population found = members_and_incumbents();
     return found.select(feasible_front(found));
   }
 
@@ -152,6 +196,7 @@ class Memetic final : public Algorithm {
   }
 
   void end_cycle() {
+    if (!scheduler_.has_stalled()) is_covered_ = refinement_.has_covered(front_);
     scheduler_.end_cycle(take_gain(), min_gain(), front_.size() > 0, refinement_.restarts_agree());
     global_search_.restart_if_stuck(front_.size() > 0);
     inject_optima();
@@ -170,10 +215,11 @@ class Memetic final : public Algorithm {
   Matrix previous_front_;  // The front when its gain was last taken,
   Matrix optima_;  // and its local optima when they were last injected into the global search.
   size_t evaluations_in_generation_ = 0;
+  bool is_covered_ = false;  // By the last local phase before it stalled.
 };
 
 // The state embeds DEHC's, so its version rises with either part's.
-constexpr size_t kOwnStateVersion = 1;
+constexpr size_t kOwnStateVersion = 2;
 const Registration kMemetic("memetic",
                             StateVersion{kOwnStateVersion + kDehcStateVersion.number - 1},
                             construct<Memetic>);

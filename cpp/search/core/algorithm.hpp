@@ -9,6 +9,7 @@
 #include "problems/evaluator.hpp"
 #include "search/core/box.hpp"
 #include "search/core/population.hpp"
+#include "search/core/search_space.hpp"
 #include "search/core/settings.hpp"
 
 namespace frontwise {
@@ -28,6 +29,14 @@ struct SearchContext {
   ProblemInfo problem{};
   // In `tell`, a row for each candidate, if the algorithm wants them.
   MatrixView grid_constraints{};
+  // A solver that sees the model needs these two. They last only as long as the call.
+  const SearchSpace* space = nullptr;
+  const std::vector<bool>* maximize = nullptr;
+
+  // What the model's objective is multiplied by to give the one that is minimised.
+  double sign(size_t objective) const {
+    return objective < maximize->size() && (*maximize)[objective] ? -1.0 : 1.0;
+  }
 };
 
 class Algorithm {
@@ -56,10 +65,15 @@ class Algorithm {
   virtual bool wants_grid_constraints() const { return false; }
   // Whether the front has stopped improving. It may be asked to go on all the same.
   virtual bool has_stalled() const { return false; }
+  // Whether it has stalled with all of `best` optimal, the anchor points solved and the gaps
+  // filled.
+  virtual bool has_converged() const { return false; }
   // Good points from elsewhere, between two generations.
   virtual void adopt(const Population& /*points*/) {}
   // The front is taken from these.
   virtual const Population& best() const = 0;
+  // The scaled KKT residual of each of them, or NaN. It may be shorter, as if it went on with NaN.
+  virtual std::vector<double> optimality() const { return {}; }
   // Lists all that has changed since `start`, at any time after it.
   virtual void serialise(StateArchive state) = 0;
 

@@ -3,12 +3,14 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <variant>
 
 #include "common/matrix.hpp"
+#include "problems/model.hpp"
 
 namespace frontwise {
 
@@ -29,7 +31,8 @@ struct UserVariation {
 class Settings {
  public:
   // Flags and counts are numbers too. The first alternative stands for None.
-  using Value = std::variant<std::monostate, double, std::string, Interval, Matrix, UserVariation>;
+  using Value = std::variant<std::monostate, double, std::string, Interval, Matrix, UserVariation,
+                             std::shared_ptr<const Model>>;
 
   void set(std::string name, Value value) { values_[std::move(name)] = std::move(value); }
 
@@ -47,6 +50,10 @@ class Settings {
     return std::get<Kind>(found->second);
   }
   std::optional<double> number_if_set(const char* name) const { return if_set<double>(name); }
+  // Null if the problem is not traced, or its values are told from elsewhere.
+  std::shared_ptr<const Model> model() const {
+    return if_set<std::shared_ptr<const Model>>("model").value_or(nullptr);
+  }
   size_t count_or(const char* name, size_t otherwise) const {
     return number_if_set(name) ? count(name) : otherwise;
   }

@@ -57,7 +57,9 @@ std::optional<Stop> Run::reason_to_stop(const Budget& budget,
   if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
   if (evaluations() > 0 && context.timer.is_out_of_time()) return Stop::seconds;
   if (is_within_generation()) return std::nullopt;
-  if (budget.may_stall && started_ && algorithm_->has_stalled()) return Stop::stalled;
+  if (budget.may_stall && started_ && algorithm_->has_stalled()) {
+    return has_converged() ? Stop::converged : Stop::stalled;
+  }
   if (generations_ >= budget.generations.value_or(kNone)) return Stop::generations;
   if (genes_.rows() == 0 && evaluations_ >= budget.pause_at.value_or(kNone)) return Stop::pause;
   return std::nullopt;
@@ -222,9 +224,15 @@ Points Run::front(std::optional<size_t> max_points) const {
   if (penalty_) {
     best = penalty_->feasible_instead_of(best, dimensions_, settings_.equality_tolerance);
   }
-  if (starting_points_.size() > 0) best.append(starting_points_);
+  if (starting_points_.size() > 0 && !has_converged()) best.append(starting_points_);
+  std::vector<double> optimality;
+  if (started_ && !penalty_) optimality = algorithm_->optimality();
+  optimality.resize(best.size(), kNaN);
   const size_t size = max_points.value_or(algorithm_->population_size());
-  return in_user_terms(best.select(truncate_front(best, feasible_front(best), size)));
+  const Indices chosen = truncate_front(best, feasible_front(best), size);
+  Points points = in_user_terms(best.select(chosen));
+  points.optimality = pick_values(optimality, chosen);
+  return points;
 }
 
 Points Run::members() const {
@@ -234,7 +242,7 @@ Points Run::members() const {
 
 Points Run::in_user_terms(const Population& population) const {
   const size_t count = population.size();
-  Points points{Matrix(count, space_.variables()), Matrix(count, dimensions_.total()), {}};
+  Points points{Matrix(count, space_.variables()), Matrix(count, dimensions_.total()), {}, {}};
   for (size_t i = 0; i < count; ++i) {
     space_.decode(population.genes(i), points.x[i]);
     points.values.set_row(i, population.values(i));

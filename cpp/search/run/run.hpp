@@ -8,7 +8,6 @@
 #include "problems/evaluator.hpp"
 #include "search/core/algorithm.hpp"
 #include "search/run/penalty.hpp"
-#include "search/run/search_space.hpp"
 
 namespace frontwise {
 
@@ -35,6 +34,7 @@ enum class Stop : std::uint8_t {
   evaluations,
   generations,
   seconds,
+  converged,  // See Algorithm::has_converged.
   stalled,    // The front has stopped improving, which is no test of optimality.
   exhausted,  // The algorithm has nothing new to propose.
   pause,      // For Budget::pause_at.
@@ -47,6 +47,7 @@ struct Points {
   Matrix x;
   Matrix values;
   std::vector<double> violation;
+  std::vector<double> optimality;  // Of a front only.
 };
 
 // The algorithm is told of whole batches only. A batch that a limit or an exception cuts short
@@ -112,8 +113,12 @@ class Run {
             random_,
             progress_,
             {dimensions_, settings_.grid_constraints, settings_.equality_tolerance},
-            grid_constraints_.view()};
+            grid_constraints_.view(),
+            &space_,
+            &settings_.maximize};
   }
+  // Under a penalty, the algorithm's optima are not the problem's.
+  bool has_converged() const { return started_ && !penalty_ && algorithm_->has_converged(); }
   size_t done() const { return values_.rows(); }
   void open_batch();
   void sample_first_generation();
@@ -149,8 +154,9 @@ class Run {
   double progress_ = 0.0;
   Population least_infeasible_;
   std::optional<Penalty> penalty_;
-  // Always part of the result: the front of a first sample that exceeds the population size, or the
-  // points that a migration or a take-over has brought. Those wait here until the algorithm starts.
+  // Part of the result until it converges: the front of a first sample that exceeds the population
+  // size, or the points that a migration or a take-over has brought. Those wait here until the
+  // algorithm starts.
   Population starting_points_;
   // The open batch, which has no rows if there is none, and the values of its first rows.
   Matrix genes_;

@@ -7,6 +7,12 @@ from frontwise._core.graph import Function
 def is_inside(x: _Array, lower: _Array, upper: _Array, /) -> bool: ...
 def is_floats(source: object, count: int, /) -> bool: ...
 
+class Model:
+    """What a local solver may see of a problem. A run takes it as the setting "model"."""
+
+class FunctionModel(Model):
+    def __init__(self, function: Function, /) -> None: ...
+
 class Evaluator:
     def evaluate(
         self,

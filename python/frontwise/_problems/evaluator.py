@@ -104,6 +104,10 @@ class EvaluatorFactory(ABC):
     def at(self, accuracy: Accuracy) -> "EvaluatorFactory":
         """Call it on the factory of the definition itself."""
 
+    def model(self) -> _core.Model | None:
+        """For a local solver. There is none if a function is called from Python."""
+        return None
+
     def control_record(self) -> ControlRecord | None:
         return None
 
@@ -127,6 +131,9 @@ class PlainEvaluatorFactory(EvaluatorFactory):
 
     def new(self) -> Evaluator:
         return Evaluator(self.new_native(), self.equality_tolerance)
+
+    def model(self) -> _core.Model | None:
+        return None if self.trace is None else _core.FunctionModel(self.trace.native)
 
     def at(self, accuracy: Accuracy) -> "PlainEvaluatorFactory":
         return self.in_python if accuracy.in_python and self.in_python else self

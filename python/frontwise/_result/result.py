@@ -28,7 +28,7 @@ from frontwise._support.warnings import IntegrationWarning, warn
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ROW_FIELDS = ("X", "F", "G", "H", "CV", "_physical")
+_ROW_FIELDS = ("X", "F", "G", "H", "CV", "optimality", "_physical")
 # Another processor may take other steps, and so move an objective by more than a rounding.
 _SLACK_OF_RANGE, _SLACK_OF_VALUE, _MIN_SLACK = 1e-3, 1e-4, 1e-9
 
@@ -58,6 +58,8 @@ class Result(Tabular):
     G: Array
     H: Array
     CV: Array
+    optimality: Array = None  # type: ignore[assignment]
+    """Each point's scaled first-order (KKT) residual; NaN where none was measured."""
     success: bool
     """Whether the run stopped by itself, at a limit or by its callback, with a point."""
     status: Status = None  # type: ignore[assignment]
@@ -86,6 +88,10 @@ class Result(Tabular):
     _accuracy: Accuracy = AS_DEFINED
 
     def __post_init__(self) -> None:
+        # `dataclasses.replace` may have been given other rows, by code that knows no optimality.
+        residuals: Array | None = self.optimality
+        if residuals is None or len(residuals) != len(self.X):
+            object.__setattr__(self, "optimality", np.full(len(self.X), np.nan))
         given: Status | str | None = self.status
         if type(given) is Status:
             return

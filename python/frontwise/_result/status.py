@@ -8,7 +8,7 @@ class Status(str, enum.Enum):
     """How a run ended. Each member is also its plain text, so `result.status == "limit"` works."""
 
     CONVERGED = "converged"
-    """The points pass an optimality test. No solver has such a test yet, so none reports this."""
+    """The points pass an optimality test, the anchor points are solved and the gaps filled."""
     STALLED = "stalled"
     """The search stopped by itself, without that evidence."""
     LIMIT = "limit"

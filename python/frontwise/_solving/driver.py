@@ -87,6 +87,8 @@ def run_request(request: Request, options: RunOptions, spent: int = 0) -> Finish
         budget.spend(result.n_evaluations, result.n_failed)
     if verifier is not None:
         verifier.warn()
+    search.warn_if_refinement_is_refused()
+    search.warn_of_split_equality(result)
     if not result.success:
         warn(result.message, SearchWarning)
     return FinishedRun(result, ending, search)

@@ -11,13 +11,20 @@ class Ending(NamedTuple):
     """That of a result with a feasible point."""
     sentence: str
 
+    @property
+    def is_by_itself(self) -> bool:
+        return self.status in (Status.CONVERGED, Status.STALLED)
+
 
 UNFINISHED = Ending(Status.STOPPED, "The run has not finished.")
 BY_CALLBACK = Ending(Status.STOPPED, "Stopped by the callback.")
-STALLED = Ending(Status.STALLED, "The front has stopped improving.")
+# Programs from before there was a status look for this sentence. The status tells the two apart.
+CONVERGED = Ending(Status.CONVERGED, "The front has stopped improving.")
+STALLED = Ending(Status.STALLED, CONVERGED.sentence)
 EXHAUSTED = Ending(Status.STALLED, "No new candidates could be bred.")
 
 _AT_STOP = {
+    _core.Stop.converged: CONVERGED,
     _core.Stop.stalled: STALLED,
     _core.Stop.exhausted: EXHAUSTED,
     **{

@@ -26,7 +26,8 @@ class Optimizer:
     """Proposes candidates and is told their values, batch by batch.
 
     The problem only describes the variables and objectives; see `Problem.external`. With the same
-    values, seed and limits, the result is that of `solve`.
+    values, seed and limits, the result is that of `solve`, unless that takes derivatives from a
+    traced model.
 
     Parameters
     ----------
@@ -116,6 +117,7 @@ class Optimizer:
     def _move_on(self) -> None:
         self._stop = self._search.advance()
         self._save()
+        self._search.warn_if_refinement_is_refused()
 
     def _save(self) -> None:
         if self._checkpoint is not None:

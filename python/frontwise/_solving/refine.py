@@ -21,18 +21,13 @@ from frontwise._result.result import (
     starting_points,
 )
 from frontwise._solving.driver import Callback, RunOptions, run_request
-from frontwise._solving.endings import EXHAUSTED
+from frontwise._solving.endings import CONVERGED, EXHAUSTED, STALLED
 from frontwise._solving.request import Request
 from frontwise._solving.search import Limits
+from frontwise._solving.shortcomings import refusal_text
 from frontwise._support import checks, size_limits
 from frontwise._support.warnings import SearchWarning, warn
 
-_COUNTED = {
-    _core.RefusalReason.variables: "variables that are not fixed",
-    _core.RefusalReason.points: "points",
-    _core.RefusalReason.objectives: "objectives",
-    _core.RefusalReason.values: "objectives and constraints",
-}
 _REFERENCE_POINT = 1.1  # Beyond the scaled nadir, so that the anchor points count too.
 
 
@@ -80,8 +75,9 @@ def refine(
         request(limits, checkpoint=checkpoint, accuracy=provenance(result).accuracy), options
     )
     if ending is EXHAUSTED and (refusal := search.run.refinement_refusal):
-        refined = replace(refined, message=_refusal_text(*refusal))
-        warn(refined.message, SearchWarning)
+        refined = replace(refined, message=refusal_text(*refusal))
+        if refusal[0] == _core.RefusalReason.no_continuous_variable:  # The run warns of the others.
+            warn(refined.message, SearchWarning)
     if not _is_worse(refined, result):
         return refined
     # Spacing the points evenly can cost a little. The old values may be those of another problem.
@@ -94,22 +90,14 @@ def refine(
             **row_fields(old),
             **evaluation_fields(old),
             success=True,
-            status=ending.status,  # The refinement itself may have had no feasible point.
+            # The refinement itself may have had no feasible point, and these are untested.
+            status=(STALLED if ending is CONVERGED else ending).status,
             least_infeasible=None,
             message=f"{refined.message} It was no better than the given one, which is kept.",
         )
     counts = ("n_evaluations", "n_failed", "seconds")
     return replace(
         refined, **{name: getattr(refined, name) + getattr(old, name) for name in counts}
-    )
-
-
-def _refusal_text(reason: _core.RefusalReason, found: int, limit: int) -> str:
-    if reason == _core.RefusalReason.no_continuous_variable:
-        return "The front cannot be refined. That takes a continuous variable."
-    return (
-        f"The front cannot be refined. That takes at most {limit:,} {_COUNTED[reason]}, "
-        f"and there are {found:,}."
     )
 
 

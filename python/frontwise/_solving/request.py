@@ -83,9 +83,11 @@ class Request:
             initial=self._initial,
             may_stall=bool(limits),
             started=self._started,
+            sees_model=evaluate is not None,
         )
         if self.checkpoint is not None:
             self.checkpoint.resume(search, evaluate)
+        search.warn_if_refinement_is_refused()
         return search
 
 

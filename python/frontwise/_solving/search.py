@@ -10,6 +10,7 @@ import numpy as np
 
 from frontwise import __version__, _core
 from frontwise._algorithms.base import Algorithm, native_settings_of, traits_of
+from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.compiled import CompiledProblem
 from frontwise._problems.evaluator import Dimensions, Evaluation, Evaluator
@@ -17,8 +18,10 @@ from frontwise._problems.notes import attach_candidates
 from frontwise._result import Point, Result, Status, Verification
 from frontwise._result.verification import unverified
 from frontwise._solving.endings import Ending
+from frontwise._solving.shortcomings import refusal_text, split_equality_text
 from frontwise._support import checks
 from frontwise._support.checks import Array
+from frontwise._support.warnings import SearchWarning, warn
 
 _DECAY_HORIZON = 25_000  # The evaluations over which parameters decay if there is no limit.
 FIRST_STATE_VERSION = 1  # That of any state that was stored without one.
@@ -85,11 +88,13 @@ class Search:
 
     `extras` are native settings that `algorithm` lacks. `may_stall` is false if the caller has its
     own rule for stopping. The clock runs from `started`, a `time.perf_counter()`, or from now.
+    It `sees_model` unless its values are told from elsewhere, and so may be another model's.
     """
 
     mending = _UNMENDED
     resumed_at = 0.0
     """In seconds of the run."""
+    _has_warned_of_refusal = False
 
     def __init__(
         self,
@@ -104,6 +109,7 @@ class Search:
         extras: Mapping[str, Any] | None = None,
         may_stall: bool = True,
         started: float | None = None,
+        sees_model: bool = False,
     ) -> None:
         self.problem = problem
         self.algorithm: Final = algorithm
@@ -112,6 +118,8 @@ class Search:
         self.seed: Final = seed
         self.initial: Final = initial
         self._may_stall = may_stall
+        self._refines = isinstance(algorithm, Memetic)
+        self._sees_model = sees_model and self._refines
         self._started = time.perf_counter() if started is None else started
         self._cause, self._asked = "", 0  # See `SearchState`.
         archive = max(algorithm.population, points)
@@ -121,9 +129,10 @@ class Search:
 
     def _new_run(self, dimensions: Dimensions) -> _core.Run:
         problem, initial = self.problem, self.initial
+        model = problem.evaluators.model() if self._sees_model else None
         return _core.Run(  # Keywords would be slow to pass.
             traits_of(self.algorithm).name,
-            self._settings,
+            self._settings if model is None else {**self._settings, "model": model},
             problem.lower.tolist(),
             problem.upper.tolist(),
             problem.integer.tolist(),
@@ -263,6 +272,22 @@ class Search:
             return None
         return f"The last {count:,} evaluations all failed, and used up budget: {self._why()}."
 
+    def warn_if_refinement_is_refused(self) -> None:
+        """Once. The numbers of objectives and constraints may be known only after an evaluation."""
+        if not self._refines or self._has_warned_of_refusal:
+            return
+        refusal = self.run.refinement_refusal
+        if refusal and refusal[0] != _core.RefusalReason.no_continuous_variable:
+            self._has_warned_of_refusal = True
+            warn(f"{refusal_text(*refusal)} No point is tested for optimality.", SearchWarning)
+
+    def warn_of_split_equality(self, result: Result) -> None:
+        """If that may be why the local solves have not converged."""
+        if self._refines and result.status == Status.STALLED and result.G.shape[1] > 1:
+            point = _least_infeasible(self.flushed())
+            if point is not None and (text := split_equality_text(point.G, result.G)):
+                warn(text, SearchWarning)
+
     def _described(self) -> dict[str, str]:
         """For the report. Saved results hold these keys, so they are format, not prose."""
         problem = self.problem
@@ -289,7 +314,7 @@ class Search:
         run, problem = self.flushed(), self.problem
         if verification is None and self.needs_verification:
             verification = unverified("the run has not come to its end", self.mending.count > 0)
-        X, (F, G, H, CV) = run.front(self.points)
+        (X, (F, G, H, CV)), optimality = run.front_and_optimality(self.points)
         names, maximize = problem.senses(run.dimensions[0])
         least_infeasible = None if len(X) else _least_infeasible(run)
         sentences = [ending.sentence]
@@ -299,6 +324,8 @@ class Search:
                 f"No feasible point was found; `least_infeasible` misses by {violation:.3g}. "
                 "Check the constraints' signs (<= 0 is feasible), or allow more evaluations."
             )
+            if text := split_equality_text(least_infeasible.G, G):
+                sentences.append(text)
         if run.failures:
             how_many = "All" if run.failures == run.evaluations else f"{run.failures:,} of"
             sentences.append(f"{how_many} {run.evaluations:,} evaluations failed: {self._why()}.")
@@ -308,6 +335,7 @@ class Search:
             G=G,
             H=H,
             CV=CV,
+            optimality=optimality,
             success=completed and len(X) > 0,
             status=ending.status if len(X) else Status.INFEASIBLE,
             message=" ".join(sentences),

@@ -99,8 +99,15 @@ class Trial:
         evaluator, points = problem.evaluators.new(), self.max_points
         limits, dimensions = Limits(settings.evaluations), evaluator.native.dimensions()
         search = Search(
-            problem, algorithm, limits, dimensions=dimensions, points=points, seed=self.seed
+            problem,
+            algorithm,
+            limits,
+            dimensions=dimensions,
+            points=points,
+            seed=self.seed,
+            sees_model=True,
         )
+        search.warn_if_refinement_is_refused()
         fronts: list[Array | None] = []
         for step in settings.history_steps:
             search.advance(
@@ -115,6 +122,7 @@ class Trial:
             fronts.append(F)
         seconds = search.seconds
         evaluator.warn_of_trouble()
+        search.warn_if_refinement_is_refused()
         if len(X) == 0:
             X, (F, G, H, _) = run.least_infeasible()
         return RunRecord(

@@ -65,6 +65,8 @@ def serialise(result: Result) -> tuple[dict[str, Any], dict[str, Array]]:
     if accuracy != AS_DEFINED:
         record["accuracy"] = accuracy.to_record()
     arrays = {name: getattr(result, name) for name in _PARTS} | {"physical": physical}
+    if not np.isnan(result.optimality).all():
+        arrays["optimality"] = result.optimality
     if point is not None:
         arrays |= {_LEAST_INFEASIBLE + name: np.atleast_1d(getattr(point, name)) for name in _PARTS}
     return record, arrays
@@ -83,6 +85,9 @@ def deserialise(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         raise ValueError("its arrays do not fit together")
     if not all(np.isfinite(part).all() for part in parts + point):
         raise ValueError("a value is not finite")
+    optimality = arrays.get("optimality", np.full(rows, np.nan))
+    if optimality.shape != (rows,) or (optimality < 0).any():
+        raise ValueError("its optimality does not fit its points")
     setup, control = record.get("setup"), record.get("process")
     if setup is not None:
         _texts(list(setup.values()))
@@ -93,6 +98,7 @@ def deserialise(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
         G=G,
         H=H,
         CV=CV,
+        optimality=optimality,
         success=checks.flag("success", record["success"]),
         status=Status(record["status"]) if "status" in record else migrated_status(message, rows),
         message=message,

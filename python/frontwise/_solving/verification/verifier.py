@@ -7,7 +7,7 @@ import numpy as np
 from frontwise._result import Result, Status
 from frontwise._result.result import row_fields
 from frontwise._result.verification import Verification, unverified
-from frontwise._solving.endings import Ending
+from frontwise._solving.endings import CONVERGED, STALLED, Ending
 from frontwise._solving.evaluation import LocalEvaluation
 from frontwise._solving.request import default_limits
 from frontwise._solving.search import Limits, Search
@@ -24,7 +24,7 @@ _MIN_FRACTION_AFTER_MENDING = 0.2
 
 
 class Verifier:
-    """Only `check_early` and a stalled ending change the search, as they would in a longer run.
+    """Only `check_early` and a run's own ending change the search, as they would in a longer run.
 
     At any other ending the front is corrected on a copy, so that a checkpoint goes on as if the
     run had never stopped. `spent` evaluations have gone into the same answer before this run.
@@ -55,10 +55,12 @@ class Verifier:
         check = self._checker.check(search)
         if not check.finding:
             return self._result(search, ending, check, self._lateness(ending))
+        if ending is CONVERGED:  # The optimality test has been misled too.
+            ending = STALLED
         if not is_repeatable(self._checker, search, check):
             reason = "the model gives other values each time that it is evaluated"
             return search.result(ending, True, unverified(reason, search.mending.count > 0))
-        may_go_on = ending.status == Status.STALLED and search.mending.count < _MAX_MENDINGS
+        may_go_on = ending.is_by_itself and search.mending.count < _MAX_MENDINGS
         return None if may_go_on and self._mend(check) else self._corrected(ending, check)
 
     def _mend(self, check: Check) -> bool:
@@ -120,7 +122,7 @@ class Verifier:
         search = self._search
         mending, evaluations = search.mending, search.run.evaluations
         since = evaluations - mending.evaluations
-        if not mending.count or ending.status == Status.STALLED:
+        if not mending.count or ending.is_by_itself:
             return ""
         if since >= _MIN_FRACTION_AFTER_MENDING * evaluations:
             return ""

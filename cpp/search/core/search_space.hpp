@@ -30,6 +30,8 @@ class SearchSpace {
 
   const Box& box() const { return box_; }
   size_t variables() const { return lower_.size(); }
+  // The variable of each gene.
+  const Indices& free_variables() const { return free_; }
 
   void decode(const double* genes, double* x) const {
     if (free_.size() == variables()) {

@@ -1,0 +1,56 @@
+// The model of a problem whose whole row of values is one traced function of the variables.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <stdexcept>
+
+#include "graph/derivative.hpp"
+#include "kernels/kernels.hpp"
+#include "problems/model.hpp"
+
+namespace frontwise {
+
+class FunctionModel final : public Model {
+ public:
+  explicit FunctionModel(std::shared_ptr<const Function> function)
+      : function_(std::move(function)) {
+    if (!function_->tape) throw std::invalid_argument("expected a tape");
+  }
+
+  // Exact, with a row for each value, in the user's signs, and a column for each variable. None if
+  // its graph would be too large. The first call compiles it.
+  std::optional<Matrix> jacobian_at(const std::vector<double>& x) const {
+    std::call_once(compilation_, [this] { compile_jacobian(); });
+    if (!entries_) return std::nullopt;
+    std::vector<double> entries(sparsity_.size());
+    if (!entries.empty()) {
+      chosen_kernels().apply(*entries_, {x.data(), 1, x.size(), x.size()}, entries.data());
+    }
+    Matrix dense(function_->outputs, function_->inputs);
+    for (size_t i = 0; i < entries.size(); ++i) {
+      dense[sparsity_[i].row][sparsity_[i].column] = entries[i];
+    }
+    return dense;
+  }
+
+ private:
+  void compile_jacobian() const {
+    try {
+      Graph graph = function_->tape->graph->extensible();
+      SparseJacobian found = jacobian(graph, function_->tape->nodes, graph.inputs());
+      sparsity_ = std::move(found.sparsity);
+      entries_ = compile(std::move(graph), found.entries);
+    } catch (const GraphTooLarge&) {
+      entries_.reset();
+    }
+  }
+
+  std::shared_ptr<const Function> function_;
+  mutable std::once_flag compilation_;
+  mutable std::vector<Nonzero> sparsity_;
+  mutable std::optional<Function> entries_;
+};
+
+}  // namespace frontwise
