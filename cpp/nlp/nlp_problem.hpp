@@ -81,6 +81,14 @@ struct BatchSlice {
 
   size_t size() const { return x.rows; }
   bool has_failed(size_t i) const { return violations[i][0] == kInfinity; }
+  BatchSlice from(size_t first) const {
+    const size_t count = size() - first;
+    return {x.slice(first, count), values.slice(first, count), violations.slice(first, count),
+            grid_constraints.slice(first, count)};
+  }
+  double function(size_t i, size_t k) const {
+    return k < values.cols ? values[i][k] : grid_constraints[i][k - values.cols];
+  }
   std::vector<double> functions(size_t i) const {
     std::vector<double> all(values[i], values[i] + values.cols);
     if (grid_constraints.cols > 0) {

@@ -1,21 +1,20 @@
-// Constants without a source are heuristic. Lengths are fractions of a variable's range, and
+// Constants without a source are heuristic. Lengths are multiples of a variable's scale, and
 // reductions are in scaled objectives.
 #include "nlp/sqp_solver.hpp"
 
 #include <array>
 
+#include "common/random.hpp"
 #include "common/vector_math.hpp"
 
 namespace frontwise {
 namespace {
 
-// Near the square root of the rounding error, which balances that against the truncation error.
-constexpr double kDifferenceStep = 1e-7;
-constexpr double kMinRelativeDifference = 1e-11;  // Of |x|, so that rounding cannot swallow it.
 // A variable that rests on a bound mostly stays there, so it is differenced only this often.
 constexpr size_t kFullJacobianPeriod = 4;
 
 constexpr double kFeasibilityMargin = 1e-7;  // How far inside a violated inequality a step aims.
+constexpr double kMinMargin = 3e-10;         // Above the QP's own tolerance.
 constexpr double kBoundSnap = 1e-12;         // Rounding must not keep a variable off its bound.
 constexpr double kArmijoFraction = 0.05;     // Of the predicted reduction.
 // A weight above the multiplier makes the l1 penalty exact (Han 1977).
@@ -30,6 +29,22 @@ constexpr double kMinReductionToRetry = 10.0;
 constexpr double kMaxRelativeDeviation = 0.05;  // Caps the relative tolerance at a distant start.
 constexpr size_t kBaseIterations = 100;
 constexpr size_t kIterationsPerVariable = 5;  // BFGS learns one direction in each.
+
+constexpr double kMaxExactDerivative = 1e100;  // Its square must not overflow.
+
+constexpr size_t kMaxTests = 12;  // In one solve.
+// After so many solves on a function that is not smooth, only anchor points are still tested.
+constexpr size_t kMaxRoughSolves = 2;
+constexpr double kMaxScaleMismatch = 30.0;  // BFGS copes with less.
+constexpr double kMinZoomStep = 1e-12;
+constexpr double kTighteningStep = 0.1, kMinTightening = 1e-4;
+// A test that finds so many times the predicted reduction shows that the BFGS matrix is too large.
+constexpr double kMaxUnderestimate = 30.0;
+
+// Opposed inequalities hold only where their rounding errors vanish, so nearby points are tried.
+constexpr size_t kRoundings = 16;
+constexpr double kMaxRoundingShift = 3.0;  // In units of the last place.
+constexpr double kMaxStepToRound = 1e-6;
 
 constexpr size_t kMaxRestorations = 8;
 constexpr double kMarginGrowth = 3.0;           // With each restoration that has fallen short.
@@ -46,8 +61,9 @@ const std::vector<double>& SqpSolver::step_lengths(size_t stage) {
 
 SqpSolver::SqpSolver(NlpProblem problem)
     : problem_(std::move(problem)),
-      objective_{std::vector<double>(problem_.objectives),
-                 std::vector<double>(problem_.objectives, 1.0)},
+      given_objective_{std::vector<double>(problem_.objectives),
+                       std::vector<double>(problem_.objectives, 1.0)},
+      objective_(given_objective_),
       tolerance_{0.0, 0.0, std::vector<double>(problem_.objectives)},
       asked_(0, problem_.bounds.size()),
       iterate_(problem_),
@@ -61,10 +77,16 @@ SqpSolver::SqpSolver(NlpProblem problem)
 
 void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance tolerance,
                       bool warm_starts) {
-  objective_ = std::move(objective);
+  const bool has_fitting_scales = zoom_ == 1.0 && (rough_solves_ == 0 || !has_own_scales());
+  has_hessian_ = warm_starts && has_hessian_ && has_settled() && has_fitting_scales;
+  if (!has_hessian_) model_.reset_scales(problem_.bounds);
+  objective_ = given_objective_ = std::move(objective);
   asked_ = std::move(starts);
   tolerance_ = std::move(tolerance);
-  has_hessian_ = warm_starts && has_hessian_ && has_settled();
+  zoom_ = tightening_ = 1.0;
+  ending_ = static_cast<size_t>(NlpStatus::not_finite);
+  std::fill(tested_.begin(), tested_.end(), kNaN);
+  tests_left_ = kMaxTests;
   stage_ = starting;
   best_.clear();
   if (!has_hessian_) std::fill(penalty_weights_.begin(), penalty_weights_.end(), 0.0);
@@ -78,23 +100,44 @@ std::vector<double> SqpSolver::objective_multipliers() const {
 }
 
 NlpStatus SqpSolver::status() const {
-  if (!best_.exists()) return NlpStatus::infeasible;
-  if (optimality_ <= kOptimalityTolerance) return NlpStatus::converged;
-  return predicted_reduction_ < kConvergedReduction ? NlpStatus::small_step
-                                                    : NlpStatus::line_search_failed;
+  if (!best_.exists()) return stage_ == starting ? NlpStatus::not_finite : NlpStatus::infeasible;
+  if (optimality() <= kOptimalityTolerance) return NlpStatus::converged;
+  return predicted_reduction_ * zoom_ < kConvergedReduction ? NlpStatus::small_step
+                                                            : static_cast<NlpStatus>(ending_);
 }
+
+double SqpSolver::optimality() const {
+  if (!best_.exists()) return kNaN;
+  // Becoming feasible may have cost something.
+  const double loss = given_objective_.value(best_.values()) - tested_[2];
+  return tested_[0] + (loss > 0.0 ? loss / tested_[1] : 0.0);
+}
+
+bool SqpSolver::has_own_scales() const {
+  for (size_t j = 0; j < problem_.bounds.size(); ++j) {
+    if (model_.scales()[j] != problem_.bounds.range(j)) return true;
+  }
+  return false;
+}
+
+double SqpSolver::margin() const { return std::max(tightening_ * kFeasibilityMargin, kMinMargin); }
 
 void SqpSolver::tell(const BatchSlice& batch) {
   asked_.resize(0, asked_.cols());
-  if (stage_ == starting) {
-    choose_start(batch);
-  } else if (stage_ == finite_difference) {
-    update_model(batch);
-  } else if (stage_ != restoration) {
-    line_search(batch);
-  } else if (!batch.has_failed(0)) {
-    accept(batch, 0);
-    restore_feasibility();
+  switch (stage_) {
+    case starting:
+      return choose_start(batch);
+    case finite_difference:
+      return take_differences(batch);
+    case exact_jacobian:
+      return take_exact_jacobian();
+    case restoration:
+      return take_restoration(batch);
+    case test_of_small_step:
+    case test_after_failure:
+      return conclude_test(batch);
+    default:
+      return line_search(batch);
   }
 }
 
@@ -106,7 +149,7 @@ void SqpSolver::choose_start(const BatchSlice& batch) {
   for (size_t i = 1; i < batch.size(); ++i) chosen = merit_of(i) < merit_of(chosen) ? i : chosen;
   if (batch.has_failed(chosen)) return;
   accept(batch, chosen);
-  ask_finite_differences();
+  ask_jacobian();
 }
 
 bool SqpSolver::is_differenced(size_t variable) const {
@@ -118,8 +161,31 @@ bool SqpSolver::is_differenced(size_t variable) const {
 }
 
 bool SqpSolver::is_full_jacobian_due() const {
-  return iterations_ % kFullJacobianPeriod == 0 || !has_hessian_ ||
+  return problem_.exact_jacobian || iterations_ % kFullJacobianPeriod == 0 || !has_hessian_ ||
          (small_steps_ > 0 && iterations_ > kFullJacobianPeriod);
+}
+
+void SqpSolver::ask_jacobian() {
+  if (!problem_.exact_jacobian) return ask_finite_differences();
+  asked_.append(iterate_.x());
+  stage_ = exact_jacobian;
+}
+
+// Differences stand in where a derivative is infinite, as that of a square root is at 0.
+void SqpSolver::take_exact_jacobian() {
+  Matrix& jacobian = model_.jacobian();
+  if (!problem_.exact_jacobian || !problem_.exact_jacobian(iterate_.x(), jacobian)) {
+    return ask_finite_differences();
+  }
+  for (size_t k = 0; k < jacobian.rows(); ++k) {
+    for (size_t j = 0; j < jacobian.cols(); ++j) {
+      jacobian[k][j] *= problem_.is_frozen[j] ? kNaN : model_.scales()[j];
+      if (!problem_.is_frozen[j] && !(std::abs(jacobian[k][j]) < kMaxExactDerivative))
+        return ask_finite_differences();
+    }
+  }
+  std::fill(model_.differences().begin(), model_.differences().end(), 0.0);
+  update_model();
 }
 
 void SqpSolver::ask_finite_differences() {
@@ -129,8 +195,7 @@ void SqpSolver::ask_finite_differences() {
   const double sign = line_search_failures_ % 2 == 0 ? 1.0 : -1.0;
   for (size_t j = 0; j < bounds.size(); ++j) {
     if (!is_differenced(j)) continue;
-    const double shift =
-        sign * std::max(kDifferenceStep * bounds.range(j), kMinRelativeDifference * std::abs(x[j]));
+    const double shift = sign * model_.difference_step(j, x[j]);
     asked_.append(x);
     asked_[asked_.rows() - 1][j] =
         bounds.clip(j, x[j] + (bounds.contains(j, x[j] + shift) ? shift : -shift));
@@ -138,18 +203,23 @@ void SqpSolver::ask_finite_differences() {
   stage_ = finite_difference;
 }
 
-void SqpSolver::update_model(const BatchSlice& batch) {
+void SqpSolver::take_differences(const BatchSlice& batch) {
   const Bounds& bounds = problem_.bounds;
   Matrix& jacobian = model_.jacobian();
   jacobian.fill(kNaN);
   for (size_t j = 0, i = 0; j < bounds.size() && i < batch.size(); ++j) {
     if (!is_differenced(j)) continue;
-    const double per_shift = bounds.range(j) / (batch.x[i][j] - iterate_.x()[j]);
-    const std::vector<double> shifted = batch.functions(i++);
+    model_.differences()[j] = batch.x[i][j] - iterate_.x()[j];
+    const double per_shift = model_.scales()[j] / model_.differences()[j];
     for (size_t k = 0; k < functions_.size(); ++k) {
-      jacobian[k][j] = (shifted[k] - functions_[k]) * per_shift;
+      jacobian[k][j] = (batch.function(i, k) - functions_[k]) * per_shift;
     }
+    ++i;
   }
+  update_model();
+}
+
+void SqpSolver::update_model() {
   if (has_hessian_) {
     model_.update_bfgs(step_, displacement_);
   } else if (!model_.reset_hessian(objective_, functions_, problem_)) {
@@ -161,8 +231,8 @@ void SqpSolver::update_model(const BatchSlice& batch) {
 
 void SqpSolver::compute_step() {
   std::optional<SqpStep> step =
-      model_.solve_subproblem(&objective_, iterate_.x(), functions_, kFeasibilityMargin, problem_);
-  if (!step) return reset_after_failure();
+      model_.solve_subproblem(&objective_, iterate_.x(), functions_, margin(), problem_);
+  if (!step) return reset_after_failure(/*has_step=*/false);
   step_ = std::move(*step);
   std::fill(second_order_correction_.begin(), second_order_correction_.end(), 0.0);
   update_penalty_weights();
@@ -171,23 +241,27 @@ void SqpSolver::compute_step() {
   predicted_reduction_ = std::clamp(penalty_reduction - step_.objective_change, 0.0, kHuge);
   if (std::isnan(predicted_reduction_)) predicted_reduction_ = 0.0;
 
-  // One small step proves little: the Hessian may be too large, and only a step can correct that.
   const bool had_full_jacobian = is_full_jacobian_due();
   const double deviation =
       std::min(objective_.max_deviation(functions_.data()), kMaxRelativeDeviation);
-  const double tolerance = std::max(tolerance_.absolute, tolerance_.relative * deviation);
+  const double tolerance = std::max(small_reduction(), tolerance_.relative * deviation);
   small_steps_ = predicted_reduction_ < tolerance ? small_steps_ + 1 : 0;
-  const bool is_negligible = predicted_reduction_ < kNegligibleReduction * tolerance_.absolute;
-  const bool is_done =
-      (is_negligible || small_steps_ >= 2) && (had_full_jacobian || iterations_ <= 2);
+  if (predicted_reduction_ < small_reduction() && is_worth_testing()) {
+    return ask_test(test_of_small_step);
+  }
+  // Untested, one small step proves little: the Hessian may be too large.
+  const bool is_negligible = predicted_reduction_ < kNegligibleReduction * small_reduction();
+  if ((is_negligible || small_steps_ >= 2) && (had_full_jacobian || iterations_ <= 2)) {
+    return give_up(NlpStatus::small_step);
+  }
   const size_t max_iterations = kBaseIterations + kIterationsPerVariable * problem_.bounds.size();
-  if (is_done || ++iterations_ > max_iterations) return restore_feasibility();
+  if (++iterations_ > max_iterations) return give_up(NlpStatus::iteration_limit);
   if (!is_negligible) return ask_trial_points(full_step);
 
   // Only a variable that rests on its bound can help now.
   while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
   std::fill(displacement_.begin(), displacement_.end(), 0.0);
-  ask_finite_differences();
+  ask_jacobian();
 }
 
 // A weight rises at once, and falls by halves (Powell 1978).
@@ -195,6 +269,10 @@ void SqpSolver::update_penalty_weights() {
   std::vector<double> needed(penalty_weights_.size());
   for (size_t k = problem_.objectives; k < functions_.size(); ++k) {
     needed[problem_.value_index(k)] += kPenaltyFactor * std::abs(step_.multipliers[k]);
+  }
+  for (const auto& [first, second, ratio] : step_.pairs) {  // A step may end on either side.
+    needed[first] += needed[second] * ratio;
+    needed[second] = needed[first] / ratio;
   }
   for (size_t k = 0; k < needed.size(); ++k) {
     penalty_weights_[k] = std::max(needed[k], (penalty_weights_[k] + needed[k]) / 2);
@@ -207,8 +285,8 @@ void SqpSolver::ask_trial_points(Stage stage) {
     double* x = asked_.add_row();
     for (size_t j = 0; j < bounds.size(); ++j) {
       const double step = length * (step_.direction[j] + length * second_order_correction_[j]);
-      const double value = iterate_.x()[j] + step * bounds.range(j);
-      const double snap = kBoundSnap * bounds.range(j);
+      const double value = iterate_.x()[j] + step * model_.scales()[j];
+      const double snap = kBoundSnap * model_.scales()[j];
       x[j] = value < bounds.lower[j] + snap   ? bounds.lower[j]
              : value > bounds.upper[j] - snap ? bounds.upper[j]
                                               : bounds.clip(j, value);
@@ -232,25 +310,25 @@ void SqpSolver::line_search(const BatchSlice& batch) {
     }
   }
   if (chosen == kNone) {
-    if (stage_ == short_steps || predicted_reduction_ < tolerance_.absolute) {
-      return reset_after_failure();
+    if (stage_ == short_steps || predicted_reduction_ < small_reduction()) {
+      return reset_after_failure(/*has_step=*/true);
     }
     if (stage_ == full_step && !batch.has_failed(0)) correct_to_second_order(batch);
     return ask_trial_points(stage_ == full_step ? backtracking : short_steps);
   }
   for (size_t j = 0; j < displacement_.size(); ++j) {
-    displacement_[j] = (batch.x[chosen][j] - iterate_.x()[j]) / problem_.bounds.range(j);
+    displacement_[j] = (batch.x[chosen][j] - iterate_.x()[j]) / model_.scales()[j];
   }
   // Short steps that gain next to nothing may go on for ever along a kink, so they count as
   // failures.
-  if (best_reduction > tolerance_.absolute) line_search_failures_ = 0;
-  if (best_reduction < tolerance_.absolute && stage_ == short_steps &&
+  if (best_reduction > small_reduction()) line_search_failures_ = 0;
+  if (best_reduction < small_reduction() && stage_ == short_steps &&
       ++line_search_failures_ > kMaxLineSearchFailures) {
-    return restore_feasibility();
+    return give_up(NlpStatus::line_search_failed);
   }
   model_.prepare_bfgs(step_);
   accept(batch, chosen);
-  ask_finite_differences();
+  ask_jacobian();
 }
 
 // A good step can raise the merit function where it leaves a curved constraint (the Maratos
@@ -264,7 +342,7 @@ void SqpSolver::correct_to_second_order(const BatchSlice& batch) {
     }
   }
   const auto corrected =
-      model_.solve_subproblem(&objective_, iterate_.x(), shifted, kFeasibilityMargin, problem_);
+      model_.solve_subproblem(&objective_, iterate_.x(), shifted, margin(), problem_);
   // A correction that is longer than the step is not of second order.
   if (!corrected || squared_distance(corrected->direction.data(), d.data(), d.size()) >
                         dot(d.data(), d.data(), d.size())) {
@@ -275,26 +353,149 @@ void SqpSolver::correct_to_second_order(const BatchSlice& batch) {
 }
 
 // The QP or the line search has failed: take a new Jacobian and reset the BFGS matrix, or give up.
-void SqpSolver::reset_after_failure() {
-  if (predicted_reduction_ < kMinReductionToRetry * tolerance_.absolute ||
+void SqpSolver::reset_after_failure(bool has_step) {
+  if (predicted_reduction_ < kMinReductionToRetry * small_reduction() ||
       ++line_search_failures_ >= kMaxLineSearchFailures) {
-    return restore_feasibility();
+    if (!has_step) tests_left_ = 0;  // There are no multipliers.
+    return give_up(NlpStatus::line_search_failed);
   }
   has_hessian_ = false;
-  ask_finite_differences();
+  ask_jacobian();
+}
+
+// The iterate may be optimal all the same, or the scales may be to blame.
+void SqpSolver::give_up(NlpStatus reason) {
+  if (ending_ != static_cast<size_t>(NlpStatus::small_step)) ending_ = static_cast<size_t>(reason);
+  if (is_worth_testing()) return ask_test(test_after_failure);
+  restore_feasibility();
+}
+
+OptimalityTest SqpSolver::optimality_test() const {
+  return {problem_, model_, iterate_.x(), functions_, step_, tolerance_.ranges};
+}
+
+bool SqpSolver::is_worth_testing() const {
+  const std::vector<double>& reference = objective_.reference_point;
+  const bool seeks_anchor =
+      reference.size() == 1 || !all_finite(reference.data(), reference.size());
+  const bool is_behind = tolerance_.relative > 0.0 &&
+                         given_objective_.max_deviation(functions_.data()) > -tolerance_.absolute;
+  return tests_left_ > 0 && !is_behind && step_.elastic <= kMaxRestorationElastic &&
+         (seeks_anchor || rough_solves_ < kMaxRoughSolves);
+}
+
+void SqpSolver::ask_test(Stage stage) {
+  --tests_left_;
+  asked_ = optimality_test().probes();
+  if (stage == test_of_small_step) ask_trial_points(full_step);
+  stage_ = stage;
+}
+
+void SqpSolver::conclude_test(const BatchSlice& batch) {
+  const OptimalityTest test = optimality_test();
+  const size_t trial = test.probes().rows();
+  const bool has_trial = stage_ == test_of_small_step;
+  if (batch.size() != trial + (has_trial ? 1 : 0)) return;  // From an edited checkpoint.
+  const bool is_refuted = !has_trial && ending_ != static_cast<size_t>(NlpStatus::iteration_limit);
+  const OptimalityVerdict verdict = test.verdict(batch, is_refuted ? 0.0 : predicted_reduction_);
+  const bool has_passed = verdict.residual <= kOptimalityTolerance;
+  if (has_trial) ending_ = static_cast<size_t>(NlpStatus::small_step);
+  tested_ = {verdict.residual, verdict.scale * zoom_, given_objective_.value(functions_.data())};
+  if (rescale(verdict, has_passed)) return;
+
+  const bool is_rough = std::isnan(verdict.residual);
+  rough_solves_ = is_rough ? rough_solves_ + 1 : 0;
+  if (is_rough) tests_left_ = 0;
+  if (has_passed && has_trial && !batch.has_failed(trial) &&
+      merit(batch.values[trial]) < merit(functions_.data()) &&
+      (!iterate_.is_feasible() || batch.violations[trial][0] == 0.0)) {
+    accept(batch, trial);
+  }
+  if (has_passed || (!has_trial && (is_rough || !is_refuted))) return restore_feasibility();
+  if (is_rough) {  // It goes on as if there had been no test.
+    if (small_steps_ >= 2 || predicted_reduction_ < kNegligibleReduction * small_reduction())
+      return restore_feasibility();
+    ++iterations_;
+    stage_ = full_step;
+    return line_search(batch.from(trial));
+  }
+  if (tightening_ == kMinTightening && !has_trial) return restore_feasibility();
+  const double needed = kOptimalityTolerance * verdict.scale / tolerance_.absolute;
+  tightening_ = std::max(kTighteningStep * std::min(tightening_, needed), kMinTightening);
+  small_steps_ = line_search_failures_ = 0;
+  while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
+  if (has_trial && verdict.residual * verdict.scale < kMaxUnderestimate * predicted_reduction_) {
+    stage_ = full_step;
+    return line_search(batch.from(trial));
+  }
+  has_hessian_ = false;
+  ask_jacobian();
+}
+
+// Goes on with the verdict's scales if the present ones are far off, which also voids the test.
+bool SqpSolver::rescale(const OptimalityVerdict& verdict, bool has_passed) {
+  const double zoom_step = std::clamp(verdict.objective_scale, kMinZoomStep, 1.0 / zoom_);
+  bool is_off = !has_passed && zoom_step * kMaxScaleMismatch < 1.0;
+  for (size_t j = 0; j < displacement_.size(); ++j) {
+    const double ratio = verdict.variable_scales[j] / model_.scales()[j];
+    is_off =
+        is_off || ratio * kMaxScaleMismatch < 1.0 || (!has_passed && ratio > kMaxScaleMismatch);
+  }
+  if (!is_off) return false;
+  tested_[0] = kNaN;
+  model_.set_scales(verdict.variable_scales);
+  zoom_ *= zoom_step;
+  for (double& scale : objective_.scales) scale *= zoom_step;
+  for (double& weight : penalty_weights_) weight /= zoom_step;
+  const double needed = kTighteningStep * kOptimalityTolerance * verdict.scale / zoom_step;
+  tightening_ = std::clamp(needed / tolerance_.absolute, kMinTightening, 1.0);
+  iterations_ = small_steps_ = line_search_failures_ = 0;
+  has_hessian_ = false;
+  ask_jacobian();
+  return true;
 }
 
 // Every solve ends here, as the iterates approach a curved constraint from outside.
 void SqpSolver::restore_feasibility() {
   if (is_tight(iterate_) || restorations_ == kMaxRestorations) return;
-  const double margin =
-      kFeasibilityMargin * std::pow(kMarginGrowth, static_cast<double>(restorations_++));
+  const double grown_margin =
+      margin() * std::pow(kMarginGrowth, static_cast<double>(restorations_++));
   std::optional<SqpStep> step =
-      model_.solve_subproblem(nullptr, iterate_.x(), functions_, margin, problem_);
+      model_.solve_subproblem(nullptr, iterate_.x(), functions_, grown_margin, problem_);
   if (!step || step->elastic > kMaxRestorationElastic) return;
   step_.direction = std::move(step->direction);
   std::fill(second_order_correction_.begin(), second_order_correction_.end(), 0.0);
   ask_trial_points(restoration);
+  const std::vector<double>& d = step_.direction;
+  if (!step->pairs.empty() && dot(d.data(), d.data(), d.size()) < kMaxStepToRound * kMaxStepToRound)
+    ask_roundings();
+}
+
+// Adds copies of the point asked for, with the last bits of its interior variables changed.
+void SqpSolver::ask_roundings() {
+  const Bounds& bounds = problem_.bounds;
+  const std::vector<double> centre(asked_[0], asked_[1]);
+  Random random(restorations_);
+  for (size_t i = 0; i < kRoundings * restorations_; ++i) {
+    double* x = asked_.add_row();
+    for (size_t j = 0; j < bounds.size(); ++j) {
+      const bool stays =
+          problem_.is_frozen[j] || centre[j] == bounds.lower[j] || centre[j] == bounds.upper[j];
+      const double shift = random.uniform(-kMaxRoundingShift, kMaxRoundingShift) *
+                           std::numeric_limits<double>::epsilon() * centre[j];
+      x[j] = stays ? centre[j] : bounds.clip(j, centre[j] + shift);
+    }
+  }
+}
+
+void SqpSolver::take_restoration(const BatchSlice& batch) {
+  size_t chosen = 0;
+  for (size_t i = 1; i < batch.size(); ++i) {
+    if (batch.violations[i][0] < batch.violations[chosen][0]) chosen = i;
+  }
+  if (batch.has_failed(chosen)) return;
+  accept(batch, chosen);
+  restore_feasibility();
 }
 
 void SqpSolver::accept(const BatchSlice& batch, size_t i) {
@@ -322,12 +523,21 @@ double SqpSolver::penalty(const double* values) const {
 }
 
 void SqpSolver::serialise(StateArchive state) {
-  state.serialise("target", objective_.reference_point);
+  state.serialise("target", given_objective_.reference_point);
+  objective_.reference_point = given_objective_.reference_point;
+  state.serialise("given_scales", given_objective_.scales);
+  state.serialise("zoom", zoom_);
+  state.require(zoom_ > 0.0 && zoom_ < 1.0 / kMinZoomStep, "zoom");
+  state.serialise("tightening", tightening_);
+  state.serialise("ending", ending_, static_cast<size_t>(NlpStatus::not_finite));
+  state.serialise("tested", tested_);
+  state.serialise("tests_left", tests_left_, kMaxTests);
+  state.serialise("rough_solves", rough_solves_);
   state.serialise("units", objective_.scales);
   state.serialise("tolerance", tolerance_.absolute);
   state.serialise("share_of_lag", tolerance_.relative);
   state.serialise("ranges", tolerance_.ranges);
-  state.serialise("phase", stage_, restoration);
+  state.serialise("phase", stage_, test_after_failure);
   state.serialise_within_bounds("asked", asked_, RowRange{0, kNone});
   iterate_.serialise(state, "here", /*must_exist=*/!is_idle() && stage_ != starting);
   state.serialise("terms", functions_);

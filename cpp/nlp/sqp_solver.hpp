@@ -5,19 +5,22 @@
 // It works by reverse communication: it asks for points and is told their values. So several
 // solvers can share a batch, and any can be stored midway.
 //
-// The Jacobian is by one-sided finite differences. An integrator that splits each segment into a
-// whole number of steps nearly always takes the same ones for such close points, so its error
-// cancels.
+// The Jacobian is exact if the problem offers that, and else by one-sided finite differences. An
+// integrator that splits each segment into a whole number of steps nearly always takes the same
+// ones for such close points, so its error cancels.
+//
+// When the steps become small or fail, the iterate gets the test of optimality_test.hpp. That also
+// tells the scales which suit the iterate, and the solve goes on with those if they are far off.
 #pragma once
 
 #include <cstdint>
 
 #include "nlp/nlp_status.hpp"
-#include "nlp/sqp_model.hpp"
+#include "nlp/optimality_test.hpp"
 
 namespace frontwise {
 
-// A solve ends when the merit function's predicted reduction is below the larger of the two.
+// A step is small if the merit function's predicted reduction is below the larger of the first two.
 struct SqpTolerance {
   double absolute;
   // Times the maximum deviation, for a solve that is of no use unless it makes that negative.
@@ -39,7 +42,7 @@ class SqpSolver {
   const Matrix& asked() const { return asked_; }
   void tell(const BatchSlice& batch);
 
-  const MinimaxObjective& objective() const { return objective_; }
+  const MinimaxObjective& objective() const { return given_objective_; }
   const SqpTolerance& tolerance() const { return tolerance_; }
   // The best feasible point so far, if there is one.
   const NlpPoint& best() const { return best_; }
@@ -47,8 +50,8 @@ class SqpSolver {
   NlpStatus status() const;
   bool has_converged() const { return status() == NlpStatus::converged; }
   bool has_settled() const { return has_converged() || status() == NlpStatus::small_step; }
-  // The scaled KKT residual of `best`, or NaN if it has not been measured.
-  double optimality() const { return optimality_; }
+  // The scaled KKT residual, or NaN if none was measured. `best` is at least as good as its point.
+  double optimality() const;
   // The weights for which the solution is a stationary point of a weighted sum of the objectives.
   std::vector<double> objective_multipliers() const;
 
@@ -62,7 +65,10 @@ class SqpSolver {
     full_step,
     backtracking,
     short_steps,
-    restoration
+    restoration,
+    exact_jacobian,      // The iterate once more, so that a Jacobian counts as an evaluation.
+    test_of_small_step,  // The test's probes, and then the full step.
+    test_after_failure,
   };
 
   static const std::vector<double>& step_lengths(size_t stage);
@@ -70,22 +76,39 @@ class SqpSolver {
   void choose_start(const BatchSlice& batch);
   bool is_differenced(size_t variable) const;
   bool is_full_jacobian_due() const;
+  void ask_jacobian();
   void ask_finite_differences();
-  void update_model(const BatchSlice& batch);
+  void take_exact_jacobian();
+  void take_differences(const BatchSlice& batch);
+  void update_model();
   void compute_step();
   void update_penalty_weights();
   void ask_trial_points(Stage stage);
   void line_search(const BatchSlice& batch);
   void correct_to_second_order(const BatchSlice& batch);
-  void reset_after_failure();
+  void reset_after_failure(bool has_step);
+  void give_up(NlpStatus reason);
+  OptimalityTest optimality_test() const;
+  bool is_worth_testing() const;
+  void ask_test(Stage stage);
+  void conclude_test(const BatchSlice& batch);
+  bool rescale(const OptimalityVerdict& verdict, bool has_passed);
   void restore_feasibility();
+  void ask_roundings();
+  void take_restoration(const BatchSlice& batch);
+  double small_reduction() const { return tightening_ * tolerance_.absolute; }
+  double margin() const;
+  bool has_own_scales() const;
   void accept(const BatchSlice& batch, size_t i);
   bool is_tight(const NlpPoint& point) const;
   double penalty(const double* values) const;
   double merit(const double* values) const { return objective_.value(values) + penalty(values); }
 
   NlpProblem problem_;
-  MinimaxObjective objective_;
+  MinimaxObjective given_objective_;
+  MinimaxObjective objective_;  // With its scales times `zoom_`.
+  double zoom_ = 1.0;
+  double tightening_ = 1.0;  // Of the tolerance, after tests that have failed.
   SqpTolerance tolerance_;
   size_t stage_ = starting;
   Matrix asked_;
@@ -101,9 +124,13 @@ class SqpSolver {
   std::vector<double> penalty_weights_;  // By value.
   std::vector<double> displacement_;     // The last step taken, or zeros.
   double predicted_reduction_ = 0.0;
-  double optimality_ = kNaN;
-  size_t iterations_ = 0;   // Also the clock of the full Jacobian, and advanced to force one.
-  size_t small_steps_ = 0;  // In a row, like the next.
+  size_t ending_ = 0;  // The NlpStatus, unless the test has been passed.
+  // The last test's residual and scale, and the objective at its point. All NaN before the first.
+  std::vector<double> tested_{kNaN, kNaN, kNaN};
+  size_t tests_left_ = 0;
+  size_t rough_solves_ = 0;  // In a row, whose derivatives have proved meaningless.
+  size_t iterations_ = 0;    // Also the clock of the full Jacobian, and advanced to force one.
+  size_t small_steps_ = 0;   // In a row, like the next.
   size_t line_search_failures_ = 0;
   size_t restorations_ = 0;
 };

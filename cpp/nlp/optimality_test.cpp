@@ -1,0 +1,305 @@
+// The constants are heuristic. Lengths are in the variables' own units, and L in the solver's.
+#include "nlp/optimality_test.hpp"
+
+#include "nlp/nlp_status.hpp"
+
+namespace frontwise {
+namespace {
+
+// These three are fractions of a variable's scale. A probe is a thousand difference steps long, so
+// that curvature shows, and short enough for third derivatives not to.
+constexpr double kProbeLength = 1e-4;
+// Near a bound a function may be singular, like a square root, so the line of probes keeps away.
+constexpr double kBoundLayer = 1e-3;
+constexpr double kLineLengthAtVertex = 1e-6;
+constexpr double kPlateauProbeLength = 0.3;  // Of the range.
+constexpr double kInnerFraction = 0.25;      // Of the line, for its first probe.
+// The error in a slope that is still smooth, as a fraction of the changes along the line.
+constexpr double kMaxSlopeError = 0.1;
+// A term that is this part of the tolerance is not worth a probe.
+constexpr double kNegligibleResidual = 0.01 * kOptimalityTolerance;
+constexpr double kRoundingError = 4 * std::numeric_limits<double>::epsilon();
+
+// Without a range, these fractions of an objective serve for S, and for the solver's scale. The
+// first asks for ten digits, so that a constant offset hardly matters.
+constexpr double kScaleOfValue = 1e-5;
+constexpr double kWorkingScaleOfValue = 1e-2;
+constexpr double kResolution = 1e-8;  // Of a variable: about the square root of the rounding error.
+constexpr double kZero = 1e-9;        // Of its range. A variable at 0 offers no other measure.
+
+// A variable's scale is this many times the length over which L's terms change by the objective's.
+constexpr double kScaleOfLength = 3.0;
+constexpr double kMinScale = 1e-2;  // Of its magnitude, or rounding would spoil its differences.
+constexpr double kMaxChangeOverScale = 1e4;  // Of the scaled objective, for the QP's sake.
+
+}  // namespace
+
+OptimalityTest::OptimalityTest(const NlpProblem& problem, const SqpModel& model, const double* x,
+                               const std::vector<double>& functions, const SqpStep& step,
+                               const std::vector<double>& ranges)
+    : problem_(problem),
+      model_(model),
+      x_(x),
+      functions_(functions),
+      step_(step),
+      probes_(0, problem.bounds.size()) {
+  for (size_t k = 0; k < functions.size(); ++k) {
+    if (step.multipliers[k] == 0.0) continue;
+    active_.push_back(k);
+    rounding_ += kRoundingError * std::abs(step.multipliers[k] * functions[k]);
+  }
+  double heaviest = 0.0;
+  for (size_t m = 0; m < problem.objectives; ++m) {
+    const double weight = step.multipliers[m], size = std::abs(functions[m]);
+    const double part = weight * (ranges[m] > 0.0 ? ranges[m] : kWorkingScaleOfValue * size);
+    scale_ += weight * (ranges[m] > 0.0 ? ranges[m] : kScaleOfValue * size);
+    working_scale_ += part;
+    if (part > heaviest) has_range_ = ranges[m] > 0.0;
+    heaviest = std::max(heaviest, part);
+  }
+  for (size_t j = 0; j < problem.bounds.size(); ++j) {
+    if (!problem.is_frozen[j]) add_variable(j);
+  }
+  add_line_probes();
+}
+
+void OptimalityTest::add_variable(size_t j) {
+  Variable variable{j, 0.0, 0.0};
+  const double scale = model_.scales()[j];
+  for (const size_t k : active_) {
+    const double term = step_.multipliers[k] * model_.jacobian()[k][j] / scale;
+    variable.slope += term;
+    variable.terms += std::abs(term);
+  }
+  const double downhill = variable.slope > 0.0 ? -1.0 : 1.0;
+  const double inward = room(j, 1.0) > room(j, -1.0) ? 1.0 : -1.0;
+  const size_t first_probe = probes_.rows();
+  if (std::isnan(variable.slope)) {
+    variable.shift = add_probe(j, inward * model_.difference_step(j, x_[j]));
+  } else if (variable.terms == 0.0) {
+    variable.is_flat = true;
+    variable.shift = add_probe(j, inward * kProbeLength * scale);
+    for (const double side : {-1.0, 1.0}) {
+      add_probe(j, side * kPlateauProbeLength * problem_.bounds.range(j));
+    }
+  } else {
+    rounding_ += kRoundingError * variable.terms * std::abs(x_[j]);
+    // A slope that a difference's truncation error has cancelled is small in vain.
+    const bool is_interior = room(j, -inward) > kBoundLayer * scale;
+    const bool cancels = std::abs(variable.slope) <= kNegligibleResidual * variable.terms;
+    if (!cancels && (is_interior || stationarity(variable) > kNegligibleResidual)) {
+      const double length = kProbeLength * scale;
+      variable.shift = add_probe(j, (room(j, downhill) >= length ? downhill : inward) * length);
+    }
+  }
+  if (variable.shift != 0.0) variable.first_probe = first_probe;
+  variables_.push_back(variable);
+}
+
+// Returns the shift that the bounds and rounding leave.
+double OptimalityTest::add_probe(size_t j, double shift) {
+  probes_.append(x_);
+  double& value = probes_[probes_.rows() - 1][j];
+  value = problem_.bounds.clip(j, value + shift);
+  return value - x_[j];
+}
+
+// The line is the sum of the variables' probes, so it crosses any kink that those cross.
+void OptimalityTest::add_line_probes() {
+  std::vector<double> line(problem_.bounds.size());
+  for (const bool is_vertex : {false, true}) {
+    for (const Variable& variable : variables_) {
+      const size_t j = variable.index;
+      if (std::isnan(variable.slope)) continue;
+      const double scale = model_.scales()[j], inward = room(j, 1.0) > room(j, -1.0) ? 1.0 : -1.0;
+      if (variable.shift != 0.0) {
+        line[j] = variable.shift;
+      } else if (is_vertex || room(j, -inward) > kBoundLayer * scale) {
+        line[j] = inward * scale * (is_vertex ? kLineLengthAtVertex : kProbeLength);
+      }
+    }
+    if (std::any_of(line.begin(), line.end(), [](double shift) { return shift != 0.0; })) break;
+  }
+  for (const double fraction : {kInnerFraction, 1.0}) {
+    double* probe = probes_.add_row();
+    for (size_t j = 0; j < line.size(); ++j) {
+      probe[j] = problem_.bounds.clip(j, x_[j] + fraction * line[j]);
+    }
+  }
+}
+
+OptimalityVerdict OptimalityTest::verdict(const BatchSlice& batch,
+                                          double predicted_reduction) const {
+  std::vector<Variable> variables = variables_;
+  bool is_smooth = true;
+  double residual = complementarity(), known_curvature = 0.0;
+  for (Variable& variable : variables) {
+    is_smooth = measure(variable, batch) && is_smooth;
+    residual += stationarity(variable);
+    known_curvature += std::abs(variable.curvature) * variable.shift * variable.shift / 2;
+  }
+  const std::optional<double> error = error_along_line(batch, known_curvature);
+  residual =
+      is_smooth && error ? std::max(residual + *error, step_residual(predicted_reduction)) : kNaN;
+  OptimalityVerdict verdict{residual, scale_, 1.0, model_.scales()};
+  choose_scales(variables, verdict);
+  return verdict;
+}
+
+// NaN if the probe has failed.
+double OptimalityTest::lagrangian_change(const BatchSlice& batch, size_t probe) const {
+  double change = 0.0;
+  for (const size_t k : active_) {
+    change += step_.multipliers[k] * (batch.function(probe, k) - functions_[k]);
+  }
+  return change;
+}
+
+// Completes a variable from its probes. False if they have failed, or show a plateau.
+bool OptimalityTest::measure(Variable& variable, const BatchSlice& batch) const {
+  if (variable.first_probe == kNone) return !std::isnan(variable.slope);
+  const double change = lagrangian_change(batch, variable.first_probe), shift = variable.shift;
+  if (std::isnan(variable.slope)) {
+    variable.slope = change / shift;
+    variable.terms = std::abs(variable.slope);
+    return std::isfinite(change);
+  }
+  if (variable.is_flat && change == 0.0) {
+    return lagrangian_change(batch, variable.first_probe + 1) == 0.0 &&
+           lagrangian_change(batch, variable.first_probe + 2) == 0.0;
+  }
+  // The parabola through x, the difference's point and the probe has no truncation error.
+  const double difference = model_.differences()[variable.index];
+  const double excess = change - variable.slope * shift;
+  if (std::abs(excess) > rounding_) {
+    variable.curvature = 2 * excess / (shift * (shift - difference));
+  }
+  variable.slope -= variable.curvature * difference / 2;
+  return std::isfinite(change);
+}
+
+double OptimalityTest::stationarity(const Variable& variable) const {
+  const double slope = std::abs(variable.slope);
+  if (slope == 0.0) return 0.0;
+  double distance = room(variable.index, -variable.slope);
+  if (variable.curvature > 0.0) distance = std::min(distance, slope / variable.curvature);
+  const double residual = forgiven(slope * distance / scale_, distance, resolution(variable.index));
+  // Only terms that cancel tell anything: a lone one is its own sum.
+  return slope < variable.terms / 2 ? std::min(residual, slope / variable.terms) : residual;
+}
+
+double OptimalityTest::complementarity() const {
+  double sum = 0.0;
+  for (const size_t k : active_) {
+    if (k < problem_.objectives) continue;
+    double resolved = 0.0;
+    for (const Variable& variable : variables_) {
+      const size_t j = variable.index;
+      const double slope = model_.jacobian()[k][j] / model_.scales()[j];
+      if (!std::isnan(slope)) resolved += std::abs(slope) * resolution(j);
+    }
+    const double value = std::abs(functions_[k]);
+    sum += forgiven(std::abs(step_.multipliers[k]) * value / scale_, value, resolved);
+  }
+  return sum;
+}
+
+// Along a narrow valley, the QP sees a gain that no single variable has.
+double OptimalityTest::step_residual(double predicted_reduction) const {
+  if (predicted_reduction == 0.0) return 0.0;
+  double longest = 0.0;
+  for (const Variable& variable : variables_) {
+    const size_t j = variable.index;
+    longest = std::max(longest, std::abs(step_.direction[j]) * model_.scales()[j] / resolution(j));
+  }
+  return forgiven(predicted_reduction / scale_, longest, 1.0);
+}
+
+// Fits a t + b t^2 to what the Jacobian leaves unexplained along the line. For smooth functions a
+// is next to nothing, and none is returned if it is not. Else it returns the part of the residual
+// that the truncation error of the unprobed variables' differences may hide.
+std::optional<double> OptimalityTest::error_along_line(const BatchSlice& batch,
+                                                       double known_curvature) const {
+  const size_t inner = probes_.rows() - 2, outer = inner + 1;
+  double linear_size = 0.0, error_size = 0.0, lagrangian_error = 0.0, curvature = 0.0;
+  for (const size_t k : active_) {
+    double linear = 0.0;
+    for (const Variable& variable : variables_) {
+      const size_t j = variable.index;
+      if (probes_[outer][j] == x_[j]) continue;
+      const double term =
+          model_.jacobian()[k][j] * (probes_[outer][j] - x_[j]) / model_.scales()[j];
+      linear += term;
+      linear_size += std::abs(step_.multipliers[k] * term);
+    }
+    const double near = (batch.function(inner, k) - functions_[k]) / kInnerFraction - linear;
+    const double far = batch.function(outer, k) - functions_[k] - linear;
+    const double b = (far - near) / (1.0 - kInnerFraction), a = far - b;
+    error_size += std::abs(step_.multipliers[k] * a);
+    lagrangian_error += step_.multipliers[k] * a;
+    curvature += step_.multipliers[k] * b;
+  }
+  // A difference magnifies the rounding error by the ratio of the lengths.
+  double magnification = 1.0 / kInnerFraction, ratio = 0.0;
+  for (const Variable& variable : variables_) {
+    const size_t j = variable.index;
+    if (model_.differences()[j] == 0.0 || probes_[outer][j] == x_[j]) continue;
+    magnification += std::abs((probes_[outer][j] - x_[j]) / model_.differences()[j]);
+    ratio =
+        std::max(ratio, std::abs(model_.differences()[j]) / (kProbeLength * model_.scales()[j]));
+  }
+  const double allowed =
+      kMaxSlopeError * (std::abs(curvature) + known_curvature) + magnification * rounding_;
+  const bool fits =
+      error_size <= allowed + kMaxSlopeError * (linear_size + kOptimalityTolerance * scale_);
+  // A kink passes for curvature, so where that has excused a slope, L must fit closely.
+  if (!fits || (known_curvature > 0.0 && !(std::abs(lagrangian_error) <= allowed)))
+    return std::nullopt;
+  const double hidden = (std::abs(curvature) - known_curvature) * ratio * ratio;
+  return has_range_ && hidden > 0.0 ? hidden / scale_ : 0.0;
+}
+
+void OptimalityTest::choose_scales(const std::vector<Variable>& variables,
+                                   OptimalityVerdict& verdict) const {
+  double scale = working_scale_;
+  for (const Variable& variable : variables) {
+    const double least = kMinScale * magnitude(variable.index);
+    const double change = variable.terms * least + std::abs(variable.curvature) * least * least;
+    if (!has_range_ && change / kMaxChangeOverScale > scale) scale = change / kMaxChangeOverScale;
+  }
+  if (!(scale > 0.0 && scale < kInfinity)) return;
+  verdict.objective_scale = scale;
+  for (const Variable& variable : variables) {
+    const size_t j = variable.index;
+    const double length =
+        std::min(scale / variable.terms, std::sqrt(scale / std::abs(variable.curvature)));
+    if (std::isnan(length)) continue;
+    verdict.variable_scales[j] = std::min(
+        std::max(kScaleOfLength * length, kMinScale * magnitude(j)), problem_.bounds.range(j));
+  }
+}
+
+// The distance to the bound.
+double OptimalityTest::room(size_t j, double direction) const {
+  return direction > 0.0 ? problem_.bounds.upper[j] - x_[j] : x_[j] - problem_.bounds.lower[j];
+}
+
+double OptimalityTest::magnitude(size_t j) const {
+  const double range = problem_.bounds.range(j);
+  return std::clamp(std::abs(x_[j]), kZero * range, range);
+}
+
+double OptimalityTest::resolution(size_t j) const {
+  const double zero = kZero * problem_.bounds.range(j);
+  return std::abs(x_[j]) <= zero ? zero : kResolution * magnitude(j);
+}
+
+// A term of the residual, which a move over `distance` would remove.
+double OptimalityTest::forgiven(double residual, double distance, double resolution) const {
+  if (distance == 0.0) return 0.0;
+  if (has_range_) return residual;
+  const auto terms = static_cast<double>(variables_.size() + active_.size());
+  return std::min(residual, kOptimalityTolerance / terms * std::pow(distance / resolution, 2));
+}
+
+}  // namespace frontwise
