@@ -25,6 +25,8 @@ RefinedArchive::RefinedArchive(size_t capacity, const Population& first_sample)
     const double spread = values[values.size() - 1 - quarter] / 2 - values[quarter] / 2;
     spreads_.push_back(spread > 0.0 ? spread : 1.0);
   }
+  const Extent genes(first_sample.all_genes());
+  for (size_t j = 0; j < first_sample.gene_count(); ++j) gene_spreads_.push_back(genes.range(j));
 }
 
 Indices RefinedArchive::local_optima() const {
@@ -56,17 +58,29 @@ Indices RefinedArchive::not_optimal() const {
 
 std::vector<double> RefinedArchive::ranges() const {
   // A range that is less than these fractions of the values or of the spread is rounding error.
-  constexpr double kNilOfValue = 1e-9, kNilOfSpread = 1e-15;
+  constexpr double kNilOfValue = 1e-9, kNilOfSpread = 1e-12;
   constexpr double kMaxRange = 1e308;  // A difference of finite values can overflow.
   const Extent extent(members_.objectives());
   std::vector<double> ranges(spreads_.size());
   for (size_t m = 0; m < ranges.size(); ++m) {
     const double range = std::min(extent.range(m), kMaxRange);
-    if (range > kNilOfValue * std::abs(extent.low[m]) && range > kNilOfSpread * spreads_[m]) {
-      ranges[m] = range;
-    }
+    if (!(range > kNilOfValue * std::abs(extent.low[m]))) continue;
+    const double nil = kNilOfSpread * spreads_[m];
+    if (range > nil || range > nil * spread_shrinkage()) ranges[m] = range;
   }
   return ranges;
+}
+
+// How much less the first sample might have spread, had the bounds been as narrow as the front.
+double RefinedArchive::spread_shrinkage() const {
+  constexpr double kDegree = 4.0;      // Of the objectives' growth with the distance.
+  constexpr double kSamePoint = 1e-8;  // Of the genes' spreads.
+  const Extent extent(members_.all_genes());
+  double fraction = 0.0;
+  for (size_t j = 0; j < gene_spreads_.size(); ++j) {
+    if (gene_spreads_[j] > 0.0) fraction = std::max(fraction, extent.range(j) / gene_spreads_[j]);
+  }
+  return fraction > kSamePoint ? std::pow(fraction, kDegree) : 1.0;
 }
 
 std::vector<double> RefinedArchive::scales(double min_fraction_of_spread) const {
@@ -183,6 +197,7 @@ void RefinedArchive::serialise(StateArchive state) {
   state.serialise("normals", normals_, RowRange{size(), size()});
   state.serialise("residuals", residuals_, RowRange{size(), size()});
   state.serialise("residual_scales", residual_scales_, RowRange{size(), size()});
+  state.serialise("gene_spreads", gene_spreads_);
   state.serialise("spreads", spreads_);
   for (const double spread : spreads_) state.require(spread > 0.0 && spread < kInfinity, "spreads");
 }

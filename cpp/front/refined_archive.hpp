@@ -66,6 +66,7 @@ class RefinedArchive {
   bool is_local_optimum(size_t member) const { return status(member) >= PointStatus::converged; }
   bool is_tight(size_t member, const ProblemInfo& problem) const;
   Matrix epsilon_shifted(const ProblemInfo& problem) const;
+  double spread_shrinkage() const;
   void retain(const Indices& members);
 
   size_t capacity_ = 0;
@@ -75,6 +76,7 @@ class RefinedArchive {
   std::vector<double> residuals_;
   std::vector<double> residual_scales_;  // normal . scales, for each residual; or 0.
   std::vector<double> spreads_;
+  std::vector<double> gene_spreads_;
 };
 
 }  // namespace frontwise

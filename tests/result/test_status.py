@@ -67,7 +67,7 @@ def refined_in_no_time():
 
 
 RUNS = {
-    "no improvement": ("stalled", lambda: fw.solve(wells_problem(), points=10, seed=0)),
+    "no improvement": ("stalled", lambda: fw.solve(wells_problem(integer=True), points=10, seed=0)),
     "nothing to refine": ("stalled", refined_integers),
     "evaluations": ("limit", lambda: short(wells_problem())),
     "generations": ("limit", lambda: fw.solve("zdt1", generations=2)),

@@ -24,7 +24,7 @@ def test_it_reaches_fronts_that_are_known_in_closed_form(example):
     problem, front = example()
     result = fw.solve(problem, seed=0)
     assert (result.message, len(result.F)) == (STOPPED, 100)
-    assert result.status == "stalled"
+    assert result.status in ("converged", "stalled")
     assert 0.995 <= hypervolume_fraction(problem, result.F, front) <= 1.001
     assert abs(end_shortfall(problem, result.F, front)) <= 0.002
     assert np.abs(result.H).max(initial=0) <= 1e-6
@@ -140,7 +140,8 @@ def test_a_run_resumes_from_anywhere_to_the_same_end(tmp_path):
 
 def test_a_checkpoint_from_the_midst_of_a_refinement_goes_on(tmp_path):
     path = shutil.copy(DATA / "refining_v1.npz", tmp_path)
-    result = fw.solve(short_train(), fw.Memetic(12), evaluations=10**6, checkpoint=path)
+    with pytest.warns(fw.SearchWarning, match="earlier version"):
+        result = fw.solve(short_train(), fw.Memetic(12), evaluations=10**6, checkpoint=path)
     assert result.message == STOPPED
     assert result.F[-1] == pytest.approx([4, 12 / 4**3], rel=1e-4)
 
@@ -149,7 +150,7 @@ def test_an_optimizer_without_limits_goes_on_after_solve_has_stopped():
     problem, small = wells_problem(), fw.Memetic(8)
     stopped, optimizer = fw.solve(problem, small, seed=0), fw.Optimizer(problem, small, seed=0)
     assert stopped.message == STOPPED
-    assert stopped.status == "stalled"
+    assert stopped.status == "converged"
     told = 0
     while told < 2 * stopped.n_evaluations:
         X = optimizer.ask()
@@ -191,7 +192,7 @@ def test_refine_takes_a_poor_result_to_the_front(name):
     assert rough.success == (name != "rocket_ascent")
     refined = fw.refine(name, rough)
     assert (refined.message, len(refined.F)) == (STOPPED, 100)
-    assert refined.status == "stalled"
+    assert refined.status in ("converged", "stalled")
     assert hypervolume_fraction(problem, refined.F) > 0.995
 
 

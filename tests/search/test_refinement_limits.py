@@ -1,3 +1,4 @@
+import frontwise as fw
 import numpy as np
 import pytest
 from frontwise import _core
@@ -37,3 +38,37 @@ def test_fixed_variables_do_not_count():
     assert refusal(fixed=600) is None
     assert refusal(variables=0, fixed=2) == (Reason.no_continuous_variable, 0, 1)
     assert refusal(integer=True, fixed=1) == (Reason.no_continuous_variable, 0, 1)
+
+
+def plane(variables, objectives, **options):
+    bounds = [(0, 1)] * variables
+    return fw.Problem(lambda X: X[:, :objectives], bounds, vectorized=True, **options)
+
+
+def told(problem, evaluations):
+    optimizer = fw.Optimizer(problem, evaluations=evaluations)
+    while not optimizer.done:
+        optimizer.tell(problem.evaluate(optimizer.ask()).F)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        fw.solve,
+        told,
+        lambda p, evaluations: fw.compare(p, "auto", seeds=1, evaluations=evaluations),
+        lambda p, evaluations: fw.refine(p, fw.solve(p, fw.NSGA2(20), evaluations=evaluations)),
+    ],
+    ids=["solve", "Optimizer", "compare", "refine"],
+)
+@pytest.mark.parametrize(
+    ("sizes", "text"), [((501, 2), "500 variables"), ((11, 11), "10 objectives")]
+)
+def test_a_run_that_cannot_refine_warns_once(run, sizes, text):
+    with pytest.warns(fw.SearchWarning, match=f"at most {text}") as caught:
+        run(plane(*sizes), evaluations=200)
+    assert len(caught) == 1
+
+
+def test_integers_alone_are_no_cause_for_a_warning():
+    assert fw.solve(plane(501, 2, integer=True), evaluations=200).success

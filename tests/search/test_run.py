@@ -219,6 +219,7 @@ def test_a_front_of_one_point_works(algorithm, function):
     assert np.isfinite(result.F[result.knee()]).all()
 
 
+@pytest.mark.filterwarnings("ignore:The front cannot be refined")
 def test_fifteen_objectives_work(algorithm):
     F = fw.solve(fw.get_problem("dtlz2", n_obj=15), algorithm(60), generations=40, seed=0).F
     assert F.shape[1] == 15 < len(F)

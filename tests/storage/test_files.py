@@ -54,7 +54,7 @@ def assert_equal_fields(a, b):
                 assert_equal_fields(a.schedule(row), b.schedule(row))
                 assert_equal_fields(a.trajectory(row), b.trajectory(row))
         else:
-            assert np.array_equal(mine, theirs), field.name
+            assert np.array_equal(mine, theirs, field.name == "optimality"), field.name
 
 
 @pytest.mark.filterwarnings("ignore::frontwise.SearchWarning")

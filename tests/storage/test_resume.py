@@ -286,6 +286,7 @@ def test_a_process_that_is_killed_resumes_to_the_unbroken_result(name, path):
 @pytest.mark.parametrize(
     "sample", sorted((TESTS / "data" / "checkpoint_v1").iterdir()), ids=lambda path: path.stem
 )
+@pytest.mark.filterwarnings("ignore:.*earlier version of its algorithm")
 def test_a_checkpoint_of_format_1_goes_on(sample, path):
     shutil.copy(sample, path)
     stored = fw.load(path)
