@@ -12,6 +12,7 @@ from frontwise._problems.accuracy import AS_DEFINED, Accuracy
 from frontwise._problems.cache import Compiled
 from frontwise._problems.control_record import ControlRecord
 from frontwise._problems.evaluator import Evaluation, Evaluator, EvaluatorFactory
+from frontwise._problems.initial_violation import InitialViolation, initial_violation
 from frontwise._problems.notes import attach_candidates
 from frontwise._problems.ode_compilation import OdeDefinition
 from frontwise._problems.trajectory import Trajectory, trajectory_from
@@ -52,6 +53,9 @@ class ControlEvaluatorFactory(EvaluatorFactory):
             with left_in_python(labels):
                 self._traces[labels] = self.definition.compile()
         return replace(self, trace=self._traces.get(labels, self.trace), accuracy=accuracy)
+
+    def initial_violation(self) -> InitialViolation | None:
+        return initial_violation(self.trace.compilers[0], self.definition.initial_state)
 
     def control_record(self) -> ControlRecord:
         layout = self.definition.layout

@@ -14,6 +14,7 @@ from frontwise._support.checks import Array
 
 if TYPE_CHECKING:
     from frontwise._problems.cache import Compiled
+    from frontwise._problems.initial_violation import InitialViolation
 
 Dimensions = tuple[int, int, int]  # Objectives, inequalities, equalities; zeros if not known yet.
 
@@ -106,6 +107,9 @@ class EvaluatorFactory(ABC):
 
     def model(self) -> _core.Model | None:
         """For a local solver. There is none if a function is called from Python."""
+        return None
+
+    def initial_violation(self) -> "InitialViolation | None":
         return None
 
     def control_record(self) -> ControlRecord | None:

@@ -9,7 +9,14 @@ from frontwise import _core
 from frontwise._problems.notes import ApiNote, add_note, attach_partial_result
 from frontwise._result import Result
 from frontwise._result.verification import unverified
-from frontwise._solving.endings import BY_CALLBACK, UNFINISHED, Ending, ending_at, ending_by
+from frontwise._solving.endings import (
+    BY_CALLBACK,
+    UNFINISHED,
+    Ending,
+    ending_at,
+    ending_at_violation,
+    ending_by,
+)
 from frontwise._solving.evaluation import LocalEvaluation, WorkersEvaluation
 from frontwise._solving.request import Request, read_on_error
 from frontwise._solving.search import Search
@@ -144,12 +151,13 @@ def _run(
     report: Callable[[], None],
 ) -> Ending:
     shown = search.run.evaluations  # When the callback last saw it.
-    outage = None
+    outage, violation = None, search.problem.evaluators.initial_violation()
     while True:
         check_at = None if verifier is None else verifier.due_at
+        pause_at = check_at if callback is None else min(shown + 1, check_at or shown + 1)
         stop = evaluation.advance(
             search,
-            pause_at=check_at if callback is None else min(shown + 1, check_at or shown + 1),
+            pause_at=1 if violation else pause_at,  # One generation gives `least_infeasible`.
             yield_in=None if checkpoint is None else checkpoint.due_in(),
             report=report,
         )
@@ -167,6 +175,10 @@ def _run(
             shown = search.run.evaluations
             if _asks_to_stop(callback, search.result(UNFINISHED, False)) and stop in _GOING_ON:
                 return BY_CALLBACK
+        if violation and stop not in _MID_GENERATION:
+            if ending := ending_at_violation(violation, search.flushed()):
+                return ending
+            violation = None
         if stop not in _GOING_ON:
             return ending_at(stop)
         if checkpoint is not None and checkpoint.due_in() <= 0:

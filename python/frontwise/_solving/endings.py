@@ -1,9 +1,12 @@
 """The ways in which a run ends, each with its status and its sentence."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from frontwise import _core
 from frontwise._result import Status
+
+if TYPE_CHECKING:
+    from frontwise._problems.initial_violation import InitialViolation
 
 
 class Ending(NamedTuple):
@@ -37,6 +40,19 @@ _AT_STOP = {
 def ending_at(stop: _core.Stop) -> Ending:
     """`UNFINISHED` if the run loop has only handed control back."""
     return _AT_STOP.get(stop, UNFINISHED)
+
+
+def ending_at_violation(violation: "InitialViolation", run: _core.Run) -> Ending | None:
+    """None unless the simulations so far bear it out."""
+    _, (_, G, _, _) = run.least_infeasible()
+    if len(run.front(None)[0]) or not (len(G) and G[0, violation.constraint] > 0):
+        return None
+    return Ending(
+        Status.INFEASIBLE,
+        f"Path constraint {violation.constraint} is at least {violation.least:.3g} at t = 0, "
+        "whatever the controls and parameters are, so no schedule is feasible. "
+        "Check the initial states and the constraint's sign (<= 0 is feasible).",
+    )
 
 
 def ending_by(error: BaseException) -> Ending:

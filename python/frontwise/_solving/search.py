@@ -318,7 +318,7 @@ class Search:
         names, maximize = problem.senses(run.dimensions[0])
         least_infeasible = None if len(X) else _least_infeasible(run)
         sentences = [ending.sentence]
-        if least_infeasible is not None:
+        if least_infeasible is not None and ending.status != Status.INFEASIBLE:
             violation = least_infeasible.CV
             sentences.append(
                 f"No feasible point was found; `least_infeasible` misses by {violation:.3g}. "

@@ -66,6 +66,11 @@ class Compiler:
         self._hazards = hazards
         self._restrictions = restrictions.current()
 
+    @property
+    def has_side_effects(self) -> bool:
+        """Whether a call of one of the problem's functions was seen to store something."""
+        return self._side_effects.has_changed
+
     def add(
         self, label: str, function: Callable[..., Any], size: int | None, **more: Any
     ) -> TracedFunction:
