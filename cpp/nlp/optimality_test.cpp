@@ -1,8 +1,6 @@
 // The constants are heuristic. Lengths are in the variables' own units, and L in the solver's.
 #include "nlp/optimality_test.hpp"
 
-#include "nlp/nlp_status.hpp"
-
 namespace frontwise {
 namespace {
 
@@ -18,18 +16,24 @@ constexpr double kInnerFraction = 0.25;      // Of the line, for its first probe
 constexpr double kMaxSlopeError = 0.1;
 // A term that is this part of the tolerance is not worth a probe.
 constexpr double kNegligibleResidual = 0.01 * kOptimalityTolerance;
+constexpr double kHarmlessNoise =
+    1e-8;  // Of S. A kink that hides in it stops only a slope of 1e-4.
+constexpr double kLeniencyAtEnds = 30.0;  // The tolerance's factor for an objective without weight.
 constexpr double kRoundingError = 4 * std::numeric_limits<double>::epsilon();
 
 // Without a range, these fractions of an objective serve for S, and for the solver's scale. The
 // first asks for ten digits, so that a constant offset hardly matters.
 constexpr double kScaleOfValue = 1e-5;
 constexpr double kWorkingScaleOfValue = 1e-2;
+constexpr double kMinGainOverRounding = 100.0;  // Where an objective's terms cancel.
 constexpr double kResolution = 1e-8;  // Of a variable: about the square root of the rounding error.
 constexpr double kZero = 1e-9;        // Of its range. A variable at 0 offers no other measure.
 
 // A variable's scale is this many times the length over which L's terms change by the objective's.
 constexpr double kScaleOfLength = 3.0;
 constexpr double kMinScale = 1e-2;  // Of its magnitude, or rounding would spoil its differences.
+// Rounding errors inside a function may only show at a finer scale, so that is approached in steps.
+constexpr double kMinScaleStep = 1e-6;
 constexpr double kMaxChangeOverScale = 1e4;  // Of the scaled objective, for the QP's sake.
 
 }  // namespace
@@ -52,7 +56,8 @@ OptimalityTest::OptimalityTest(const NlpProblem& problem, const SqpModel& model,
   for (size_t m = 0; m < problem.objectives; ++m) {
     const double weight = step.multipliers[m], size = std::abs(functions[m]);
     const double part = weight * (ranges[m] > 0.0 ? ranges[m] : kWorkingScaleOfValue * size);
-    scale_ += weight * (ranges[m] > 0.0 ? ranges[m] : kScaleOfValue * size);
+    parts_of_scale_.push_back(weight * (ranges[m] > 0.0 ? ranges[m] : kScaleOfValue * size));
+    scale_ += parts_of_scale_.back();
     working_scale_ += part;
     if (part > heaviest) has_range_ = ranges[m] > 0.0;
     heaviest = std::max(heaviest, part);
@@ -61,6 +66,9 @@ OptimalityTest::OptimalityTest(const NlpProblem& problem, const SqpModel& model,
     if (!problem.is_frozen[j]) add_variable(j);
   }
   add_line_probes();
+  if (has_range_) return;
+  scale_ = std::max(scale_, kMinGainOverRounding * rounding_ / kOptimalityTolerance);
+  working_scale_ = std::max(working_scale_, scale_ * kWorkingScaleOfValue / kScaleOfValue);
 }
 
 void OptimalityTest::add_variable(size_t j) {
@@ -74,26 +82,44 @@ void OptimalityTest::add_variable(size_t j) {
   const double downhill = variable.slope > 0.0 ? -1.0 : 1.0;
   const double inward = room(j, 1.0) > room(j, -1.0) ? 1.0 : -1.0;
   const size_t first_probe = probes_.rows();
+  variable.scale = scale_for(variable);
+  variable.rests = std::isnan(variable.slope) || (variable.terms > 0.0 && room(j, downhill) == 0.0);
   if (std::isnan(variable.slope)) {
     variable.shift = add_probe(j, inward * model_.difference_step(j, x_[j]));
   } else if (variable.terms == 0.0) {
     variable.is_flat = true;
     variable.shift = add_probe(j, inward * kProbeLength * scale);
-    for (const double side : {-1.0, 1.0}) {
+    add_probe(j, -variable.shift);
+    for (const double side : {-1.0, 1.0})
       add_probe(j, side * kPlateauProbeLength * problem_.bounds.range(j));
-    }
   } else {
     rounding_ += kRoundingError * variable.terms * std::abs(x_[j]);
     // A slope that a difference's truncation error has cancelled is small in vain.
     const bool is_interior = room(j, -inward) > kBoundLayer * scale;
     const bool cancels = std::abs(variable.slope) <= kNegligibleResidual * variable.terms;
-    if (!cancels && (is_interior || stationarity(variable) > kNegligibleResidual)) {
+    const bool is_steep =
+        variable.terms * scale > kMaxScaleMismatch * kScaleOfLength * working_scale_;
+    if (!cancels && (is_interior || is_steep || stationarity(variable) > kNegligibleResidual)) {
       const double length = kProbeLength * scale;
       variable.shift = add_probe(j, (room(j, downhill) >= length ? downhill : inward) * length);
     }
   }
   if (variable.shift != 0.0) variable.first_probe = first_probe;
   variables_.push_back(variable);
+}
+
+// At an end of the front, an objective has next to no weight. A variable that acts on no other must
+// be optimal for that one, or the point would be only weakly non-dominated.
+double OptimalityTest::scale_for(const Variable& variable) const {
+  const size_t j = variable.index;
+  double scale = 0.0;
+  for (const size_t k : active_) {
+    const double term = step_.multipliers[k] * model_.jacobian()[k][j] / model_.scales()[j];
+    if (!(std::abs(term) > kNegligibleResidual * variable.terms)) continue;
+    if (k >= problem_.objectives) return scale_;
+    scale += parts_of_scale_[k];
+  }
+  return scale > 0.0 ? std::min(kLeniencyAtEnds * scale, scale_) : scale_;
 }
 
 // Returns the shift that the bounds and rounding leave.
@@ -112,7 +138,7 @@ void OptimalityTest::add_line_probes() {
       const size_t j = variable.index;
       if (std::isnan(variable.slope)) continue;
       const double scale = model_.scales()[j], inward = room(j, 1.0) > room(j, -1.0) ? 1.0 : -1.0;
-      if (variable.shift != 0.0) {
+      if (variable.shift != 0.0 && !variable.rests) {
         line[j] = variable.shift;
       } else if (is_vertex || room(j, -inward) > kBoundLayer * scale) {
         line[j] = inward * scale * (is_vertex ? kLineLengthAtVertex : kProbeLength);
@@ -131,17 +157,22 @@ void OptimalityTest::add_line_probes() {
 OptimalityVerdict OptimalityTest::verdict(const BatchSlice& batch,
                                           double predicted_reduction) const {
   std::vector<Variable> variables = variables_;
+  std::vector<double> curvatures(problem_.bounds.size(), kInfinity);
   bool is_smooth = true;
   double residual = complementarity(), known_curvature = 0.0;
   for (Variable& variable : variables) {
     is_smooth = measure(variable, batch) && is_smooth;
     residual += stationarity(variable);
+    if (variable.rests || variable.shift == 0.0) continue;
     known_curvature += std::abs(variable.curvature) * variable.shift * variable.shift / 2;
+    const double scale = model_.scales()[variable.index];
+    curvatures[variable.index] =
+        scale * std::max(std::abs(variable.curvature) * scale, std::abs(variable.slope));
   }
   const std::optional<double> error = error_along_line(batch, known_curvature);
   residual =
       is_smooth && error ? std::max(residual + *error, step_residual(predicted_reduction)) : kNaN;
-  OptimalityVerdict verdict{residual, scale_, 1.0, model_.scales()};
+  OptimalityVerdict verdict{residual, scale_, 1.0, model_.scales(), std::move(curvatures)};
   choose_scales(variables, verdict);
   return verdict;
 }
@@ -164,10 +195,7 @@ bool OptimalityTest::measure(Variable& variable, const BatchSlice& batch) const 
     variable.terms = std::abs(variable.slope);
     return std::isfinite(change);
   }
-  if (variable.is_flat && change == 0.0) {
-    return lagrangian_change(batch, variable.first_probe + 1) == 0.0 &&
-           lagrangian_change(batch, variable.first_probe + 2) == 0.0;
-  }
+  if (variable.is_flat) return measure_flat(variable, batch);
   // The parabola through x, the difference's point and the probe has no truncation error.
   const double difference = model_.differences()[variable.index];
   const double excess = change - variable.slope * shift;
@@ -178,12 +206,32 @@ bool OptimalityTest::measure(Variable& variable, const BatchSlice& batch) const 
   return std::isfinite(change);
 }
 
+// A derivative of exactly 0 may be that of an exact optimum or of an unused variable, but also that
+// of a step function. So the values alone must tell.
+bool OptimalityTest::measure_flat(Variable& variable, const BatchSlice& batch) const {
+  const size_t first = variable.first_probe, j = variable.index;
+  const double ahead = lagrangian_change(batch, first),
+               behind = lagrangian_change(batch, first + 1);
+  const double back = probes_[first + 1][j] - x_[j];
+  if (ahead == 0.0 || (behind == 0.0 && back != 0.0)) {
+    const double distant = std::abs(lagrangian_change(batch, first + 2)) +
+                           std::abs(lagrangian_change(batch, first + 3));
+    return distant <= kNegligibleResidual * scale_;
+  }
+  const double secant = ahead / variable.shift, other_secant = back == 0.0 ? 0.0 : behind / back;
+  variable.curvature = 2 * (secant - other_secant) / (variable.shift - back);
+  variable.slope = secant - variable.curvature * variable.shift / 2;
+  return std::isfinite(variable.curvature);
+}
+
 double OptimalityTest::stationarity(const Variable& variable) const {
   const double slope = std::abs(variable.slope);
   if (slope == 0.0) return 0.0;
   double distance = room(variable.index, -variable.slope);
-  if (variable.curvature > 0.0) distance = std::min(distance, slope / variable.curvature);
-  const double residual = forgiven(slope * distance / scale_, distance, resolution(variable.index));
+  // On a concave front, L is concave in the variables that move along it.
+  distance = std::min(distance, slope / std::abs(variable.curvature));
+  const double residual = forgiven(slope * distance / (has_range_ ? variable.scale : scale_),
+                                   distance, resolution(variable.index));
   // Only terms that cancel tell anything: a lone one is its own sum.
   return slope < variable.terms / 2 ? std::min(residual, slope / variable.terms) : residual;
 }
@@ -248,8 +296,8 @@ std::optional<double> OptimalityTest::error_along_line(const BatchSlice& batch,
     ratio =
         std::max(ratio, std::abs(model_.differences()[j]) / (kProbeLength * model_.scales()[j]));
   }
-  const double allowed =
-      kMaxSlopeError * (std::abs(curvature) + known_curvature) + magnification * rounding_;
+  const double allowed = kMaxSlopeError * (std::abs(curvature) + known_curvature) +
+                         magnification * rounding_ + kHarmlessNoise * scale_;
   const bool fits =
       error_size <= allowed + kMaxSlopeError * (linear_size + kOptimalityTolerance * scale_);
   // A kink passes for curvature, so where that has excused a slope, L must fit closely.
@@ -261,9 +309,9 @@ std::optional<double> OptimalityTest::error_along_line(const BatchSlice& batch,
 
 void OptimalityTest::choose_scales(const std::vector<Variable>& variables,
                                    OptimalityVerdict& verdict) const {
-  double scale = working_scale_;
+  double scale = std::max(working_scale_, kMinScaleStep);
   for (const Variable& variable : variables) {
-    const double least = kMinScale * magnitude(variable.index);
+    const double least = min_scale(variable.index);
     const double change = variable.terms * least + std::abs(variable.curvature) * least * least;
     if (!has_range_ && change / kMaxChangeOverScale > scale) scale = change / kMaxChangeOverScale;
   }
@@ -273,9 +321,12 @@ void OptimalityTest::choose_scales(const std::vector<Variable>& variables,
     const size_t j = variable.index;
     const double length =
         std::min(scale / variable.terms, std::sqrt(scale / std::abs(variable.curvature)));
-    if (std::isnan(length)) continue;
-    verdict.variable_scales[j] = std::min(
-        std::max(kScaleOfLength * length, kMinScale * magnitude(j)), problem_.bounds.range(j));
+    // Where L is concave, as at a root's singularity, a difference only understates the rise.
+    const bool is_known_to_rest =
+        variable.rests && (variable.curvature < 0.0 || std::isnan(model_.jacobian()[0][j]));
+    if (std::isnan(length) || is_known_to_rest) continue;
+    verdict.variable_scales[j] =
+        std::min(std::max(kScaleOfLength * length, min_scale(j)), problem_.bounds.range(j));
   }
 }
 
@@ -292,6 +343,10 @@ double OptimalityTest::magnitude(size_t j) const {
 double OptimalityTest::resolution(size_t j) const {
   const double zero = kZero * problem_.bounds.range(j);
   return std::abs(x_[j]) <= zero ? zero : kResolution * magnitude(j);
+}
+
+double OptimalityTest::min_scale(size_t j) const {
+  return kMinScale * (has_range_ ? magnitude(j) : resolution(j) / kResolution);
 }
 
 // A term of the residual, which a move over `distance` would remove.

@@ -13,9 +13,13 @@
 // probes check the derivatives against the values, which exposes noise, kinks and plateaus.
 #pragma once
 
+#include "nlp/nlp_status.hpp"
 #include "nlp/sqp_model.hpp"
 
 namespace frontwise {
+
+// A scale that is off by less than this factor is left as it is, since BFGS copes with that.
+inline constexpr double kMaxScaleMismatch = 30.0;
 
 struct OptimalityVerdict {
   double residual;  // NaN if the derivatives have proved meaningless.
@@ -23,6 +27,10 @@ struct OptimalityVerdict {
   // What the solver should divide its objective by, and its variables' scales, to suit this point.
   double objective_scale;
   std::vector<double> variable_scales;
+  // In the model's scales, the diagonal of a Hessian that would not hide the gain; or infinity.
+  std::vector<double> curvatures;
+
+  bool has_passed() const { return residual <= kOptimalityTolerance; }
 };
 
 // It holds no state of its own: the same arguments give the same probes.
@@ -46,16 +54,20 @@ class OptimalityTest {
     double terms;        // and the sum of the sizes of its terms.
     double shift = 0.0;  // To its probe, if it has one.
     size_t first_probe = kNone;
-    bool is_flat = false;  // Then two distant probes follow.
+    bool is_flat = false;  // Then one on the other side and two distant ones follow.
     double curvature = 0.0;
+    double scale = 0.0;  // The part of S that it can act on.
+    bool rests = false;  // On a bound, with L rising inward.
   };
 
   void add_variable(size_t j);
+  double scale_for(const Variable& variable) const;
   double add_probe(size_t j, double shift);
   void add_line_probes();
 
   double lagrangian_change(const BatchSlice& batch, size_t probe) const;
   bool measure(Variable& variable, const BatchSlice& batch) const;
+  bool measure_flat(Variable& variable, const BatchSlice& batch) const;
   double stationarity(const Variable& variable) const;
   double complementarity() const;
   double step_residual(double predicted_reduction) const;
@@ -65,6 +77,7 @@ class OptimalityTest {
   double room(size_t j, double direction) const;
   double magnitude(size_t j) const;
   double resolution(size_t j) const;
+  double min_scale(size_t j) const;
   double forgiven(double residual, double distance, double resolution) const;
 
   const NlpProblem& problem_;
@@ -72,7 +85,8 @@ class OptimalityTest {
   const double* x_;
   const std::vector<double>& functions_;
   const SqpStep& step_;
-  Indices active_;  // The functions with a multiplier.
+  std::vector<double> parts_of_scale_;  // By objective.
+  Indices active_;                      // The functions with a multiplier.
   double scale_ = 0.0;
   double working_scale_ = 0.0;
   bool has_range_ = false;           // For the objective that weighs most.

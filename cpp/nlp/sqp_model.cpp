@@ -219,6 +219,21 @@ bool SqpModel::reset_hessian(const MinimaxObjective& objective,
   return squares + constraint_derivatives > 0.0;
 }
 
+bool SqpModel::limit_diagonal(const std::vector<double>& limits) {
+  constexpr double kMaxExcess = 4.0;
+  bool has_changed = false;
+  for (size_t j = 0; j < limits.size(); ++j) {
+    if (!(limits[j] > 0.0 && hessian_[j][j] > kMaxExcess * limits[j])) continue;
+    const double factor = std::sqrt(limits[j] / hessian_[j][j]);
+    for (size_t i = 0; i < limits.size(); ++i) {
+      hessian_[i][j] *= factor;
+      hessian_[j][i] *= factor;
+    }
+    has_changed = true;
+  }
+  return has_changed;
+}
+
 std::vector<double> SqpModel::lagrangian_gradient(const SqpStep& step) const {
   std::vector<double> sum(jacobian_.cols());
   for (size_t k = 0; k < jacobian_.rows(); ++k) {

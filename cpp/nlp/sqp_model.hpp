@@ -44,6 +44,9 @@ class SqpModel {
   void set_scales(std::vector<double> scales) { scales_ = std::move(scales); }
   void reset_scales(const Bounds& bounds);
 
+  bool is_exact() const {
+    return std::all_of(differences_.begin(), differences_.end(), [](double d) { return d == 0.0; });
+  }
   double difference_step(size_t variable, double value) const;
   // The shifts that have given the Jacobian's columns; 0 for an exact one.
   std::vector<double>& differences() { return differences_; }
@@ -56,6 +59,8 @@ class SqpModel {
   // To a multiple of the identity. False on a plateau, where all gradients that matter are zero.
   bool reset_hessian(const MinimaxObjective& objective, const std::vector<double>& functions,
                      const NlpProblem& problem);
+  // Shrinks rows and columns whose diagonal entry is well above its limit. False if there are none.
+  bool limit_diagonal(const std::vector<double>& limits);
   // The first is called with the Jacobian before a step, and the second with the one after it.
   void prepare_bfgs(const SqpStep& step);
   void update_bfgs(const SqpStep& step, const std::vector<double>& displacement);

@@ -3,8 +3,8 @@
 #include "nlp/sqp_solver.hpp"
 
 #include <array>
+#include <utility>
 
-#include "common/random.hpp"
 #include "common/vector_math.hpp"
 
 namespace frontwise {
@@ -13,16 +13,12 @@ namespace {
 // A variable that rests on a bound mostly stays there, so it is differenced only this often.
 constexpr size_t kFullJacobianPeriod = 4;
 
-constexpr double kFeasibilityMargin = 1e-7;  // How far inside a violated inequality a step aims.
-constexpr double kMinMargin = 3e-10;         // Above the QP's own tolerance.
-constexpr double kBoundSnap = 1e-12;         // Rounding must not keep a variable off its bound.
-constexpr double kArmijoFraction = 0.05;     // Of the predicted reduction.
+constexpr double kBoundSnap = 1e-12;      // Rounding must not keep a variable off its bound.
+constexpr double kArmijoFraction = 0.05;  // Of the predicted reduction.
 // A weight above the multiplier makes the l1 penalty exact (Han 1977).
 constexpr double kPenaltyFactor = 1.5;
 constexpr size_t kMaxLineSearchFailures = 2;
 
-// Noise in the values, such as an integrator's error, can keep a solve from its tolerance.
-constexpr double kConvergedReduction = 3e-4;
 // As multiples of the tolerance: a step that is not worth trying, and one not worth trying again.
 constexpr double kNegligibleReduction = 1e-3;
 constexpr double kMinReductionToRetry = 10.0;
@@ -32,23 +28,8 @@ constexpr size_t kIterationsPerVariable = 5;  // BFGS learns one direction in ea
 
 constexpr double kMaxExactDerivative = 1e100;  // Its square must not overflow.
 
-constexpr size_t kMaxTests = 12;  // In one solve.
-// After so many solves on a function that is not smooth, only anchor points are still tested.
-constexpr size_t kMaxRoughSolves = 2;
-constexpr double kMaxScaleMismatch = 30.0;  // BFGS copes with less.
-constexpr double kMinZoomStep = 1e-12;
-constexpr double kTighteningStep = 0.1, kMinTightening = 1e-4;
-// A test that finds so many times the predicted reduction shows that the BFGS matrix is too large.
-constexpr double kMaxUnderestimate = 30.0;
-
-// Opposed inequalities hold only where their rounding errors vanish, so nearby points are tried.
-constexpr size_t kRoundings = 16;
-constexpr double kMaxRoundingShift = 3.0;  // In units of the last place.
-constexpr double kMaxStepToRound = 1e-6;
-
-constexpr size_t kMaxRestorations = 8;
-constexpr double kMarginGrowth = 3.0;           // With each restoration that has fallen short.
-constexpr double kMaxRestorationElastic = 0.5;  // Beyond it, feasibility is out of reach.
+// After a solve that took no more, the variables on their bounds are likely to stay for the next.
+constexpr size_t kIterationsOfEasySolve = 2;
 
 }  // namespace
 
@@ -78,14 +59,17 @@ SqpSolver::SqpSolver(NlpProblem problem)
 void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance tolerance,
                       bool warm_starts) {
   const bool has_fitting_scales = zoom_ == 1.0 && (rough_solves_ == 0 || !has_own_scales());
-  has_hessian_ = warm_starts && has_hessian_ && has_settled() && has_fitting_scales;
-  if (!has_hessian_) model_.reset_scales(problem_.bounds);
+  const bool is_warm = warm_starts && has_hessian_ && has_settled() && has_fitting_scales;
+  if (!is_warm) model_.reset_scales(problem_.bounds);
+  has_hessian_ = !std::exchange(has_altered_hessian_, false) && is_warm;
+  defers_resting_ = has_hessian_ && has_converged() && iterations_ <= kIterationsOfEasySolve &&
+                    tolerance.relative == 0.0;
   objective_ = given_objective_ = std::move(objective);
   asked_ = std::move(starts);
   tolerance_ = std::move(tolerance);
   zoom_ = tightening_ = 1.0;
   ending_ = static_cast<size_t>(NlpStatus::not_finite);
-  std::fill(tested_.begin(), tested_.end(), kNaN);
+  last_test_ = {};
   tests_left_ = kMaxTests;
   stage_ = starting;
   best_.clear();
@@ -98,29 +82,6 @@ void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance to
 std::vector<double> SqpSolver::objective_multipliers() const {
   return {step_.multipliers.data(), step_.multipliers.data() + problem_.objectives};
 }
-
-NlpStatus SqpSolver::status() const {
-  if (!best_.exists()) return stage_ == starting ? NlpStatus::not_finite : NlpStatus::infeasible;
-  if (optimality() <= kOptimalityTolerance) return NlpStatus::converged;
-  return predicted_reduction_ * zoom_ < kConvergedReduction ? NlpStatus::small_step
-                                                            : static_cast<NlpStatus>(ending_);
-}
-
-double SqpSolver::optimality() const {
-  if (!best_.exists()) return kNaN;
-  // Becoming feasible may have cost something.
-  const double loss = given_objective_.value(best_.values()) - tested_[2];
-  return tested_[0] + (loss > 0.0 ? loss / tested_[1] : 0.0);
-}
-
-bool SqpSolver::has_own_scales() const {
-  for (size_t j = 0; j < problem_.bounds.size(); ++j) {
-    if (model_.scales()[j] != problem_.bounds.range(j)) return true;
-  }
-  return false;
-}
-
-double SqpSolver::margin() const { return std::max(tightening_ * kFeasibilityMargin, kMinMargin); }
 
 void SqpSolver::tell(const BatchSlice& batch) {
   asked_.resize(0, asked_.cols());
@@ -161,14 +122,26 @@ bool SqpSolver::is_differenced(size_t variable) const {
 }
 
 bool SqpSolver::is_full_jacobian_due() const {
-  return problem_.exact_jacobian || iterations_ % kFullJacobianPeriod == 0 || !has_hessian_ ||
+  if (!has_hessian_) return true;
+  if (defers_resting_ && iterations_ == 0) return false;  // The test will look at them.
+  return iterations_ % kFullJacobianPeriod == 0 ||
          (small_steps_ > 0 && iterations_ > kFullJacobianPeriod);
+}
+
+void SqpSolver::force_full_jacobian() {
+  defers_resting_ = false;
+  while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
 }
 
 void SqpSolver::ask_jacobian() {
   if (!problem_.exact_jacobian) return ask_finite_differences();
   asked_.append(iterate_.x());
   stage_ = exact_jacobian;
+}
+
+void SqpSolver::ask_jacobian_in_place() {
+  std::fill(displacement_.begin(), displacement_.end(), 0.0);
+  ask_jacobian();
 }
 
 // Differences stand in where a derivative is infinite, as that of a square root is at 0.
@@ -201,6 +174,9 @@ void SqpSolver::ask_finite_differences() {
         bounds.clip(j, x[j] + (bounds.contains(j, x[j] + shift) ? shift : -shift));
   }
   stage_ = finite_difference;
+  if (!is_idle() || is_full_jacobian_due()) return;
+  force_full_jacobian();  // All variables rest.
+  ask_finite_differences();
 }
 
 void SqpSolver::take_differences(const BatchSlice& batch) {
@@ -223,7 +199,7 @@ void SqpSolver::update_model() {
   if (has_hessian_) {
     model_.update_bfgs(step_, displacement_);
   } else if (!model_.reset_hessian(objective_, functions_, problem_)) {
-    return;
+    return end_on_plateau();
   }
   has_hessian_ = true;
   compute_step();
@@ -241,7 +217,7 @@ void SqpSolver::compute_step() {
   predicted_reduction_ = std::clamp(penalty_reduction - step_.objective_change, 0.0, kHuge);
   if (std::isnan(predicted_reduction_)) predicted_reduction_ = 0.0;
 
-  const bool had_full_jacobian = is_full_jacobian_due();
+  const bool had_full_jacobian = has_full_jacobian();
   const double deviation =
       std::min(objective_.max_deviation(functions_.data()), kMaxRelativeDeviation);
   const double tolerance = std::max(small_reduction(), tolerance_.relative * deviation);
@@ -250,18 +226,24 @@ void SqpSolver::compute_step() {
     return ask_test(test_of_small_step);
   }
   // Untested, one small step proves little: the Hessian may be too large.
-  const bool is_negligible = predicted_reduction_ < kNegligibleReduction * small_reduction();
-  if ((is_negligible || small_steps_ >= 2) && (had_full_jacobian || iterations_ <= 2)) {
+  if ((is_negligible() || small_steps_ >= 2) && (had_full_jacobian || iterations_ <= 2)) {
     return give_up(NlpStatus::small_step);
   }
-  const size_t max_iterations = kBaseIterations + kIterationsPerVariable * problem_.bounds.size();
-  if (++iterations_ > max_iterations) return give_up(NlpStatus::iteration_limit);
-  if (!is_negligible) return ask_trial_points(full_step);
+  ++iterations_;
+  if (has_run_out_of_iterations()) return give_up(NlpStatus::iteration_limit);
+  if (!is_negligible()) return ask_trial_points(full_step);
 
   // Only a variable that rests on its bound can help now.
-  while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
-  std::fill(displacement_.begin(), displacement_.end(), 0.0);
-  ask_jacobian();
+  force_full_jacobian();
+  ask_jacobian_in_place();
+}
+
+bool SqpSolver::is_negligible() const {
+  return predicted_reduction_ < kNegligibleReduction * small_reduction();
+}
+
+bool SqpSolver::has_run_out_of_iterations() const {
+  return iterations_ > kBaseIterations + kIterationsPerVariable * problem_.bounds.size();
 }
 
 // A weight rises at once, and falls by halves (Powell 1978).
@@ -363,141 +345,6 @@ void SqpSolver::reset_after_failure(bool has_step) {
   ask_jacobian();
 }
 
-// The iterate may be optimal all the same, or the scales may be to blame.
-void SqpSolver::give_up(NlpStatus reason) {
-  if (ending_ != static_cast<size_t>(NlpStatus::small_step)) ending_ = static_cast<size_t>(reason);
-  if (is_worth_testing()) return ask_test(test_after_failure);
-  restore_feasibility();
-}
-
-OptimalityTest SqpSolver::optimality_test() const {
-  return {problem_, model_, iterate_.x(), functions_, step_, tolerance_.ranges};
-}
-
-bool SqpSolver::is_worth_testing() const {
-  const std::vector<double>& reference = objective_.reference_point;
-  const bool seeks_anchor =
-      reference.size() == 1 || !all_finite(reference.data(), reference.size());
-  const bool is_behind = tolerance_.relative > 0.0 &&
-                         given_objective_.max_deviation(functions_.data()) > -tolerance_.absolute;
-  return tests_left_ > 0 && !is_behind && step_.elastic <= kMaxRestorationElastic &&
-         (seeks_anchor || rough_solves_ < kMaxRoughSolves);
-}
-
-void SqpSolver::ask_test(Stage stage) {
-  --tests_left_;
-  asked_ = optimality_test().probes();
-  if (stage == test_of_small_step) ask_trial_points(full_step);
-  stage_ = stage;
-}
-
-void SqpSolver::conclude_test(const BatchSlice& batch) {
-  const OptimalityTest test = optimality_test();
-  const size_t trial = test.probes().rows();
-  const bool has_trial = stage_ == test_of_small_step;
-  if (batch.size() != trial + (has_trial ? 1 : 0)) return;  // From an edited checkpoint.
-  const bool is_refuted = !has_trial && ending_ != static_cast<size_t>(NlpStatus::iteration_limit);
-  const OptimalityVerdict verdict = test.verdict(batch, is_refuted ? 0.0 : predicted_reduction_);
-  const bool has_passed = verdict.residual <= kOptimalityTolerance;
-  if (has_trial) ending_ = static_cast<size_t>(NlpStatus::small_step);
-  tested_ = {verdict.residual, verdict.scale * zoom_, given_objective_.value(functions_.data())};
-  if (rescale(verdict, has_passed)) return;
-
-  const bool is_rough = std::isnan(verdict.residual);
-  rough_solves_ = is_rough ? rough_solves_ + 1 : 0;
-  if (is_rough) tests_left_ = 0;
-  if (has_passed && has_trial && !batch.has_failed(trial) &&
-      merit(batch.values[trial]) < merit(functions_.data()) &&
-      (!iterate_.is_feasible() || batch.violations[trial][0] == 0.0)) {
-    accept(batch, trial);
-  }
-  if (has_passed || (!has_trial && (is_rough || !is_refuted))) return restore_feasibility();
-  if (is_rough) {  // It goes on as if there had been no test.
-    if (small_steps_ >= 2 || predicted_reduction_ < kNegligibleReduction * small_reduction())
-      return restore_feasibility();
-    ++iterations_;
-    stage_ = full_step;
-    return line_search(batch.from(trial));
-  }
-  if (tightening_ == kMinTightening && !has_trial) return restore_feasibility();
-  const double needed = kOptimalityTolerance * verdict.scale / tolerance_.absolute;
-  tightening_ = std::max(kTighteningStep * std::min(tightening_, needed), kMinTightening);
-  small_steps_ = line_search_failures_ = 0;
-  while (iterations_ % kFullJacobianPeriod != 0) ++iterations_;
-  if (has_trial && verdict.residual * verdict.scale < kMaxUnderestimate * predicted_reduction_) {
-    stage_ = full_step;
-    return line_search(batch.from(trial));
-  }
-  has_hessian_ = false;
-  ask_jacobian();
-}
-
-// Goes on with the verdict's scales if the present ones are far off, which also voids the test.
-bool SqpSolver::rescale(const OptimalityVerdict& verdict, bool has_passed) {
-  const double zoom_step = std::clamp(verdict.objective_scale, kMinZoomStep, 1.0 / zoom_);
-  bool is_off = !has_passed && zoom_step * kMaxScaleMismatch < 1.0;
-  for (size_t j = 0; j < displacement_.size(); ++j) {
-    const double ratio = verdict.variable_scales[j] / model_.scales()[j];
-    is_off =
-        is_off || ratio * kMaxScaleMismatch < 1.0 || (!has_passed && ratio > kMaxScaleMismatch);
-  }
-  if (!is_off) return false;
-  tested_[0] = kNaN;
-  model_.set_scales(verdict.variable_scales);
-  zoom_ *= zoom_step;
-  for (double& scale : objective_.scales) scale *= zoom_step;
-  for (double& weight : penalty_weights_) weight /= zoom_step;
-  const double needed = kTighteningStep * kOptimalityTolerance * verdict.scale / zoom_step;
-  tightening_ = std::clamp(needed / tolerance_.absolute, kMinTightening, 1.0);
-  iterations_ = small_steps_ = line_search_failures_ = 0;
-  has_hessian_ = false;
-  ask_jacobian();
-  return true;
-}
-
-// Every solve ends here, as the iterates approach a curved constraint from outside.
-void SqpSolver::restore_feasibility() {
-  if (is_tight(iterate_) || restorations_ == kMaxRestorations) return;
-  const double grown_margin =
-      margin() * std::pow(kMarginGrowth, static_cast<double>(restorations_++));
-  std::optional<SqpStep> step =
-      model_.solve_subproblem(nullptr, iterate_.x(), functions_, grown_margin, problem_);
-  if (!step || step->elastic > kMaxRestorationElastic) return;
-  step_.direction = std::move(step->direction);
-  std::fill(second_order_correction_.begin(), second_order_correction_.end(), 0.0);
-  ask_trial_points(restoration);
-  const std::vector<double>& d = step_.direction;
-  if (!step->pairs.empty() && dot(d.data(), d.data(), d.size()) < kMaxStepToRound * kMaxStepToRound)
-    ask_roundings();
-}
-
-// Adds copies of the point asked for, with the last bits of its interior variables changed.
-void SqpSolver::ask_roundings() {
-  const Bounds& bounds = problem_.bounds;
-  const std::vector<double> centre(asked_[0], asked_[1]);
-  Random random(restorations_);
-  for (size_t i = 0; i < kRoundings * restorations_; ++i) {
-    double* x = asked_.add_row();
-    for (size_t j = 0; j < bounds.size(); ++j) {
-      const bool stays =
-          problem_.is_frozen[j] || centre[j] == bounds.lower[j] || centre[j] == bounds.upper[j];
-      const double shift = random.uniform(-kMaxRoundingShift, kMaxRoundingShift) *
-                           std::numeric_limits<double>::epsilon() * centre[j];
-      x[j] = stays ? centre[j] : bounds.clip(j, centre[j] + shift);
-    }
-  }
-}
-
-void SqpSolver::take_restoration(const BatchSlice& batch) {
-  size_t chosen = 0;
-  for (size_t i = 1; i < batch.size(); ++i) {
-    if (batch.violations[i][0] < batch.violations[chosen][0]) chosen = i;
-  }
-  if (batch.has_failed(chosen)) return;
-  accept(batch, chosen);
-  restore_feasibility();
-}
-
 void SqpSolver::accept(const BatchSlice& batch, size_t i) {
   iterate_.assign(batch, i);
   functions_ = batch.functions(i);
@@ -527,10 +374,15 @@ void SqpSolver::serialise(StateArchive state) {
   objective_.reference_point = given_objective_.reference_point;
   state.serialise("given_scales", given_objective_.scales);
   state.serialise("zoom", zoom_);
-  state.require(zoom_ > 0.0 && zoom_ < 1.0 / kMinZoomStep, "zoom");
+  state.require(zoom_ > 0.0, "zoom");
   state.serialise("tightening", tightening_);
   state.serialise("ending", ending_, static_cast<size_t>(NlpStatus::not_finite));
-  state.serialise("tested", tested_);
+  std::vector<double> test{last_test_.residual, last_test_.scale, last_test_.objective};
+  state.serialise("last_test", test);
+  last_test_ = {test[0], test[1], test[2]};
+  state.serialise("elastic", step_.elastic);
+  state.serialise("defers_resting", defers_resting_);
+  state.serialise("has_altered_hessian", has_altered_hessian_);
   state.serialise("tests_left", tests_left_, kMaxTests);
   state.serialise("rough_solves", rough_solves_);
   state.serialise("units", objective_.scales);
@@ -554,7 +406,7 @@ void SqpSolver::serialise(StateArchive state) {
   state.serialise("iterations", iterations_);
   state.serialise("small_steps", small_steps_);
   state.serialise("setbacks", line_search_failures_);
-  state.serialise("restorations", restorations_, kMaxRestorations);
+  state.serialise("restorations", restorations_);
 }
 
 }  // namespace frontwise

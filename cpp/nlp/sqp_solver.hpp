@@ -71,12 +71,25 @@ class SqpSolver {
     test_after_failure,
   };
 
+  // All NaN before a solve's first.
+  struct PastTest {
+    double residual = kNaN;
+    double scale = kNaN;  // The residual's, in terms of the given objective, like the next.
+    double objective = kNaN;
+  };
+
+  static constexpr double kMaxElastic = 0.5;  // Beyond it, feasibility is out of reach.
+  static constexpr size_t kMaxTests = 16;     // In one solve.
+
   static const std::vector<double>& step_lengths(size_t stage);
 
   void choose_start(const BatchSlice& batch);
   bool is_differenced(size_t variable) const;
   bool is_full_jacobian_due() const;
+  bool has_full_jacobian() const { return model_.is_exact() || is_full_jacobian_due(); }
+  void force_full_jacobian();
   void ask_jacobian();
+  void ask_jacobian_in_place();
   void ask_finite_differences();
   void take_exact_jacobian();
   void take_differences(const BatchSlice& batch);
@@ -87,22 +100,33 @@ class SqpSolver {
   void line_search(const BatchSlice& batch);
   void correct_to_second_order(const BatchSlice& batch);
   void reset_after_failure(bool has_step);
-  void give_up(NlpStatus reason);
-  OptimalityTest optimality_test() const;
-  bool is_worth_testing() const;
-  void ask_test(Stage stage);
-  void conclude_test(const BatchSlice& batch);
-  bool rescale(const OptimalityVerdict& verdict, bool has_passed);
-  void restore_feasibility();
-  void ask_roundings();
-  void take_restoration(const BatchSlice& batch);
-  double small_reduction() const { return tightening_ * tolerance_.absolute; }
-  double margin() const;
-  bool has_own_scales() const;
   void accept(const BatchSlice& batch, size_t i);
   bool is_tight(const NlpPoint& point) const;
   double penalty(const double* values) const;
   double merit(const double* values) const { return objective_.value(values) + penalty(values); }
+  bool is_negligible() const;
+  bool has_run_out_of_iterations() const;
+  double small_reduction() const { return tightening_ * tolerance_.absolute; }
+
+  // In sqp_termination.cpp.
+  void end_on_plateau();
+  void give_up(NlpStatus reason);
+  bool is_worth_testing() const;
+  OptimalityTest optimality_test() const;
+  void ask_test(Stage stage);
+  void conclude_test(const BatchSlice& batch);
+  void end_with_trial(const BatchSlice& trial);
+  void go_on_untested(const BatchSlice& trial);
+  void go_on_more_precisely(const OptimalityVerdict& verdict, const BatchSlice& trial);
+  bool are_scales_off(const OptimalityVerdict& verdict) const;
+  void rescale(const OptimalityVerdict& verdict);
+  bool has_own_scales() const;
+
+  // In sqp_restoration.cpp.
+  double margin() const;
+  void restore_feasibility();
+  void ask_roundings(double margin);
+  void take_restoration(const BatchSlice& batch);
 
   NlpProblem problem_;
   MinimaxObjective given_objective_;
@@ -118,6 +142,8 @@ class SqpSolver {
 
   SqpModel model_;
   bool has_hessian_ = false;
+  bool has_altered_hessian_ = false;  // To suit one point, so that it is no good warm start.
+  bool defers_resting_ = false;  // The first Jacobian leaves out the variables on their bounds.
   SqpStep step_;
   // The line search follows the arc  length * direction + length^2 * correction.
   std::vector<double> second_order_correction_;
@@ -125,8 +151,7 @@ class SqpSolver {
   std::vector<double> displacement_;     // The last step taken, or zeros.
   double predicted_reduction_ = 0.0;
   size_t ending_ = 0;  // The NlpStatus, unless the test has been passed.
-  // The last test's residual and scale, and the objective at its point. All NaN before the first.
-  std::vector<double> tested_{kNaN, kNaN, kNaN};
+  PastTest last_test_;
   size_t tests_left_ = 0;
   size_t rough_solves_ = 0;  // In a row, whose derivatives have proved meaningless.
   size_t iterations_ = 0;    // Also the clock of the full Jacobian, and advanced to force one.
