@@ -1,6 +1,8 @@
 // The constants are heuristic. Lengths are in the variables' own units, and L in the solver's.
 #include "nlp/optimality_test.hpp"
 
+#include <array>
+
 namespace frontwise {
 namespace {
 
@@ -11,13 +13,16 @@ constexpr double kProbeLength = 1e-4;
 constexpr double kBoundLayer = 1e-3;
 constexpr double kLineLengthAtVertex = 1e-6;
 constexpr double kPlateauProbeLength = 0.3;  // Of the range.
-constexpr double kInnerFraction = 0.25;      // Of the line, for its first probe.
+// Where the line is probed. With only two probes, a kink at one place would fit a parabola.
+constexpr std::array<double, 3> kLineFractions{0.25, 0.6, 1.0};
 // The error in a slope that is still smooth, as a fraction of the changes along the line.
 constexpr double kMaxSlopeError = 0.1;
 // A term that is this part of the tolerance is not worth a probe.
 constexpr double kNegligibleResidual = 0.01 * kOptimalityTolerance;
-constexpr double kHarmlessNoise =
-    1e-8;  // Of S. A kink that hides in it stops only a slope of 1e-4.
+// Of S. A kink that hides in so much noise can block a slope of no more than 1e-4.
+constexpr double kHarmlessNoise = 1e-8;
+// Of the curvature that the variables show one by one, the line must show this part.
+constexpr double kMinCurvatureOfLine = 0.01;
 constexpr double kLeniencyAtEnds = 30.0;  // The tolerance's factor for an objective without weight.
 constexpr double kRoundingError = 4 * std::numeric_limits<double>::epsilon();
 
@@ -26,7 +31,7 @@ constexpr double kRoundingError = 4 * std::numeric_limits<double>::epsilon();
 constexpr double kScaleOfValue = 1e-5;
 constexpr double kWorkingScaleOfValue = 1e-2;
 constexpr double kMinGainOverRounding = 100.0;  // Where an objective's terms cancel.
-constexpr double kResolution = 1e-8;  // Of a variable: about the square root of the rounding error.
+constexpr double kResolution = 1e-7;  // Of a variable: a few times the root of the rounding error.
 constexpr double kZero = 1e-9;        // Of its range. A variable at 0 offers no other measure.
 
 // A variable's scale is this many times the length over which L's terms change by the objective's.
@@ -130,7 +135,7 @@ double OptimalityTest::add_probe(size_t j, double shift) {
   return value - x_[j];
 }
 
-// The line is the sum of the variables' probes, so it crosses any kink that those cross.
+// The line is the sum of the variables' probes, so it crosses a kink that they all cross.
 void OptimalityTest::add_line_probes() {
   std::vector<double> line(problem_.bounds.size());
   for (const bool is_vertex : {false, true}) {
@@ -146,7 +151,7 @@ void OptimalityTest::add_line_probes() {
     }
     if (std::any_of(line.begin(), line.end(), [](double shift) { return shift != 0.0; })) break;
   }
-  for (const double fraction : {kInnerFraction, 1.0}) {
+  for (const double fraction : kLineFractions) {
     double* probe = probes_.add_row();
     for (size_t j = 0; j < line.size(); ++j) {
       probe[j] = problem_.bounds.clip(j, x_[j] + fraction * line[j]);
@@ -159,19 +164,21 @@ OptimalityVerdict OptimalityTest::verdict(const BatchSlice& batch,
   std::vector<Variable> variables = variables_;
   std::vector<double> curvatures(problem_.bounds.size(), kInfinity);
   bool is_smooth = true;
-  double residual = complementarity(), known_curvature = 0.0;
+  double residual = complementarity();
+  SecondOrder known;
   for (Variable& variable : variables) {
     is_smooth = measure(variable, batch) && is_smooth;
     residual += stationarity(variable);
     if (variable.rests || variable.shift == 0.0) continue;
-    known_curvature += std::abs(variable.curvature) * variable.shift * variable.shift / 2;
+    const double second_order = variable.curvature * variable.shift * variable.shift / 2;
+    known.sum += second_order;
+    known.size += std::abs(second_order);
     const double scale = model_.scales()[variable.index];
     curvatures[variable.index] =
         scale * std::max(std::abs(variable.curvature) * scale, std::abs(variable.slope));
   }
-  const std::optional<double> error = error_along_line(batch, known_curvature);
-  residual =
-      is_smooth && error ? std::max(residual + *error, step_residual(predicted_reduction)) : kNaN;
+  residual += is_smooth ? error_along_line(batch, known) : kNaN;
+  if (!std::isnan(residual)) residual = std::max(residual, step_residual(predicted_reduction));
   OptimalityVerdict verdict{residual, scale_, 1.0, model_.scales(), std::move(curvatures)};
   choose_scales(variables, verdict);
   return verdict;
@@ -263,47 +270,57 @@ double OptimalityTest::step_residual(double predicted_reduction) const {
   return forgiven(predicted_reduction / scale_, longest, 1.0);
 }
 
-// Fits a t + b t^2 to what the Jacobian leaves unexplained along the line. For smooth functions a
-// is next to nothing, and none is returned if it is not. Else it returns the part of the residual
-// that the truncation error of the unprobed variables' differences may hide.
-std::optional<double> OptimalityTest::error_along_line(const BatchSlice& batch,
-                                                       double known_curvature) const {
-  const size_t inner = probes_.rows() - 2, outer = inner + 1;
-  double linear_size = 0.0, error_size = 0.0, lagrangian_error = 0.0, curvature = 0.0;
+// Fits a t + b t^2 to what the Jacobian leaves unexplained at one inner probe and the line's end.
+OptimalityTest::LineFit OptimalityTest::fit_line(const BatchSlice& batch, size_t inner) const {
+  const size_t first = probes_.rows() - kLineFractions.size(), last = probes_.rows() - 1;
+  const double fraction = kLineFractions.at(inner);
+  LineFit fit;
   for (const size_t k : active_) {
+    const double multiplier = step_.multipliers[k];
     double linear = 0.0;
     for (const Variable& variable : variables_) {
       const size_t j = variable.index;
-      if (probes_[outer][j] == x_[j]) continue;
-      const double term =
-          model_.jacobian()[k][j] * (probes_[outer][j] - x_[j]) / model_.scales()[j];
+      if (probes_[last][j] == x_[j]) continue;
+      const double term = model_.jacobian()[k][j] * (probes_[last][j] - x_[j]) / model_.scales()[j];
       linear += term;
-      linear_size += std::abs(step_.multipliers[k] * term);
+      fit.linear_terms += std::abs(multiplier * term);
     }
-    const double near = (batch.function(inner, k) - functions_[k]) / kInnerFraction - linear;
-    const double far = batch.function(outer, k) - functions_[k] - linear;
-    const double b = (far - near) / (1.0 - kInnerFraction), a = far - b;
-    error_size += std::abs(step_.multipliers[k] * a);
-    lagrangian_error += step_.multipliers[k] * a;
-    curvature += step_.multipliers[k] * b;
+    const double near = (batch.function(first + inner, k) - functions_[k]) / fraction - linear;
+    const double far = batch.function(last, k) - functions_[k] - linear;
+    const double b = (far - near) / (1.0 - fraction), a = far - b;
+    fit.a += multiplier * a;
+    fit.b += multiplier * b;
+    fit.terms_of_a += std::abs(multiplier * a);
   }
+  return fit;
+}
+
+// For smooth functions a is next to nothing, and NaN is returned if it is not. Else it returns the
+// part of the residual that the truncation error of the unprobed variables' differences may hide.
+double OptimalityTest::error_along_line(const BatchSlice& batch, const SecondOrder& known) const {
+  const double* end = probes_[probes_.rows() - 1];
   // A difference magnifies the rounding error by the ratio of the lengths.
-  double magnification = 1.0 / kInnerFraction, ratio = 0.0;
+  double magnification = 1.0 / kLineFractions[0], ratio = 0.0;
   for (const Variable& variable : variables_) {
     const size_t j = variable.index;
-    if (model_.differences()[j] == 0.0 || probes_[outer][j] == x_[j]) continue;
-    magnification += std::abs((probes_[outer][j] - x_[j]) / model_.differences()[j]);
-    ratio =
-        std::max(ratio, std::abs(model_.differences()[j]) / (kProbeLength * model_.scales()[j]));
+    const double difference = std::abs(model_.differences()[j]);
+    if (difference == 0.0 || end[j] == x_[j]) continue;
+    magnification += std::abs(end[j] - x_[j]) / difference;
+    ratio = std::max(ratio, difference / (kProbeLength * model_.scales()[j]));
   }
-  const double allowed = kMaxSlopeError * (std::abs(curvature) + known_curvature) +
-                         magnification * rounding_ + kHarmlessNoise * scale_;
-  const bool fits =
-      error_size <= allowed + kMaxSlopeError * (linear_size + kOptimalityTolerance * scale_);
-  // A kink passes for curvature, so where that has excused a slope, L must fit closely.
-  if (!fits || (known_curvature > 0.0 && !(std::abs(lagrangian_error) <= allowed)))
-    return std::nullopt;
-  const double hidden = (std::abs(curvature) - known_curvature) * ratio * ratio;
+  const double noise = magnification * rounding_ + kHarmlessNoise * scale_;
+  LineFit fit;
+  for (size_t inner = 0; inner + 1 < kLineFractions.size(); ++inner) {
+    fit = fit_line(batch, inner);
+    const double allowed = kMaxSlopeError * (std::abs(fit.b) + known.size) + noise;
+    const double lenience = kMaxSlopeError * (fit.linear_terms + kOptimalityTolerance * scale_);
+    if (!(fit.terms_of_a <= allowed + lenience)) return kNaN;
+    // A kink passes for curvature, so where that has excused a slope, L must fit closely.
+    if (known.size > 0.0 && std::abs(fit.a) > allowed) return kNaN;
+  }
+  // The line has then passed by a kink that single probes have met.
+  if (std::abs(fit.b) + noise < kMinCurvatureOfLine * known.sum) return kNaN;
+  const double hidden = (std::abs(fit.b) - known.size) * ratio * ratio;
   return has_range_ && hidden > 0.0 ? hidden / scale_ : 0.0;
 }
 

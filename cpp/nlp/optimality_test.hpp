@@ -60,6 +60,20 @@ class OptimalityTest {
     bool rests = false;  // On a bound, with L rising inward.
   };
 
+  // Of L, and the sums of the sizes of its terms.
+  struct LineFit {
+    double a = 0.0;
+    double b = 0.0;
+    double terms_of_a = 0.0;
+    double linear_terms = 0.0;
+  };
+
+  // What the variables' own probes have shown of b: the sum, and the sum of sizes.
+  struct SecondOrder {
+    double sum = 0.0;
+    double size = 0.0;
+  };
+
   void add_variable(size_t j);
   double scale_for(const Variable& variable) const;
   double add_probe(size_t j, double shift);
@@ -71,7 +85,8 @@ class OptimalityTest {
   double stationarity(const Variable& variable) const;
   double complementarity() const;
   double step_residual(double predicted_reduction) const;
-  std::optional<double> error_along_line(const BatchSlice& batch, double known_curvature) const;
+  LineFit fit_line(const BatchSlice& batch, size_t inner) const;
+  double error_along_line(const BatchSlice& batch, const SecondOrder& known) const;
   void choose_scales(const std::vector<Variable>& variables, OptimalityVerdict& verdict) const;
 
   double room(size_t j, double direction) const;
@@ -92,7 +107,7 @@ class OptimalityTest {
   bool has_range_ = false;           // For the objective that weighs most.
   double rounding_ = 0.0;            // Of L.
   std::vector<Variable> variables_;  // Those that are not frozen.
-  Matrix probes_;                    // The last two lie on a line from x.
+  Matrix probes_;                    // The last few lie on a line from x.
 };
 
 }  // namespace frontwise

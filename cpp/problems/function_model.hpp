@@ -36,10 +36,29 @@ class FunctionModel final : public Model {
   }
 
  private:
+  static SparseJacobian by_reverse_mode(Graph& graph, const NodeIds& outputs) {
+    SparseJacobian found;
+    for (size_t row = 0; row < outputs.size(); ++row) {
+      const NodeIds gradient =
+          reverse(graph, {outputs[row]}, graph.inputs(), {graph.constant(1.0)});
+      for (size_t column = 0; column < gradient.size(); ++column) {
+        if (graph.constant_value(gradient[column]) == 0.0) continue;
+        found.sparsity.push_back({row, column});
+        found.entries.push_back(gradient[column]);
+      }
+    }
+    return found;
+  }
+
   void compile_jacobian() const {
     try {
       Graph graph = function_->tape->graph->extensible();
-      SparseJacobian found = jacobian(graph, function_->tape->nodes, graph.inputs());
+      const NodeIds& outputs = function_->tape->nodes;
+      // A reverse sweep costs a few times the function, and forward mode up to once per variable.
+      constexpr size_t kCostOfReverse = 3;
+      SparseJacobian found = kCostOfReverse * outputs.size() < function_->inputs
+                                 ? by_reverse_mode(graph, outputs)
+                                 : jacobian(graph, outputs, graph.inputs());
       sparsity_ = std::move(found.sparsity);
       entries_ = compile(std::move(graph), found.entries);
     } catch (const GraphTooLarge&) {
