@@ -71,6 +71,7 @@ void SqpSolver::begin(MinimaxObjective objective, Matrix starts, SqpTolerance to
   ending_ = static_cast<size_t>(NlpStatus::not_finite);
   last_test_ = {};
   tests_left_ = kMaxTests;
+  ++solves_;
   stage_ = starting;
   best_.clear();
   if (!has_hessian_) std::fill(penalty_weights_.begin(), penalty_weights_.end(), 0.0);
@@ -384,6 +385,8 @@ void SqpSolver::serialise(StateArchive state) {
   state.serialise("defers_resting", defers_resting_);
   state.serialise("has_altered_hessian", has_altered_hessian_);
   state.serialise("tests_left", tests_left_, kMaxTests);
+  state.serialise("has_needed_scales", has_needed_scales_);
+  state.serialise("solves", solves_);
   state.serialise("rough_solves", rough_solves_);
   state.serialise("units", objective_.scales);
   state.serialise("tolerance", tolerance_.absolute);

@@ -153,6 +153,8 @@ class SqpSolver {
   size_t ending_ = 0;  // The NlpStatus, unless the test has been passed.
   PastTest last_test_;
   size_t tests_left_ = 0;
+  bool has_needed_scales_ = false;  // Other than the ranges, at the last optimum.
+  size_t solves_ = 0;
   size_t rough_solves_ = 0;  // In a row, whose derivatives have proved meaningless.
   size_t iterations_ = 0;    // Also the clock of the full Jacobian, and advanced to force one.
   size_t small_steps_ = 0;   // In a row, like the next.

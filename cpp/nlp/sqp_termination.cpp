@@ -8,8 +8,10 @@ namespace {
 
 // Noise in the values, such as an integrator's error, can keep a solve from its tolerance.
 constexpr double kSettledReduction = 3e-4;
-// After so many solves on a function that is not smooth, only anchor points are still tested.
+// After so many solves on a function that is not smooth, only anchor points and one in so
+// many others are still tested.
 constexpr size_t kMaxRoughSolves = 2;
+constexpr size_t kRoughTestPeriod = 16;
 constexpr double kTighteningStep = 0.1;
 constexpr double kMinTightening = 1e-4;  // The QP can resolve no less.
 // A test that finds so many times the predicted reduction shows that the BFGS matrix is too large.
@@ -53,10 +55,11 @@ bool SqpSolver::is_worth_testing() const {
   const std::vector<double>& reference = objective_.reference_point;
   const bool seeks_anchor =
       reference.size() == 1 || !all_finite(reference.data(), reference.size());
-  const bool is_behind = tolerance_.relative > 0.0 &&
+  // Such a point is of no use, unless it is only the scales that have stopped it.
+  const bool is_behind = tolerance_.relative > 0.0 && !has_needed_scales_ &&
                          given_objective_.max_deviation(functions_.data()) > -tolerance_.absolute;
   return tests_left_ > 0 && !is_behind && step_.elastic <= kMaxElastic &&
-         (seeks_anchor || rough_solves_ < kMaxRoughSolves);
+         (seeks_anchor || rough_solves_ < kMaxRoughSolves || solves_ % kRoughTestPeriod == 0);
 }
 
 OptimalityTest SqpSolver::optimality_test() const {
@@ -87,7 +90,10 @@ void SqpSolver::conclude_test(const BatchSlice& batch) {
   const bool is_rough = std::isnan(verdict.residual);
   rough_solves_ = is_rough ? rough_solves_ + 1 : 0;
   if (is_rough) return go_on_untested(trial);
-  if (verdict.has_passed()) return end_with_trial(trial);
+  if (verdict.has_passed()) {
+    has_needed_scales_ = zoom_ == 1.0 && has_own_scales();
+    return end_with_trial(trial);
+  }
   const bool may_gain = tightening_ > kMinTightening || (has_trial && has_improved);
   if (!may_gain || has_run_out_of_iterations()) return restore_feasibility();
   go_on_more_precisely(verdict, trial);
@@ -141,7 +147,8 @@ bool SqpSolver::are_scales_off(const OptimalityVerdict& verdict) const {
 void SqpSolver::rescale(const OptimalityVerdict& verdict) {
   last_test_ = {};
   model_.set_scales(verdict.variable_scales);
-  const double factor = std::min(verdict.objective_scale, 1.0 / zoom_);
+  const bool fits = zoom_ == 1.0 && verdict.objective_scale * kMaxScaleMismatch >= 1.0;
+  const double factor = fits ? 1.0 : std::min(verdict.objective_scale, 1.0 / zoom_);
   zoom_ *= factor;
   for (double& scale : objective_.scales) scale *= factor;
   for (double& weight : penalty_weights_) weight /= factor;

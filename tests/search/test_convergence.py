@@ -70,7 +70,7 @@ def test_bounds_and_units_do_not_change_a_front(bound, units, objective_units, o
         return [(f + offset) * unit for f, unit in zip(F, objective_units, strict=True)]
 
     bounds = [(-bound * unit, bound * unit) for unit in units]
-    result = fw.solve(problem_of(function, bounds, exact), SMALL, evaluations=10**6, seed=0)
+    result = fw.solve(problem_of(function, bounds, exact), points=40, evaluations=10**5, seed=0)
     assert_converged(result)
     assert_on_front_of_spheres(np.abs(result.F / objective_units - offset))
 
