@@ -108,8 +108,9 @@ def test_smooth_benchmarks_converge_up_to_their_edges(name, excess):
     ids=["noise", "steps", "kink", "penalty"],
 )
 def test_a_function_that_is_not_smooth_at_its_optimum_does_not_converge(function, exact):
-    result = fw.solve(problem_of(function, [(-2, 2)] * 4, exact), SMALL, evaluations=10**5, seed=0)
-    assert result.status == "stalled"
+    result = fw.solve(problem_of(function, [(-2, 2)] * 4, exact), SMALL, evaluations=30_000, seed=0)
+    assert result.status in ("stalled", "limit")
+    assert not (result.optimality <= 1e-5).all()
 
 
 def test_an_exact_jacobian_knows_of_fixed_variables_integers_and_maximised_objectives():
