@@ -2,6 +2,8 @@
 
 #include "bindings/bindings.hpp"
 #include "ocp/breakpoints.hpp"
+#include "ocp/control_model.hpp"
+#include "ocp/interval_simulation.hpp"
 #include "ocp/single_shooting.hpp"
 #include "ocp/tolerances.hpp"
 
@@ -88,6 +90,17 @@ py::tuple record(SingleShooting& evaluator, const Array& x, std::vector<double> 
   return py::make_tuple(to_array(recording.rows.view()), with_violations(out, equality_tolerance));
 }
 
+// (values, the largest defect, rows)
+py::tuple intervals_to_python(const Ocp& ocp, const Tightening& tightening,
+                              const std::vector<double>& x, const Array& nodes) {
+  const MatrixView table = view_of(nodes, 1 + ocp.system.states);
+  if (x.size() != ocp.layout.variables || table.rows < 2 || !ocp.terminal.tape) {
+    throw std::invalid_argument("expected a traced problem, a decision vector and its nodes");
+  }
+  const IntervalSimulation result = simulate_intervals(ocp, tightening, x.data(), table, true);
+  return py::make_tuple(to_array(result.values), result.defect, to_array(result.rows.view()));
+}
+
 void register_enums(py::module_& module) {
   py::enum_<Shape>(module, "Shape")
       .value("constant", Shape::constant)
@@ -129,6 +142,12 @@ void register_ocp(py::module_& module) {
           atol.push_back(tolerance.absolute);
         return atol;
       });
+  py::class_<ControlModel, Model, std::shared_ptr<ControlModel>>(module, "ControlModel")
+      .def(py::init<std::shared_ptr<Ocp>, std::vector<double>, std::vector<double>, double>())
+      .def_property_readonly("is_too_large", [](const ControlModel& model) {
+        return !model.prefers_dense_solver() && !model.fits_structured_solver();
+      });
+  module.def("simulate_intervals", intervals_to_python);
   py::class_<Tightening>(module, "Tightening")
       .def(py::init(&make_tightening), "tolerance_factor"_a, "min_steps"_a);
   py::class_<SingleShooting, Evaluator>(module, "SingleShooting")

@@ -118,11 +118,14 @@ void register_arguments_of_advance(py::module_& module) {
   using Count = std::optional<size_t>;
   py::class_<TimedBudget>(module, "Budget")
       .def(py::init([](Count evaluations, Count generations, std::optional<double> seconds,
-                       Count horizon, bool may_stall, Count pause_at) {
-             return TimedBudget{{evaluations, generations, pause_at, horizon, may_stall}, seconds};
+                       Count horizon, bool may_stall, Count pause_at, double tolerance_factor) {
+             return TimedBudget{
+                 {evaluations, generations, pause_at, horizon, may_stall, tolerance_factor},
+                 seconds};
            }),
            "evaluations"_a = py::none(), "generations"_a = py::none(), "seconds"_a = py::none(),
-           "horizon"_a = py::none(), "may_stall"_a = true, "pause_at"_a = py::none());
+           "horizon"_a = py::none(), "may_stall"_a = true, "pause_at"_a = py::none(),
+           "tolerance_factor"_a = 0.0);
   py::class_<Execution>(module, "Execution")
       .def(py::init<size_t, bool, double, std::optional<double>, py::object, py::object>(),
            "threads"_a = 1, "skip_errors"_a = false, "seconds_spent"_a = 0.0,
@@ -163,6 +166,7 @@ void register_search(py::module_& module) {
       .value("converged", Stop::converged)
       .value("stalled", Stop::stalled)
       .value("exhausted", Stop::exhausted)
+      .value("inaccurate", Stop::inaccurate)
       .value("pause", Stop::pause)
       .value("yielded", Stop::yielded)
       .value("waiting", Stop::waiting);
@@ -193,6 +197,12 @@ void register_search(py::module_& module) {
       .def(
           "least_infeasible",
           [](const Run& run) { return points_to_python(run.least_infeasible(), run.dimensions()); })
+      .def("nodes_of",
+           [](const Run& run, const std::vector<double>& x) {
+             if (x.size() != run.waiting().cols) throw std::invalid_argument("expected one point");
+             return to_array(run.nodes_of(x.data()).view());
+           })
+      .def_property_readonly("needs_feedback", &Run::needs_feedback)
       .def("save", save)
       .def("restore", [](Run& run, const py::dict& tables) { run.restore(to_tables(tables)); })
       .def("migrate",
@@ -208,6 +218,8 @@ void register_search(py::module_& module) {
                              [](const Run& run) { return run.state_version().number; })
       .def_property_readonly("refinement_refusal", refusal_of)
       .def_property_readonly("wants_grid_constraints", &Run::wants_grid_constraints)
+      .def_property_readonly("tolerance_factor", &Run::tolerance_factor)
+      .def_property_readonly("has_fallen_back", &Run::has_fallen_back)
       .def_property_readonly("is_flushed", &Run::is_flushed)
       .def_property_readonly("is_within_generation", &Run::is_within_generation)
       .def_property_readonly("dimensions",

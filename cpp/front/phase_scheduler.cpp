@@ -84,6 +84,7 @@ void PhaseScheduler::serialise(StateArchive state) {
   state.serialise("explored", global_generations_);
   state.serialise("explored_at_advance", last_improvement_, global_generations_);
   state.serialise("refined_for", local_generations_);
+  state.serialise("is_stopped", is_stopped_);
   state.serialise("cycles", cycles_);
   state.serialise("quiet_cycles", stalled_cycles_);
   state.serialise("exploring_rate", global_rate_);

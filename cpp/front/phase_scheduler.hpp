@@ -23,7 +23,8 @@ class PhaseScheduler {
   bool is_global_phase() const { return left_in_phase_ > 0; }
   size_t cycles() const { return cycles_; }
   bool has_stalled() const {
-    return stalled_cycles_ >= kStalledCyclesToStop && (!has_global_search_ || patience_left() == 0);
+    return is_stopped_ || (stalled_cycles_ >= kStalledCyclesToStop &&
+                           (!has_global_search_ || patience_left() == 0));
   }
 
   // Each tells whether a review is due.
@@ -39,15 +40,24 @@ class PhaseScheduler {
   void review_local_phase(double gain, bool is_trusted);
   // If all restarts have returned to this front, one stalled cycle is enough to stop.
   void end_cycle(double gain, double min_gain, bool knows_feasible, bool restarts_agree);
+  // The structured solver decides for itself whether a global phase is worth having.
+  void end_structured_cycle(bool goes_on) {
+    is_stopped_ = !(goes_on && has_global_search_);
+    ++cycles_;
+    begin_global_phase();
+  }
+  void begin_global_phase(size_t generations = kGlobalPhase) {
+    left_in_phase_ = phase_length_ = generations;
+  }
   void skip_global_phase() { left_in_phase_ = 0; }
 
   void serialise(StateArchive state);
 
  private:
-  void begin_global_phase(size_t generations) { left_in_phase_ = phase_length_ = generations; }
   size_t patience_left() const;
 
   bool has_global_search_;
+  bool is_stopped_ = false;
   size_t phase_length_ = kGlobalPhase;  // Of the last global phase, like the next.
   size_t left_in_phase_ = kGlobalPhase;
   size_t phases_owed_ = 0;         // To the global search, in this interruption,

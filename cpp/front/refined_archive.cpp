@@ -113,6 +113,34 @@ void RefinedArchive::add(const Population& candidates, PointStatus status,
   }
 }
 
+void RefinedArchive::remove_equal(MatrixView rows, const double* row) {
+  Indices others;
+  for (size_t i = 0; i < size(); ++i) {
+    if (!std::equal(row, row + rows.cols, rows[i])) others.push_back(i);
+  }
+  if (others.size() < size()) retain(others);
+}
+
+bool RefinedArchive::has_optimum_near(const double* objectives,
+                                      const std::vector<double>& resolution) const {
+  for (size_t i = 0; i < size() && !resolution.empty(); ++i) {
+    size_t m = 0;
+    while (m < resolution.size() &&
+           std::abs(members_.values(i)[m] - objectives[m]) <= resolution[m])
+      ++m;
+    if (m == resolution.size() && is_local_optimum(i)) return true;
+  }
+  return false;
+}
+
+std::vector<double> RefinedArchive::ranges_of_optima() const {
+  const Extent extent(Matrix(members_.objectives(), local_optima()).view());
+  std::vector<double> ranges(spreads_.size());
+  for (size_t m = 0; m < ranges.size(); ++m)
+    ranges[m] = extent.range(m) > 0.0 ? extent.range(m) : 0.0;
+  return ranges;
+}
+
 void RefinedArchive::prune(const ProblemInfo& problem) {
   retain(distinct_non_dominated(epsilon_shifted(problem).view()));
   if (size() <= capacity_) return;
@@ -152,6 +180,10 @@ Matrix RefinedArchive::epsilon_shifted(const ProblemInfo& problem) const {
 // The unrefined ones count, so that a global search that reaches the front can still even it out.
 Indices RefinedArchive::near_tangent_plane(const ProblemInfo& problem) const {
   constexpr double kMaxSine = 0.04;  // Of the angle to the plane.
+  constexpr double kMinLead = 5e-4, kFarSpacings = 3.0;
+  const double far =
+      kFarSpacings * std::pow(static_cast<double>(capacity_),
+                              -1.0 / std::max(static_cast<double>(spreads_.size()) - 1.0, 1.0));
   const Indices optima = local_optima();
   if (optima.empty()) return {};
   const std::vector<double> scale = scales();
@@ -169,8 +201,11 @@ Indices RefinedArchive::near_tangent_plane(const ProblemInfo& problem) const {
     }
     const double distance = std::sqrt(squared_distance(points[i], points[optimum], scale.size()));
     // The second term allows for the front's curvature.
-    if (normal_offset <= (kMaxSine + 0.5 * distance) * distance * std::sqrt(squares))
-      on_front.push_back(i);
+    const bool is_near =
+        normal_offset <= (kMaxSine + 0.5 * distance) * distance * std::sqrt(squares);
+    const bool is_promising =
+        normal_offset < -kMinLead * std::sqrt(squares) || (is_near && distance > far);
+    if (trusts_only_optima_ ? is_promising : is_near) on_front.push_back(i);
   }
   return on_front;
 }
@@ -198,6 +233,7 @@ void RefinedArchive::serialise(StateArchive state) {
   state.serialise("residuals", residuals_, RowRange{size(), size()});
   state.serialise("residual_scales", residual_scales_, RowRange{size(), size()});
   state.serialise("gene_spreads", gene_spreads_);
+  state.serialise("trusts_only_optima", trusts_only_optima_);
   state.serialise("spreads", spreads_);
   for (const double spread : spreads_) state.require(spread > 0.0 && spread < kInfinity, "spreads");
 }

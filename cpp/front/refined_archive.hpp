@@ -43,6 +43,11 @@ class RefinedArchive {
   // Those, and the unrefined members that lie near the tangent plane of the nearest one.
   Indices near_tangent_plane(const ProblemInfo& problem) const;
 
+  // Those that mark where the front needs no more points.
+  Indices on_front(const ProblemInfo& problem) const {
+    return trusts_only_optima_ ? local_optima() : near_tangent_plane(problem);
+  }
+
   // Each member's scaled KKT residual, or NaN. It grows if the front has shrunk since its solve.
   std::vector<double> optimality() const;
   // The members whose residual is too large, or unknown.
@@ -57,6 +62,22 @@ class RefinedArchive {
 
   // A local optimum must come with its normal.
   void add(const Population& candidates, PointStatus status, const LocalEvidence& evidence = {});
+  // The member is unrefined again.
+  void withdraw_evidence(size_t member) {
+    set_status(member, PointStatus::unrefined);
+    residuals_[member] = kNaN;
+  }
+  // If there is such a member.
+  void remove_with_genes(const double* genes) { remove_equal(members_.all_genes(), genes); }
+  void remove_with_objectives(const double* objectives) {
+    remove_equal(members_.objectives(), objectives);
+  }
+  // Whether a local optimum is within `resolution` of these objectives. Not if that is empty.
+  bool has_optimum_near(const double* objectives, const std::vector<double>& resolution) const;
+  std::vector<double> ranges_of_optima() const;
+  // For local solves that are cheap: an unrefined member then has to be clearly ahead of the
+  // tangent plane, or far from all optima, to count as near it.
+  void trust_only_optima(bool only) { trusts_only_optima_ = only; }
   // Must follow `add`, before anything else.
   void prune(const ProblemInfo& problem);
 
@@ -67,9 +88,11 @@ class RefinedArchive {
   bool is_tight(size_t member, const ProblemInfo& problem) const;
   Matrix epsilon_shifted(const ProblemInfo& problem) const;
   double spread_shrinkage() const;
+  void remove_equal(MatrixView rows, const double* row);
   void retain(const Indices& members);
 
   size_t capacity_ = 0;
+  bool trusts_only_optima_ = false;
   Population members_;
   Indices statuses_;
   Matrix normals_;

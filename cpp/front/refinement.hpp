@@ -2,26 +2,42 @@
 // subproblems. Anchor points come first, then polishing and restarts, continuation and gaps.
 #pragma once
 
-#include "front/subproblem_queue.hpp"
-#include "nlp/sqp_solver.hpp"
+#include "common/cloned.hpp"
+#include "front/continuation_plan.hpp"
+#include "front/local_solver.hpp"
 
 namespace frontwise {
+
+class StructuredSolver;
 
 class Refinement {
  public:
   Refinement() = default;
   // `model` may be null.
-  Refinement(const RefinedArchive& front, const std::shared_ptr<const Model>& model,
+  Refinement(const RefinedArchive& front, std::shared_ptr<const Model> model,
              const SearchContext& context);
 
   // See refinement_limits.hpp.
-  bool is_possible() const { return !solvers_.empty(); }
+  bool is_possible() const { return static_cast<bool>(solver_); }
+  bool is_structured() const { return is_structured_; }
+  bool is_multimodal() const { return record_.is_multimodal; }
+  // See Algorithm::tolerance_factor.
+  double tolerance_factor() const;
+  // See StructuredSolver, for these two.
+  bool needs_feedback() const;
+  Matrix nodes_of(const double* genes) const;
+  // The structured solver takes up the solutions of an earlier run, whose simulations were too
+  // rough.
+  void inherit(const Refinement& earlier);
+  // Between two phases, from the structured solver to the dense one, if that can take the problem.
+  void fall_back();
+  bool has_fallen_back() const { return has_fallen_back_; }
 
   // It solves for the anchor points, polishes a few others and, with `restarts`, tries new
   // starts. If `is_thorough`, it goes on until the whole front is refined. `fallback` is where to
   // start if nothing is feasible.
-  void begin(RefinedArchive& front, const double* fallback, bool restarts, bool is_thorough,
-             const SearchContext& context);
+  void begin(RefinedArchive& front, const double* fallback, MatrixView given, bool restarts,
+             bool is_thorough, const SearchContext& context);
   // In place of any phase under way: it polishes the members that have not passed the optimality
   // test, and does nothing else.
   void begin_certification(RefinedArchive& front, const SearchContext& context);
@@ -36,26 +52,32 @@ class Refinement {
   // Only the solves under way are finished.
   void cut_short();
 
-  void ask(Matrix& genes) const;
+  // Returns the evaluations that it has made by itself.
+  size_t ask(Matrix& genes, const SearchContext& context);
   void tell(RefinedArchive& front, const Population& candidates, const SearchContext& context);
   // The best feasible points of the solves under way.
-  void add_incumbents(Population& points) const;
+  void add_incumbents(Population& points, bool with_multistarts = true) const;
 
   void serialise(StateArchive state);
 
  private:
-  void conclude(size_t slot, RefinedArchive& front);
+  void conclude(const LocalOutcome& outcome, RefinedArchive& front);
   void enqueue_next_round(RefinedArchive& front, const SearchContext& context);
+  StructuredSolver& structured_solver() const;
   void start_idle_solvers(RefinedArchive& front, const SearchContext& context);
 
-  std::vector<SqpSolver> solvers_;
-  Indices kinds_;  // Of each solver's subproblem.
+  std::shared_ptr<const Model> model_;
+  Cloned<LocalSolver> solver_;
+  bool is_structured_ = false;
+  Cloned<LocalSolver> spare_;  // The dense solver, while the structured one is at work.
+  bool has_fallen_back_ = false;
   SubproblemQueue queue_;
+  ContinuationPlan plan_;
+  PhaseRecord record_;
   size_t rounds_ = 0;  // Each waits for the last, whose results decide its subproblems.
   bool has_restarts_ = false;
   bool is_thorough_ = false;
   bool is_certification_ = false;
-  size_t solved_anchors_ = 0;
   Matrix failed_gaps_;  // Their reference points.
   bool has_restart_differed_ = false;
   bool was_reliable_ = false;  // In the last phase.

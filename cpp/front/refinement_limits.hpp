@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "problems/evaluator.hpp"
+#include "problems/model.hpp"
 #include "search/core/box.hpp"
 
 namespace frontwise {
@@ -35,7 +36,8 @@ inline constexpr std::array<std::pair<RefusalReason, size_t>, 4> kRefinementLimi
 
 // The first reason that applies, if any.
 inline std::optional<RefinementRefusal> refinement_refusal(const Box& box, size_t points,
-                                                           const Dimensions& dimensions) {
+                                                           const Dimensions& dimensions,
+                                                           const Model* model) {
   if (std::count(box.is_integer.begin(), box.is_integer.end(), false) == 0) {
     return RefinementRefusal{RefusalReason::no_continuous_variable, 0, 1};
   }
@@ -43,7 +45,11 @@ inline std::optional<RefinementRefusal> refinement_refusal(const Box& box, size_
       box.size(), points, dimensions.objectives, dimensions.total()};
   for (size_t i = 0; i < found.size(); ++i) {
     const auto [reason, limit] = kRefinementLimits[i];
-    if (found[i] > limit) return RefinementRefusal{reason, found[i], limit};
+    const bool is_dense_limit =
+        reason == RefusalReason::variables || reason == RefusalReason::values;
+    if (found[i] > limit &&
+        !(is_dense_limit && model != nullptr && model->fits_structured_solver()))
+      return RefinementRefusal{reason, found[i], limit};
   }
   return std::nullopt;
 }

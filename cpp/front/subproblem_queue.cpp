@@ -4,6 +4,7 @@
 #include <array>
 #include <tuple>
 
+#include "pareto/cce.hpp"
 #include "pareto/gaps.hpp"
 #include "pareto/geometry.hpp"
 #include "pareto/nearest.hpp"
@@ -35,12 +36,6 @@ constexpr size_t kInteriorRestarts = 3;
 // A better optimum is often close to an anchor point, where a uniform start would rarely lead.
 constexpr std::array<double, 2> kRestartDeviations{0.04, 0.12};  // Of each gene's range.
 
-std::vector<double> anchor_reference_of(const RefinedArchive& front, size_t objective) {
-  const Population& members = front.members();
-  const double best = front.size() > 0 ? members.values(front.best_in(objective))[objective] : 0.0;
-  return anchor_reference_point(objective, best, members.objective_count());
-}
-
 std::vector<double> blend(const double* a, const double* b, double fraction, size_t count) {
   std::vector<double> interpolate(count);
   for (size_t k = 0; k < count; ++k) interpolate[k] = a[k] + fraction * (b[k] - a[k]);
@@ -56,6 +51,12 @@ bool is_visited(const Matrix& points, const std::vector<double>& point, double r
 }
 
 }  // namespace
+
+std::vector<double> anchor_reference_of(const RefinedArchive& front, size_t objective) {
+  const Population& members = front.members();
+  const double best = front.size() > 0 ? members.values(front.best_in(objective))[objective] : 0.0;
+  return anchor_reference_point(objective, best, members.objective_count());
+}
 
 std::vector<SubproblemQueue::Gap> SubproblemQueue::gaps_widest_first(MatrixView points) {
   std::vector<Gap> gaps;
@@ -78,7 +79,7 @@ void SubproblemQueue::add(SubproblemKind kind, const double* reference_point, co
               std::copy_n(start, genes(), row));
 }
 
-Subproblem SubproblemQueue::take_nearest(const Scalarisation& previous, const Box& box) {
+Subproblem SubproblemQueue::take_nearest(const Scalarisation& previous) {
   const auto distance = [&](size_t i) {
     return std::abs(previous.max_deviation(entries_[i] + kReferenceColumn));
   };
@@ -86,23 +87,29 @@ Subproblem SubproblemQueue::take_nearest(const Scalarisation& previous, const Bo
   for (size_t i = 1; i < entries_.rows(); ++i) {
     if (distance(i) < distance(chosen)) chosen = i;
   }
-  const double* row = entries_[chosen];
+  return take(chosen);
+}
+
+Subproblem SubproblemQueue::take(size_t entry) {
+  const double* row = entries_[entry];
   const double *start = row + kReferenceColumn + objectives(), *other_start = start + genes();
   Subproblem subproblem{static_cast<SubproblemKind>(row[kKindColumn]),
                         {row + kReferenceColumn, start},
-                        Matrix(0, genes())};
-  if (row[kFractionColumn] > 0.0) {
-    // On a smooth branch the interpolated point is by far the best start, but not across a jump.
-    subproblem.starts.append(blend(start, other_start, row[kFractionColumn], genes()).data());
-    subproblem.starts.append(other_start);
-  }
-  subproblem.starts.append(start);
-  for (size_t i = 0; i < subproblem.starts.rows(); ++i) {
-    for (size_t j = 0; j < genes(); ++j)
-      subproblem.starts[i][j] = box.clip(j, subproblem.starts[i][j]);
-  }
-  entries_.remove_row_by_swap(chosen);
+                        {start, other_start},
+                        {other_start, other_start + genes()},
+                        std::max(row[kFractionColumn], 0.0),
+                        row[kFractionColumn] == kAtRest};
+  entries_.remove_row_by_swap(entry);
   return subproblem;
+}
+
+std::vector<double> Subproblem::blended_start() const {
+  return blend(start.data(), other_start.data(), fraction, start.size());
+}
+
+void SubproblemQueue::add_restart(const double* reference_point, const double* start,
+                                  bool starts_at_rest) {
+  add(SubproblemKind::restart, reference_point, start, nullptr, starts_at_rest ? kAtRest : 0.0);
 }
 
 void SubproblemQueue::clear() {
@@ -115,6 +122,12 @@ void SubproblemQueue::add_anchors(const RefinedArchive& front, const double* fal
   for (size_t m = 0; m < objectives(); ++m) {
     add(SubproblemKind::anchor, anchor_reference_of(front, m).data(),
         front.size() > 0 ? front.members().genes(front.best_in(m)) : fallback);
+  }
+}
+
+void SubproblemQueue::add_anchors_from(const RefinedArchive& front, const double* start) {
+  for (size_t m = 0; m < objectives(); ++m) {
+    add(SubproblemKind::continuation, anchor_reference_of(front, m).data(), start);
   }
 }
 
@@ -197,7 +210,7 @@ void SubproblemQueue::add_edges(const Population& sides) {
 
 void SubproblemQueue::add_gap_fills(const RefinedArchive& front, const ProblemInfo& problem) {
   const std::vector<double> scales = front.scales();
-  const Population on_front = front.members().select(front.near_tangent_plane(problem));
+  const Population on_front = front.members().select(front.on_front(problem));
   const Matrix points = scaled(on_front.objectives(), scales);
   const Matrix visited = scaled(visited_.view(), scales);
 
@@ -243,6 +256,35 @@ void SubproblemQueue::add_gap_fills(const RefinedArchive& front, const ProblemIn
     add(SubproblemKind::gap_fill, visited_[visited_.rows() - 1], on_front.genes(a),
         on_front.genes(b), fraction);
   }
+}
+
+void SubproblemQueue::add_boundary_points(const RefinedArchive& front, size_t count,
+                                          double leeway) {
+  const std::vector<double> scales = front.scales();
+  const Population optima = front.members().select(front.local_optima());
+  for (const size_t i : truncate_cce(scaled(optima.objectives(), scales).view(), count)) {
+    for (size_t m = 0; m < objectives(); ++m) {
+      std::vector<double> reference_point(optima.values(i), optima.values(i) + objectives());
+      reference_point[m] += leeway * scales[m];
+      add(SubproblemKind::boundary, reference_point.data(), optima.genes(i));
+    }
+  }
+}
+
+Matrix SubproblemQueue::corners_of_open_gaps(const RefinedArchive& front) const {
+  Matrix corners(0, objectives());
+  if (objectives() != 2) return corners;
+  const std::vector<double> scales = front.scales();
+  const Population optima = front.members().select(front.local_optima());
+  const Matrix points = scaled(optima.objectives(), scales),
+               visited = scaled(visited_.view(), scales);
+  for (const auto& [width, a, b] : gaps_widest_first(points.view())) {
+    if (width <= kMinDisconnection / static_cast<double>(front.capacity())) break;
+    if (is_visited(visited, blend(points[a], points[b], 0.5, 2), kTriedMiddle * width)) {
+      corners.append(Extent(optima.select({a, b}).objectives()).high.data());
+    }
+  }
+  return corners;
 }
 
 void SubproblemQueue::serialise(StateArchive state) {

@@ -12,14 +12,28 @@ enum class SubproblemKind : std::uint8_t {
   restart,       // From a random point, in the hope of a better local optimum.
   polish,        // From an unrefined member straight onto the front.
   continuation,  // From an improved member, with its neighbour as the reference point.
+  boundary,      // From a member of a surface to its boundary.
   gap_fill,      // From two neighbours into the gap between them.
 };
 
 struct Subproblem {
   SubproblemKind kind;
   std::vector<double> reference_point;
-  Matrix starts;
+  std::vector<double> start;
+  std::vector<double> other_start;
+  double fraction;  // Of the way from one start to the other, where the solution is expected.
+  bool starts_at_rest = false;  // See ColdStart.
+
+  std::vector<double> blended_start() const;
 };
+
+// Whether it tries to beat a member that is already there, from another start.
+inline bool is_multistart(SubproblemKind kind) {
+  return kind == SubproblemKind::restart || kind == SubproblemKind::continuation;
+}
+
+// With the best value on the front.
+std::vector<double> anchor_reference_of(const RefinedArchive& front, size_t objective);
 
 class SubproblemQueue {
  public:
@@ -29,18 +43,26 @@ class SubproblemQueue {
 
   bool is_empty() const { return entries_.rows() == 0; }
   // The one whose reference point is nearest to that of `previous`, for a good warm start.
-  Subproblem take_nearest(const Scalarisation& previous, const Box& box);
+  Subproblem take_nearest(const Scalarisation& previous);
+  Subproblem take_first() { return take(0); }
   void clear();
 
   // `fallback` serves while nothing is feasible.
   void add_anchors(const RefinedArchive& front, const double* fallback);
+  void add_anchors_from(const RefinedArchive& front, const double* start);
   void add_restarts(const RefinedArchive& front, const SearchContext& context);
+  void add_restart(const double* reference_point, const double* start, bool starts_at_rest);
   // The unrefined members that are furthest from the local optima.
   void add_polishing(RefinedArchive& front, size_t max_count);
   // The members that have not passed the optimality test.
   void add_certifications(RefinedArchive& front);
   void add_continuations(RefinedArchive& front);
   void add_gap_fills(const RefinedArchive& front, const ProblemInfo& problem);
+  // From so many well-spread optima, each with one objective at a time allowed to get worse by
+  // `leeway`.
+  void add_boundary_points(const RefinedArchive& front, size_t count, double leeway);
+  // Of a curve: the nadir of the two sides of each gap that has been tried, and has stayed open.
+  Matrix corners_of_open_gaps(const RefinedArchive& front) const;
 
   void serialise(StateArchive state);
 
@@ -53,11 +75,13 @@ class SubproblemQueue {
   // An entry is a row: its kind, how far from one start to the other a third one lies, its
   // reference point, and the two starts.
   static constexpr size_t kKindColumn = 0, kFractionColumn = 1, kReferenceColumn = 2;
+  static constexpr double kAtRest = -1.0;  // In place of the fraction.
 
   static std::vector<Gap> gaps_widest_first(MatrixView points);
 
   void add(SubproblemKind kind, const double* reference_point, const double* start,
            const double* other_start = nullptr, double fraction = 0.0);
+  Subproblem take(size_t entry);
   void add_polishing_of(RefinedArchive& front, size_t member);
   void add_edges(const Population& sides);
   size_t objectives() const { return visited_.cols(); }

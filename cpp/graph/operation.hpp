@@ -107,6 +107,15 @@ inline OperandExpressions operands_of(Graph& graph, NodeId node) {
   return {{&graph, a}, {&graph, b}, {&graph, c}, {&graph, node}, graph[node].position};
 }
 
+inline bool is_piecewise_constant(const Operation& operation) {
+  return operation.has(kComparison) || operation.region != nullptr;
+}
+
+// x != x is no switch, so nothing restarts where it changes.
+inline bool is_nan_test(const Node& node) {
+  return node.operation->has(kComparison) && node.operands[0] == node.operands[1];
+}
+
 // Of a node that selects: the operand if its condition holds, and the other one.
 inline std::pair<NodeId, NodeId> options_of(const Node& node) {
   const size_t arity = node.operation->arity;

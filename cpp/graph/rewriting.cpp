@@ -123,12 +123,13 @@ Subgraph extract(const Graph& graph, const NodeIds& outputs) {
   return part;
 }
 
-NodeIds expanded(Graph& graph, const NodeIds& outputs) {
+NodeIds expanded(Graph& graph, const NodeIds& outputs, bool (*applies_to)(const Operation&)) {
   return rewrite(graph, outputs, graph, [&](NodeId, const Node& node) {
     if (node.operation->has(kComparison)) {
       if (const auto direct = compared_without_rounding(graph, node)) return *direct;
     }
     const NodeId id = graph.add(node);
+    if (applies_to != nullptr && !applies_to(*node.operation)) return id;
     const auto expand = graph[id].operation->expanded;
     // If it was simplified to one of its operands, that has been dealt with.
     const bool is_same = graph[id].operation == node.operation;

@@ -25,8 +25,9 @@ struct Subgraph {
 Subgraph extract(const Graph& graph, const NodeIds& outputs);
 
 // The same values, with every kink and jump written as a comparison or another piecewise constant
-// operation.
-NodeIds expanded(Graph& graph, const NodeIds& outputs);
+// operation. With `applies_to`, only in those operations.
+NodeIds expanded(Graph& graph, const NodeIds& outputs,
+                 bool (*applies_to)(const Operation&) = nullptr);
 
 // Joins the outputs of the two paths through an `if`, choosing only where they differ. Otherwise
 // all the code after it would be in the graph twice, and 2^n times after n of them.

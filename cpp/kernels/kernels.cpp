@@ -1,7 +1,9 @@
 // Compiled once per instruction set; see CMakeLists.txt.
 #include "kernels/kernels.hpp"
 
+#include "nlp/riccati.hpp"
 #include "ode/block_integrator.hpp"
+#include "ode/lane_shooting.hpp"
 #include "ode/rosenbrock.hpp"
 #include "ode/runge_kutta.hpp"
 
@@ -50,10 +52,37 @@ void apply(const Function& function, MatrixView inputs, double* outputs) {
   values.resize(count);
 }
 
+class FirstLaneRunner final : public TapeRunner {
+ public:
+  explicit FirstLaneRunner(const Function& function)
+      : inputs_(function.inputs), function_(function) {}
+
+  void run(const double* inputs, double* outputs) override {
+    for (size_t i = 0; i < inputs_; ++i) function_.inputs()[i].set(0, inputs[i]);
+    for (const Row& row : function_.run(1)) *outputs++ = row[0];
+  }
+
+ private:
+  size_t inputs_;
+  BufferedFunction function_;
+};
+
+template <class Interface, class Kind, class... Arguments>
+std::unique_ptr<Interface> make(const Arguments&... arguments) {
+  return std::make_unique<Kind>(arguments...);
+}
+
 }  // namespace
 
 // A constant, so that no instruction of this set runs before the processor has been asked.
 extern const Kernels kKernels;
-const Kernels kKernels = {FRONTWISE_ISA_NAME, kWidth, make_integrator, apply, raise_all};
+const Kernels kKernels = {FRONTWISE_ISA_NAME,
+                          kWidth,
+                          make_integrator,
+                          apply,
+                          raise_all,
+                          make<TapeRunner, FirstLaneRunner, Function>,
+                          make<ShootingIntegrator, LaneShooting, ShootingModel>,
+                          make<KktSolver, Riccati>};
 
 }  // namespace frontwise::FRONTWISE_ISA

@@ -5,8 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "nlp/stages.hpp"
 #include "ode/integrator.hpp"
 #include "ode/options.hpp"
+#include "ode/shooting.hpp"
 #include "ode/system.hpp"
 #include "tape/tape.hpp"
 
@@ -25,6 +27,10 @@ struct Kernels {
   // Powers, in place, of values that are not negative. Zero counts as 1e-308 and infinity as 1e308;
   // a result below 1e-304 is rounded up to that, and none may exceed 1e304.
   void (*raise_all)(std::vector<double>& values, double exponent);
+  // The argument of each has to outlive its result.
+  std::unique_ptr<TapeRunner> (*make_tape_runner)(const Function& function);
+  std::unique_ptr<ShootingIntegrator> (*make_shooting_integrator)(const ShootingModel& model);
+  std::unique_ptr<KktSolver> (*make_kkt_solver)();
 };
 
 // Those that this processor can run, fastest first.

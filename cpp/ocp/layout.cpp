@@ -46,7 +46,7 @@ void Control::write_intervals(const double* x, double final_time,
     out.back() = {final_time, 0.0, 0.0};
     std::sort(out.begin(), out.end() - 1,
               [](const auto& a, const auto& b) { return a.end < b.end; });
-    for (size_t k = 0; k < count; ++k) out[k].value = values[k] > 0.5 ? upper_ : lower_;
+    for (size_t k = 0; k < count; ++k) out[k].value = level(values[k]);
   }
 }
 

@@ -25,10 +25,16 @@ class Control {
   // Throws std::invalid_argument if the blocks do not fit the shape.
   Control(Shape shape, double lower, double upper, Block values, Block switches);
 
+  Shape shape() const { return shape_; }
+  Block values() const { return values_; }
+  Block switches() const { return switches_; }
+  const std::vector<double>& grid() const { return grid_; }
   bool is_linear() const { return shape_ == Shape::linear; }
   double lower() const { return lower_; }
   double upper() const { return upper_; }
   size_t intervals() const { return grid_.size(); }
+  // Of a bang-bang control, from its variable.
+  double level(double variable) const { return variable > 0.5 ? upper_ : lower_; }
   bool fits_in(size_t variables) const;
 
   // The control over time, for the decision vector x.

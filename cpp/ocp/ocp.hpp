@@ -12,6 +12,8 @@
 
 namespace frontwise {
 
+struct StageModel;
+
 struct Ocp {
   Layout layout;
   std::vector<double> initial_state;
@@ -21,6 +23,7 @@ struct Ocp {
   Dimensions dimensions;        // The inequalities are g, and then c.
   // How a simulation is to be made. RK4's steps count in each interval of the finest control.
   IntegratorOptions options;
+  Lazy<StageModel> stage_model = {};
 
   // Throws std::invalid_argument unless the parts fit together.
   void validate() const;

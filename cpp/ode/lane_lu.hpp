@@ -56,6 +56,38 @@ class LaneLu {
     }
   }
 
+  // The same in one pack of lanes, for a matrix without quadratures. A `Value` holds several right
+  // sides.
+  template <class Value>
+  void solve_pack(Value* x, size_t pack) const {
+    const auto& [columns, row_starts, diagonal, coupled] = pattern_;
+    const auto less_known = [&](size_t i, size_t first, size_t last) {
+      Value sum = x[i];
+      for (size_t at = first; at < last; ++at)
+        sum.add(-entries_[at].get(pack), x[pattern_.columns[at]]);
+      return sum;
+    };
+    for (size_t i = 0; i < coupled; ++i) x[i] = less_known(i, row_starts[i], diagonal[i]);
+    for (size_t i = coupled; i-- > 0;) {
+      x[i] = less_known(i, diagonal[i] + 1, row_starts[i + 1]);
+      x[i].scale(entries_[diagonal[i]].get(pack));
+    }
+  }
+
+  template <class Value>
+  void solve_transposed_pack(Value* x, size_t pack) const {
+    const auto& [columns, row_starts, diagonal, coupled] = pattern_;
+    const auto pass_on = [&](Value known, size_t first, size_t last) {
+      for (size_t at = first; at < last; ++at)
+        x[pattern_.columns[at]].add(-entries_[at].get(pack), known);
+    };
+    for (size_t i = 0; i < coupled; ++i) {
+      x[i].scale(entries_[diagonal[i]].get(pack));
+      pass_on(x[i], diagonal[i] + 1, row_starts[i + 1]);
+    }
+    for (size_t i = coupled; i-- > 0;) pass_on(x[i], row_starts[i], diagonal[i]);
+  }
+
  private:
   static void multiply(Row& x, const Row& a, size_t packs) {
     for (size_t p = 0; p < packs; ++p) x.set(p, x.get(p) * a.get(p));

@@ -1,34 +1,11 @@
 #include "ode/linearisation.hpp"
 
-#include <set>
 #include <utility>
 
 namespace frontwise {
 namespace {
 
 constexpr size_t kMaxEntries = 300'000;  // Each takes up to 256 bytes for each thread.
-
-// Eliminating a column brings in the rest of that column's own row.
-std::optional<LuPattern> with_fill(std::vector<std::set<size_t>> rows, size_t coupled) {
-  LuPattern pattern;
-  pattern.coupled = coupled;
-  Indices last_row_with(rows.size(), kNone);  // By column. It spares most searches in the set.
-  for (size_t i = 0; i < rows.size(); ++i) {
-    std::set<size_t>& row = rows[i];
-    row.insert(i);
-    for (auto k = row.begin(); i < coupled && *k < i; ++k) {
-      for (size_t at = pattern.diagonal[*k]; at < pattern.row_starts[*k + 1]; ++at) {
-        const size_t column = pattern.columns[at];
-        if (std::exchange(last_row_with[column], i) != i) row.insert(column);
-      }
-    }
-    pattern.columns.insert(pattern.columns.end(), row.begin(), row.end());
-    pattern.row_starts.push_back(pattern.columns.size());
-    pattern.diagonal.push_back(pattern.position(i, i));
-    if (pattern.columns.size() > kMaxEntries) return std::nullopt;
-  }
-  return pattern;
-}
 
 // Nothing if there is no tape, or if that of the Jacobian would be too long.
 std::optional<CompiledJacobian> exact_jacobian(const OdeSystem& system) {
@@ -60,12 +37,34 @@ std::shared_ptr<const Linearisation> linearise(const OdeSystem& system,
     const Indices all = first_indices(states);
     std::fill(rows.begin(), rows.end(), std::set<size_t>(all.begin(), all.end()));
   }
-  std::optional<LuPattern> pattern = with_fill(std::move(rows), states);
+  std::optional<LuPattern> pattern = lu_pattern(std::move(rows), states);
   if (!pattern) return nullptr;
   return std::make_shared<Linearisation>(Linearisation{std::move(jacobian), std::move(*pattern)});
 }
 
 }  // namespace
+
+// Eliminating a column brings in the rest of that column's own row.
+std::optional<LuPattern> lu_pattern(std::vector<std::set<size_t>> rows, size_t coupled) {
+  LuPattern pattern;
+  pattern.coupled = coupled;
+  Indices last_row_with(rows.size(), kNone);  // By column. It spares most searches in the set.
+  for (size_t i = 0; i < rows.size(); ++i) {
+    std::set<size_t>& row = rows[i];
+    row.insert(i);
+    for (auto k = row.begin(); i < coupled && *k < i; ++k) {
+      for (size_t at = pattern.diagonal[*k]; at < pattern.row_starts[*k + 1]; ++at) {
+        const size_t column = pattern.columns[at];
+        if (std::exchange(last_row_with[column], i) != i) row.insert(column);
+      }
+    }
+    pattern.columns.insert(pattern.columns.end(), row.begin(), row.end());
+    pattern.row_starts.push_back(pattern.columns.size());
+    pattern.diagonal.push_back(pattern.position(i, i));
+    if (pattern.columns.size() > kMaxEntries) return std::nullopt;
+  }
+  return pattern;
+}
 
 size_t LuPattern::position(size_t row, size_t column) const {
   const size_t* first = columns.data();

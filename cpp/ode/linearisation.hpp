@@ -1,6 +1,8 @@
 // What the stiff method needs beyond the model: its Jacobian, and the shape of the linear systems.
 #pragma once
 
+#include <set>
+
 #include "graph/derivative.hpp"
 #include "ode/system.hpp"
 
@@ -18,6 +20,9 @@ struct LuPattern {
   size_t size() const { return diagonal.size(); }
   size_t position(size_t row, size_t column) const;
 };
+
+// From the columns of each row. Nothing if the factors would be too large.
+std::optional<LuPattern> lu_pattern(std::vector<std::set<size_t>> rows, size_t coupled);
 
 struct CompiledJacobian {
   std::vector<Nonzero> sparsity;  // The columns are inputs of the right-hand side.

@@ -8,15 +8,6 @@
 namespace frontwise {
 namespace {
 
-bool is_piecewise_constant(const Operation& operation) {
-  return operation.has(kComparison) || operation.region != nullptr;
-}
-
-// x != x is no switch, so nothing restarts where it changes.
-bool is_nan_test(const Node& node) {
-  return node.operation->has(kComparison) && node.operands[0] == node.operands[1];
-}
-
 // All comparisons of two nodes a and b are one switch, whose mode is the sign of a - b.
 struct Surface {
   bool tells_tie_from_below = false;

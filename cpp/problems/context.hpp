@@ -26,6 +26,9 @@ struct Timer {
   }
 };
 
+// Unwinds a local solve when the deadline has passed.
+class OutOfTime : public std::exception {};
+
 // Work is counted in tape instructions, once for each candidate.
 class Threads {
  public:
@@ -35,6 +38,7 @@ class Threads {
   Watchdog watchdog;
   ThreadPool pool;
 
+  size_t limit() const { return limit_; }
   // How many of them pay for so much work.
   size_t count_for(double work) const {
     constexpr double kWorkPerThread = 1e5;  // About 10 microseconds.

@@ -7,6 +7,8 @@ namespace frontwise {
 class Model {
  public:
   virtual ~Model() = default;
+  // It may build the derivatives to find out.
+  virtual bool fits_structured_solver() const { return false; }
 };
 
 }  // namespace frontwise

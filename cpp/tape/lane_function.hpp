@@ -190,4 +190,21 @@ class LaneFunction {
   std::vector<double> arguments_;  // A callback's inputs and outputs for one lane.
 };
 
+// A tape with the rows that it writes.
+class BufferedFunction {
+ public:
+  explicit BufferedFunction(const Function& function)
+      : outputs_(function.outputs), function_(function, {{outputs_.data(), 1}}) {}
+
+  Row* inputs() { return function_.inputs(); }
+  const Rows& run(size_t lanes) {
+    function_.run(lanes);
+    return outputs_;
+  }
+
+ private:
+  Rows outputs_;
+  LaneFunction function_;
+};
+
 }  // namespace frontwise::FRONTWISE_ISA

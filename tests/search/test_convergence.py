@@ -184,3 +184,15 @@ def test_threads_executors_and_checkpoints_change_no_bit(problem, tmp_path):
     for limit in [*range(9, whole.n_evaluations, whole.n_evaluations // 12), 10**6]:
         resumed = fw.solve(problem, evaluations=limit, checkpoint=tmp_path / "run", **options)
     assert_same_run(resumed, whole)
+
+
+@each_kind_of_jacobian
+def test_an_optimum_that_the_global_search_hits_exactly_is_tested_too(exact):
+    result = fw.solve(problem_of(lambda x: [x[0] - x[1]], [(0, 1)] * 2, exact), SMALL, seed=0)
+    assert_converged(result)
+    assert result.X.tolist() == [[0, 1]]
+
+
+def test_restarts_that_pass_through_gaps_do_not_keep_a_run_going():
+    problem = problem_of(two_spheres, [(-2_000, 2_000)] * 4, False)
+    assert_converged(fw.solve(problem, SMALL, seed=0))

@@ -1,8 +1,10 @@
 // A memetic algorithm: phases of global search by DEHC alternate with phases of local refinement by
 // SQP, until neither moves the front. docs/auto.md describes the method.
 #include "front/global_search.hpp"
+#include "front/model_sampling.hpp"
 #include "front/phase_scheduler.hpp"
 #include "front/refinement.hpp"
+#include "front/structured_solver.hpp"
 #include "pareto/gaps.hpp"
 #include "pareto/nearest.hpp"
 #include "search/algorithms/dehc.hpp"
@@ -22,6 +24,8 @@ constexpr double kMinGainOfSparseFront = 1e-6;  // Too few points have no meanin
 constexpr size_t kOptimaPerDominated = 4;
 constexpr double kDominationMargin = 1e-3;
 
+constexpr size_t kFewVariables = 25;
+
 class Memetic final : public Algorithm {
  public:
   using Algorithm::Algorithm;
@@ -38,6 +42,8 @@ class Memetic final : public Algorithm {
   }
   bool is_within_generation() const override { return evaluations_in_generation_ > 0; }
   bool wants_grid_constraints() const override { return true; }
+  bool reads_grid_constraints() const override { return !refinement_.is_structured(); }
+  bool has_fallen_back() const override { return refinement_.has_fallen_back(); }
   bool has_stalled() const override {
     return scheduler_.has_stalled() && !refinement_.is_certifying();
   }
@@ -50,6 +56,31 @@ class Memetic final : public Algorithm {
     return (has_extent || front_.size() == 1) && front_.not_optimal().empty();
   }
 
+  size_t own_evaluations() const override { return own_evaluations_; }
+  double tolerance_factor() const override { return refinement_.tolerance_factor(); }
+
+  bool sample(size_t row, double* genes, const SearchContext& context) const override {
+    const std::shared_ptr<const Model> model = settings().model();
+    if (!model || !model->fits_structured_solver()) return false;
+    sample_candidate(model.get(), genes, context);
+    for (size_t j = 0; row == 0 && j < context.box.size(); ++j) {
+      if (!context.box.is_integer[j]) genes[j] = context.box.lower[j] + context.box.range(j) / 2;
+    }
+    return true;
+  }
+
+  bool can_start_blind(const SearchContext& context) const override {
+    const auto model = std::dynamic_pointer_cast<const ControlModel>(settings().model());
+    return model && model->fits_structured_solver() &&
+           StructuredSolver(model, context).can_start_blind();
+  }
+  bool needs_feedback() const override { return refinement_.needs_feedback(); }
+  Matrix nodes_of(const double* genes) const override { return refinement_.nodes_of(genes); }
+
+  void inherit(const Algorithm& earlier) override {
+    earlier_ = std::make_shared<Refinement>(static_cast<const Memetic&>(earlier).refinement_);
+  }
+
   void start(const Population& members, const SearchContext& context) override {
     global_search_.start(members, context);
     front_ = RefinedArchive(archive_size(), members);
@@ -58,14 +89,23 @@ class Memetic final : public Algorithm {
     previous_front_ = Matrix(front_.members().objectives());
     optima_ = Matrix(0, members.objective_count());
     refinement_ = Refinement(front_, settings().model(), context);
-    if (!scheduler_.has_global_search() && refinement_.is_possible()) begin_local_phase(context);
+    if (earlier_) refinement_.inherit(*std::exchange(earlier_, nullptr));
+    front_.trust_only_optima(refinement_.is_structured());
+    if ((!scheduler_.has_global_search() ||
+         (refinement_.is_structured() &&
+          (!searches_first(context) || members.violation(0) == kBlindViolation)) ||
+         refinement_.is_under_way()) &&
+        refinement_.is_possible())
+      begin_local_phase(context);
   }
 
   void ask(Matrix& genes, const SearchContext& context) override {
+    own_evaluations_ = 0;
     if (scheduler_.is_global_phase() && scheduler_.has_global_search()) {
       global_search_.ask(genes, context);
     } else {
-      refinement_.ask(genes);  // If none is possible, the empty batch ends the run.
+      own_evaluations_ =
+          refinement_.ask(genes, context);  // If none is possible, the empty batch ends the run.
     }
   }
 
@@ -76,7 +116,8 @@ class Memetic final : public Algorithm {
     } else {
       tell_refinement(candidates, context);
     }
-    if (!had_stalled && scheduler_.has_stalled() && is_covered_) certify(context);
+    if (!had_stalled && scheduler_.has_stalled() && is_covered_ && !refinement_.is_structured())
+      certify(context);
   }
 
   void serialise(StateArchive state) override {
@@ -90,6 +131,7 @@ class Memetic final : public Algorithm {
     state.serialise("before", previous_front_, RowRange{0, kNone});
     state.serialise("optima", optima_, RowRange{0, archive_size()});
     state.serialise("toward_generation", evaluations_in_generation_);
+    state.serialise("own_evaluations", own_evaluations_);
     state.serialise("is_covered", is_covered_);
   }
 
@@ -104,13 +146,13 @@ class Memetic final : public Algorithm {
   void tell_refinement(const Population& candidates, const SearchContext& context) {
     refinement_.tell(front_, candidates, context);
     // A generation is as many evaluations as the population size, or a few more.
-    evaluations_in_generation_ += candidates.size();
+    evaluations_in_generation_ += candidates.size() + own_evaluations_;
     if (evaluations_in_generation_ < population_size() && refinement_.is_under_way()) return;
     evaluations_in_generation_ = 0;
     const bool is_review_due = scheduler_.count_local_generation();
     if (!refinement_.is_under_way()) {
       end_local_phase(context);
-    } else if (is_review_due && !refinement_.is_certifying()) {
+    } else if (is_review_due && !refinement_.is_certifying() && !refinement_.is_structured()) {
       scheduler_.review_local_phase(take_gain(), refinement_.is_sweeping());
       if (scheduler_.is_global_phase()) inject_optima();
     }
@@ -125,8 +167,33 @@ class Memetic final : public Algorithm {
   }
 
   void end_local_phase(const SearchContext& context) {
+    if (refinement_.is_structured()) return end_structured_phase(context);
     end_cycle();
     if (!scheduler_.has_global_search()) begin_local_phase(context);
+  }
+
+  // Differential evolution is of use among few variables or many optima, but not on equalities.
+  static bool searches_first(const SearchContext& context) {
+    return context.problem.dimensions.equalities == 0 && context.box.size() <= kFewVariables &&
+           context.given.rows == 0;
+  }
+
+  void end_structured_phase(const SearchContext& context) {
+    is_covered_ = refinement_.has_covered(front_);
+    const double gain = take_gain();
+    inject_optima();
+    if (refinement_.needs_feedback())
+      return scheduler_.end_structured_cycle(false);  // Simulations mislead.
+    if (!is_covered_ || !front_.not_optimal().empty()) {
+      refinement_.fall_back();
+      front_.trust_only_optima(false);
+      scheduler_.begin_global_phase();
+      if (!scheduler_.has_global_search()) begin_local_phase(context);
+      return;
+    }
+    const bool is_of_use =
+        context.problem.dimensions.equalities == 0 && refinement_.is_multimodal();
+    scheduler_.end_structured_cycle(is_of_use && (scheduler_.cycles() == 0 || gain > min_gain()));
   }
 
   Population members_and_incumbents() const {
@@ -142,7 +209,10 @@ class Memetic final : public Algorithm {
 
   // How far the front has moved since this was last asked, in fractions of its ranges.
   double take_gain() {
-    const Population found = all_found();
+    // A multistart passes through gaps on its way to a known point, which is no lasting gain.
+    Population found = front_.members();
+    refinement_.add_incumbents(found, /*with_multistarts=*/false);
+    found = found.select(feasible_front(found));
     const Matrix before = std::exchange(previous_front_, Matrix(found.objectives()));
     if (before.rows() == 0 || found.size() == 0) return found.size() > 0 ? 1.0 : 0.0;
     const std::vector<double> scales = front_.scales();
@@ -174,6 +244,12 @@ class Memetic final : public Algorithm {
   }
 
   void review_global_phase(const SearchContext& context) {
+    if (refinement_.is_structured()) {
+      if (scheduler_.cycles() == 0 || front_.local_optima().size() < front_.size() ||
+          take_gain() > min_gain())
+        return begin_local_phase(context);
+      return scheduler_.end_structured_cycle(false);
+    }
     const bool are_undominated = are_optima_undominated();
     scheduler_.review_global_phase(take_gain(), min_gain(),
                                    are_undominated && refinement_.is_sweeping());
@@ -186,12 +262,14 @@ class Memetic final : public Algorithm {
 
   void begin_local_phase(const SearchContext& context) {
     if (!refinement_.is_possible()) return end_cycle();
-    const bool is_thorough =
-        !scheduler_.has_global_search() || (optima_.rows() > 0 && are_optima_undominated());
+    const bool is_thorough = refinement_.is_structured() || !scheduler_.has_global_search() ||
+                             (optima_.rows() > 0 && are_optima_undominated());
     // Restarts are expensive, so they wait until there is a front to compare them with.
-    const bool restarts = scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
-    refinement_.begin(front_, global_search_.least_infeasible().genes(0), restarts, is_thorough,
-                      context);
+    const bool restarts = refinement_.is_structured()
+                              ? scheduler_.cycles() == 0 && !refinement_.is_under_way()
+                              : scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
+    refinement_.begin(front_, global_search_.least_infeasible().genes(0), context.given, restarts,
+                      is_thorough, context);
     scheduler_.skip_global_phase();
   }
 
@@ -210,11 +288,13 @@ class Memetic final : public Algorithm {
   PhaseScheduler scheduler_{settings().flag("global_search")};
   GlobalSearch global_search_{make_dehc(settings())};
   Refinement refinement_;
+  std::shared_ptr<const Refinement> earlier_;  // Until the start.
   RefinedArchive front_;
   mutable Population best_;
   Matrix previous_front_;  // The front when its gain was last taken,
   Matrix optima_;  // and its local optima when they were last injected into the global search.
   size_t evaluations_in_generation_ = 0;
+  size_t own_evaluations_ = 0;
   bool is_covered_ = false;  // By the last local phase before it stalled.
 };
 

@@ -36,8 +36,10 @@ void Run::serialise(StateArchive state) {
   serialise_own_tables(state);
   starting_points_.serialise(state, "starting_front", RowRange{0, kNone});
   const bool is_restarting = starting_points_.size() > 0 && genes_.rows() > 0;
-  state.require((started_ || is_restarting) == (failures_ < evaluations_), "failures");
-  if (wants_grid_constraints()) {
+  const bool may_be_blind = started_ && !algorithm_->reads_grid_constraints();
+  state.require((started_ || is_restarting) == (failures_ < evaluations_) || may_be_blind,
+                "failures");
+  if (grid_constraints_.cols() > 0) {
     grid_constraints_.resize(genes_.rows(), grid_constraints_.cols());
     state.serialise("batch_pieces", grid_constraints_);
   }
@@ -49,6 +51,8 @@ void Run::serialise(StateArchive state) {
   }
   if (penalty_) penalty_->serialise(state.part("penalty"));
   algorithm_->serialise(state.part("algorithm"));
+  if (algorithm_->own_evaluations() > 0)
+    state.serialise("owed", owed_, algorithm_->own_evaluations());
 }
 
 // These are the same for every algorithm and every version. Migration depends on that.
@@ -99,6 +103,7 @@ void Run::take_over(const Run& earlier, MatrixView x, MatrixView values) {
   if (points.size() == 0 || earlier.failures_ == earlier.evaluations_) {
     throw std::invalid_argument("there is no point to start from");
   }
+  if (earlier.started_) algorithm_->inherit(*earlier.algorithm_);
   random_ = earlier.random_;
   evaluations_ = earlier.evaluations_;
   failures_ = earlier.failures_;

@@ -38,7 +38,18 @@ Stop Run::advance(const Budget& budget, Evaluator* evaluator, EvaluationContext&
 
     if (genes_.rows() == 0) {
       measure_progress(budget, context);
-      open_batch();
+      try {
+        open_batch(context);
+      } catch (const OutOfTime&) {
+        return Stop::seconds;
+      }
+    }
+    if (owed_ > 0) {
+      const size_t paid = std::min(owed_, budget.evaluations.value_or(kNone) - evaluations());
+      evaluations_ += paid;
+      owed_ -= paid;
+      if (const auto stop = reason_to_stop(budget, context); stop == Stop::evaluations)
+        return *stop;
     }
     if (genes_.rows() == 0) {
       if (!is_within_generation()) return Stop::exhausted;
@@ -56,6 +67,7 @@ std::optional<Stop> Run::reason_to_stop(const Budget& budget,
                                         const EvaluationContext& context) const {
   if (evaluations() >= budget.evaluations.value_or(kNone)) return Stop::evaluations;
   if (evaluations() > 0 && context.timer.is_out_of_time()) return Stop::seconds;
+  if (started_ && algorithm_->tolerance_factor() < budget.tolerance_factor) return Stop::inaccurate;
   if (is_within_generation()) return std::nullopt;
   if (budget.may_stall && started_ && algorithm_->has_stalled()) {
     return has_converged() ? Stop::converged : Stop::stalled;
@@ -79,10 +91,13 @@ void Run::measure_progress(const Budget& budget, const EvaluationContext& contex
   progress_ = std::min(spent, 1.0);
 }
 
-void Run::open_batch() {
+void Run::open_batch(EvaluationContext& execution) {
   try {
     if (started_) {
-      algorithm_->ask(genes_, search_context());
+      SearchContext context = search_context();
+      context.execution = &execution;
+      algorithm_->ask(genes_, context);
+      owed_ = algorithm_->own_evaluations();
     } else {
       sample_first_generation();
     }
@@ -102,7 +117,8 @@ void Run::sample_first_generation() {
       generations_ == 0 ? 1.0 - algorithm_->first_sample_fraction() : 0.0;
   genes_.resize(std::max(algorithm_->first_sample_size(), given), box.size());
   for (size_t i = 0; i < genes_.rows(); ++i) {
-    for (size_t j = 0; j < box.size(); ++j) {
+    const bool is_sampled = algorithm_->sample(i - std::min(i, given), genes_[i], search_context());
+    for (size_t j = 0; j < box.size() && !is_sampled; ++j) {
       genes_[i][j] =
           random_.uniform(box.lower[j], box.upper[j] - unsampled_fraction * box.range(j));
     }
@@ -188,7 +204,14 @@ Population Run::close_batch() {
 }
 
 void Run::tell(Population candidates) {
-  if (failures_ == evaluations_) return;
+  if (!started_ && failures_ == evaluations_) {
+    const bool is_first_sample = generations_ == 1 && evaluations_ == candidates.size();
+    if (!is_first_sample || !algorithm_->can_start_blind(search_context())) return;
+    const std::vector<double> zeros(dimensions_.total());
+    const Matrix genes(candidates.all_genes());
+    for (size_t i = 0; i < genes.rows(); ++i)
+      candidates.set(i, genes[i], zeros.data(), kBlindViolation);
+  }
   if (!started_) return start_algorithm(std::move(candidates));
   if (penalty_) penalty_->apply(candidates);
   algorithm_->tell(candidates, search_context());
@@ -201,7 +224,14 @@ void Run::start_algorithm(Population candidates) {
   if (has_surplus) starting_points_ = candidates.select(feasible_front(candidates));
   if (penalty_) penalty_->apply(candidates);
   if (has_surplus) candidates = candidates.select(survive(candidates, size).members);
-  algorithm_->start(candidates, search_context());
+  constexpr size_t kMaxGiven = 4;  // Each may cost a local solve for every objective.
+  const size_t rows = generations_ == 1 ? settings_.initial.rows() : 0;
+  Matrix given(std::min(rows, kMaxGiven), space_.box().size());
+  for (size_t i = 0; i < given.rows(); ++i)
+    space_.encode(settings_.initial[i * rows / given.rows()], given[i]);
+  SearchContext context = search_context();
+  context.given = given.view();
+  algorithm_->start(candidates, context);
   started_ = true;
 }
 
@@ -233,6 +263,12 @@ Points Run::front(std::optional<size_t> max_points) const {
   Points points = in_user_terms(best.select(chosen));
   points.optimality = pick_values(optimality, chosen);
   return points;
+}
+
+Matrix Run::nodes_of(const double* x) const {
+  std::vector<double> genes = space_.box().lower;
+  space_.encode(x, genes.data());
+  return needs_feedback() ? algorithm_->nodes_of(genes.data()) : Matrix();
 }
 
 Points Run::members() const {

@@ -26,7 +26,8 @@ struct Budget {
   std::optional<size_t> pause_at;
   // The evaluations that parameter decay assumes if there is no limit at all.
   std::optional<size_t> horizon;
-  bool may_stall;  // Whether the run ends when its front stops improving.
+  bool may_stall;                 // Whether the run ends when its front stops improving.
+  double tolerance_factor = 0.0;  // That of the simulations, if it can be made smaller.
 };
 
 // Why `advance` has returned.
@@ -34,12 +35,13 @@ enum class Stop : std::uint8_t {
   evaluations,
   generations,
   seconds,
-  converged,  // See Algorithm::has_converged.
-  stalled,    // The front has stopped improving, which is no test of optimality.
-  exhausted,  // The algorithm has nothing new to propose.
-  pause,      // For Budget::pause_at.
-  yielded,    // For Timer::yield_at, perhaps within a batch.
-  waiting,    // For `receive`, as there is no evaluator.
+  converged,   // See Algorithm::has_converged.
+  stalled,     // The front has stopped improving, which is no test of optimality.
+  exhausted,   // The algorithm has nothing new to propose.
+  inaccurate,  // The simulations need a smaller `tolerance_factor`.
+  pause,       // For Budget::pause_at.
+  yielded,     // For Timer::yield_at, perhaps within a batch.
+  waiting,     // For `receive`, as there is no evaluator.
 };
 
 // Points in the user's variables and signs.
@@ -66,7 +68,13 @@ class Run {
   // The values of the first of them, in the user's signs. Zero `dimensions` stand for failed ones.
   // `grid_constraints` may have no columns.
   void receive(MatrixView values, const Dimensions& dimensions, MatrixView grid_constraints);
-  bool wants_grid_constraints() const { return grid_constraints_.cols() > 0; }
+  bool wants_grid_constraints() const {
+    return grid_constraints_.cols() > 0 && algorithm_->reads_grid_constraints();
+  }
+  // See Algorithm, for these three.
+  bool needs_feedback() const { return started_ && algorithm_->needs_feedback(); }
+  Matrix nodes_of(const double* x) const;
+  bool has_fallen_back() const { return started_ && algorithm_->has_fallen_back(); }
 
   // A copy in which the open batch is closed, with those that are still waiting left out.
   // The functions below it see closed batches only, apart from `evaluations`.
@@ -90,9 +98,11 @@ class Run {
 
   // Why local refinement cannot take this problem, whatever the algorithm.
   std::optional<RefinementRefusal> refinement_refusal() const {
-    return frontwise::refinement_refusal(space_.box(), algorithm_->archive_size(), dimensions_);
+    return frontwise::refinement_refusal(space_.box(), algorithm_->archive_size(), dimensions_,
+                                         algorithm_->settings().model().get());
   }
 
+  double tolerance_factor() const { return started_ ? algorithm_->tolerance_factor() : 1.0; }
   StateVersion state_version() const { return state_version_; }
   Tables save();
   // Into a new run with the same settings. After an exception, that one is of no further use.
@@ -120,7 +130,7 @@ class Run {
   // Under a penalty, the algorithm's optima are not the problem's.
   bool has_converged() const { return started_ && !penalty_ && algorithm_->has_converged(); }
   size_t done() const { return values_.rows(); }
-  void open_batch();
+  void open_batch(EvaluationContext& execution);
   void sample_first_generation();
   void clear_grid_constraints();
   void decode_batch();
@@ -148,6 +158,7 @@ class Run {
   Random random_;
   bool started_ = false;
   size_t evaluations_ = 0;
+  size_t owed_ = 0;  // The algorithm's own evaluations, as far as the budget has not covered them.
   size_t failures_ = 0;
   size_t failures_in_a_row_ = 0;
   size_t generations_ = 0;

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 
 from frontwise._core.aliases import _Annotate, _Array, _Dimensions, _Values
 from frontwise._core.graph import Function, Graph
-from frontwise._core.problems import Evaluator
+from frontwise._core.problems import Evaluator, Model
 
 class Shape(enum.Enum):
     constant = ...
@@ -74,6 +74,18 @@ class Tightening:
     """See cpp/ocp/tightening.hpp."""
 
     def __init__(self, tolerance_factor: float, min_steps: int) -> None: ...
+
+class ControlModel(Model):
+    def __init__(
+        self, ocp: Ocp, lower: Sequence[float], upper: Sequence[float], tolerance_factor: float, /
+    ) -> None: ...
+    @property
+    def is_too_large(self) -> bool:
+        """For the structured solver."""
+
+def simulate_intervals(
+    ocp: Ocp, tightening: Tightening, x: Sequence[float], nodes: _Array, /
+) -> tuple[_Array, float, _Array]: ...
 
 class SingleShooting(Evaluator):
     def __init__(self, ocp: Ocp, tightening: Tightening = ...) -> None: ...

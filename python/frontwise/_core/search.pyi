@@ -13,6 +13,7 @@ class Stop(enum.Enum):
     stalled = ...  # The front has stopped improving, which is no test of optimality.
     exhausted = ...
     pause = ...
+    inaccurate = ...
     yielded = ...
     waiting = ...
 
@@ -32,6 +33,7 @@ class Budget:
         horizon: int | None = None,
         may_stall: bool = True,
         pause_at: int | None = None,
+        tolerance_factor: float = 0.0,
     ) -> None: ...
 
 class Execution:
@@ -104,6 +106,8 @@ class Run:
     ) -> tuple[tuple[_Array, _Values], _Array]: ...
     def members(self) -> tuple[_Array, _Values]: ...
     def least_infeasible(self) -> tuple[_Array, _Values]: ...
+    def nodes_of(self, x: _Array, /) -> _Array:
+        """The rows (t, x) of a point's solution if the run `needs_feedback`; else none."""
     def save(self) -> dict[str, _Array]: ...
     def restore(self, tables: dict[str, _Array], /) -> None:
         """Brings a new run to where one of the same `state_version` was saved, bit for bit.
@@ -135,6 +139,14 @@ class Run:
 
         Objectives and constraints count only once `dimensions` are known.
         """
+    @property
+    def needs_feedback(self) -> bool: ...
+    @property
+    def has_fallen_back(self) -> bool:
+        """Whether the structured solver has failed, and a weaker method has taken over."""
+    @property
+    def tolerance_factor(self) -> float:
+        """What the simulations need, after `Stop.inaccurate`."""
     @property
     def wants_grid_constraints(self) -> bool: ...
     @property

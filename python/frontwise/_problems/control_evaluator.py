@@ -57,9 +57,23 @@ class ControlEvaluatorFactory(EvaluatorFactory):
     def initial_violation(self) -> InitialViolation | None:
         return initial_violation(self.trace.compilers[0], self.definition.initial_state)
 
+    def model(self) -> _core.Model | None:
+        if not self.is_native:
+            return None
+        variables = self.definition.layout.variables
+        lower, upper = [each.lower for each in variables], [each.upper for each in variables]
+        return _core.ControlModel(self.trace.native, lower, upper, self.accuracy.tolerance_factor)
+
     def control_record(self) -> ControlRecord:
         layout = self.definition.layout
         return ControlRecord(layout, self.state_names, self.simulate, self.is_native)
+
+    def simulate_intervals(
+        self, x: Array, nodes: Array, tolerance_factor: float
+    ) -> tuple[Array, float, Array]:
+        """From each row (t, x) to the next: the values, the largest defect, and rows (t, x, u)."""
+        tightening = _core.Tightening(tolerance_factor, 1)
+        return _core.simulate_intervals(self.trace.native, tightening, x.tolist(), nodes)
 
     def simulate(self, x: Array, times: Array | None = None) -> Trajectory:
         layout, evaluator = self.definition.layout, self.new()

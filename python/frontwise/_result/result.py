@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -273,6 +273,12 @@ class Provenance(NamedTuple):
 
 def provenance(result: Result) -> Provenance:
     return Provenance(result._physical, result._process, result._setup, result._accuracy)
+
+
+def with_trajectories(result: Result, rows: Sequence[Array]) -> Result:
+    """Each point's trajectory is then these rows, and no simulation."""
+    stored = {x.tobytes(): table for x, table in zip(result.X, rows, strict=True)}
+    return replace(result, _process=replace(result._control_record(), stored=stored))
 
 
 def row_fields(result: Result, rows: Mask | slice = slice(None)) -> dict[str, Any]:

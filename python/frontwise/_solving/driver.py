@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from frontwise._solving.verification.verifier import Verifier
 
 Callback = Callable[[Result], object]
-_MID_GENERATION = (_core.Stop.yielded, _core.Stop.waiting)
+_MID_GENERATION = (_core.Stop.yielded, _core.Stop.waiting, _core.Stop.inaccurate)
 _GOING_ON = (*_MID_GENERATION, _core.Stop.pause)
 _IN_STUDY = unverified("a study gives all algorithms the same evaluations, and no others")
 
@@ -95,6 +95,8 @@ def run_request(request: Request, options: RunOptions, spent: int = 0) -> Finish
     if verifier is not None:
         verifier.warn()
     search.warn_if_refinement_is_refused()
+    if result.success:  # If not, the warning below says more.
+        search.warn_of_weaker_solver()
     search.warn_of_split_equality(result)
     if not result.success:
         warn(result.message, SearchWarning)

@@ -84,6 +84,7 @@ class Request:
             may_stall=bool(limits),
             started=self._started,
             sees_model=evaluate is not None,
+            may_tighten=True,
         )
         if self.checkpoint is not None:
             self.checkpoint.resume(search, evaluate)

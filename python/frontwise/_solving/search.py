@@ -18,7 +18,12 @@ from frontwise._problems.notes import attach_candidates
 from frontwise._result import Point, Result, Status, Verification
 from frontwise._result.verification import unverified
 from frontwise._solving.endings import Ending
-from frontwise._solving.shortcomings import refusal_text, split_equality_text
+from frontwise._solving.shortcomings import (
+    FALLBACK_TEXT,
+    TOO_LARGE_TEXT,
+    refusal_text,
+    split_equality_text,
+)
 from frontwise._support import checks
 from frontwise._support.checks import Array
 from frontwise._support.warnings import SearchWarning, warn
@@ -89,6 +94,7 @@ class Search:
     `extras` are native settings that `algorithm` lacks. `may_stall` is false if the caller has its
     own rule for stopping. The clock runs from `started`, a `time.perf_counter()`, or from now.
     It `sees_model` unless its values are told from elsewhere, and so may be another model's.
+    If it `may_tighten`, the solver of an unstable plant can change the accuracy of `problem`.
     """
 
     mending = _UNMENDED
@@ -110,6 +116,7 @@ class Search:
         may_stall: bool = True,
         started: float | None = None,
         sees_model: bool = False,
+        may_tighten: bool = False,
     ) -> None:
         self.problem = problem
         self.algorithm: Final = algorithm
@@ -117,7 +124,7 @@ class Search:
         self.points: Final = points
         self.seed: Final = seed
         self.initial: Final = initial
-        self._may_stall = may_stall
+        self._may_stall, self._may_tighten = may_stall, may_tighten
         self._refines = isinstance(algorithm, Memetic)
         self._sees_model = sees_model and self._refines
         self._started = time.perf_counter() if started is None else started
@@ -129,7 +136,7 @@ class Search:
 
     def _new_run(self, dimensions: Dimensions) -> _core.Run:
         problem, initial = self.problem, self.initial
-        model = problem.evaluators.model() if self._sees_model else None
+        self._model = model = problem.evaluators.model() if self._sees_model else None
         return _core.Run(  # Keywords would be slow to pass.
             traits_of(self.algorithm).name,
             self._settings if model is None else {**self._settings, "model": model},
@@ -221,15 +228,20 @@ class Search:
             _DECAY_HORIZON,
             self._may_stall,
             pause_at,
+            self.problem.accuracy.tolerance_factor if self._may_tighten else 0.0,
         )
         execution = _core.Execution(
             threads, skip_errors, self.seconds, yield_in, report, attach_candidates
         )
         if evaluator is None:
-            return self.run.advance(None, budget, execution)[0]
-        with evaluator.error_state():
-            stop, skipped = self.run.advance(evaluator.native, budget, execution)
-        evaluator.note_skipped(skipped)
+            stop = self.run.advance(None, budget, execution)[0]
+        else:
+            with evaluator.error_state():
+                stop, skipped = self.run.advance(evaluator.native, budget, execution)
+            evaluator.note_skipped(skipped)
+        if stop == _core.Stop.inaccurate:
+            accuracy = self.problem.accuracy._replace(tolerance_factor=self.run.tolerance_factor)
+            self.problem = self.problem.at(accuracy)
         return stop
 
     def waiting(self, limits: Limits | None = None) -> Array:
@@ -280,6 +292,14 @@ class Search:
         if refusal and refusal[0] != _core.RefusalReason.no_continuous_variable:
             self._has_warned_of_refusal = True
             warn(f"{refusal_text(*refusal)} No point is tested for optimality.", SearchWarning)
+
+    def warn_of_weaker_solver(self) -> None:
+        if self.run.refinement_refusal:  # That has its own warning.
+            return
+        if self.run.has_fallen_back:
+            warn(FALLBACK_TEXT, SearchWarning)
+        elif isinstance(self._model, _core.ControlModel) and self._model.is_too_large:
+            warn(TOO_LARGE_TEXT, SearchWarning)
 
     def warn_of_split_equality(self, result: Result) -> None:
         """If that may be why the local solves have not converged."""

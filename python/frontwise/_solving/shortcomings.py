@@ -12,6 +12,13 @@ _COUNTED = {
     _core.RefusalReason.values: "objectives and constraints",
 }
 
+_WEAKER = "A weaker method has taken over: a global search, with finite differences where they fit."
+FALLBACK_TEXT = (
+    f"The structured solver did not converge on all of the front. {_WEAKER} The usual causes are "
+    "jumps in the model, and constraints that leave next to no room."
+)
+TOO_LARGE_TEXT = f"The model has too many states or switches for the structured solver. {_WEAKER}"
+
 
 def refusal_text(reason: _core.RefusalReason, found: int, limit: int) -> str:
     if reason == _core.RefusalReason.no_continuous_variable:

@@ -13,6 +13,7 @@ from frontwise._solving.request import default_limits
 from frontwise._solving.search import Limits, Search
 from frontwise._solving.verification import effort
 from frontwise._solving.verification.checker import Check, Checker
+from frontwise._solving.verification.intervals import FEEDBACK_WARNING, checked_by_intervals
 from frontwise._solving.verification.mending import find_remedy, is_repeatable, restarted
 from frontwise._support.checks import Mask
 from frontwise._support.warnings import IntegrationWarning, TracingWarning, warn
@@ -44,14 +45,18 @@ class Verifier:
 
     def check_early(self) -> None:
         search = self._search
-        check = self._checker.check(search, is_early=True)
-        if check.finding and (check.comparison is None or check.comparison.is_clear):
-            self._mend(check)
+        if not search.run.needs_feedback:
+            check = self._checker.check(search, is_early=True)
+            if check.finding and (check.comparison is None or check.comparison.is_clear):
+                self._mend(check)
         search.mending = search.mending._replace(checked_at=search.run.evaluations)
 
     def conclude(self, ending: Ending) -> Result | None:
         """None if the search has been mended, and is to go on."""
         search = self._search
+        if search.run.needs_feedback:
+            self.complaint = FEEDBACK_WARNING
+            return checked_by_intervals(search, search.result(ending, True))
         check = self._checker.check(search)
         if not check.finding:
             return self._result(search, ending, check, self._lateness(ending))

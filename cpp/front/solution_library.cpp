@@ -1,0 +1,86 @@
+#include "front/solution_library.hpp"
+
+namespace frontwise {
+
+SolutionLibrary::Shared SolutionLibrary::at(const Genes& genes) const {
+  const auto found = entries_.find(genes);
+  return found == entries_.end() ? nullptr : found->second;
+}
+
+void SolutionLibrary::add(Genes genes, ShootingSolution solution) {
+  entries_[std::move(genes)] = std::make_shared<ShootingSolution>(std::move(solution));
+}
+
+void SolutionLibrary::keep_only_optima(const RefinedArchive& front) {
+  const Population& members = front.members();
+  std::map<Genes, Shared> kept;
+  for (const size_t member : front.local_optima()) {
+    const double* genes = members.genes(member);
+    if (auto entry = entries_.extract(Genes(genes, genes + members.gene_count())))
+      kept.insert(std::move(entry));
+  }
+  entries_ = std::move(kept);
+}
+
+ShootingGoal SolutionLibrary::goal_for(const RefinedArchive& front) const {
+  // Of an objective's own scale at its anchor point. A smaller range would be no scale for a solve.
+  constexpr double kMinRange = 1e-4;
+  ShootingGoal goal{{{}, front.scales()}, false};
+  const std::vector<double> ranges = front.ranges_of_optima();
+  for (size_t m = 0; m < ranges.size(); ++m) {
+    double least = 0.0;
+    for (const auto& [genes, solution] : entries_) {
+      if (solution->goal.alone() != m && entries_.size() > 1) continue;
+      least = std::max(least, kMinRange * solution->discretisation.value_scales[m]);
+    }
+    goal.has_ranges |= ranges[m] > least;
+    if (ranges[m] > 0.0 || least > 0.0) goal.scales[m] = std::max(ranges[m], least);
+  }
+  return goal;
+}
+
+std::optional<Stepping> SolutionLibrary::finest_stepping() const {
+  std::optional<Stepping> finest;
+  for (const auto& [genes, solution] : entries_) {
+    finest = more_accurate(finest.value_or(solution->sufficient_stepping),
+                           solution->sufficient_stepping);
+  }
+  return finest;
+}
+
+bool SolutionLibrary::has_schedule_like(const double* genes, const Box& box) const {
+  constexpr double kSameSchedule = 3e-5;  // Of each range.
+  return std::any_of(entries_.begin(), entries_.end(), [&](const auto& known) {
+    size_t j = 0;
+    while (j < box.size() && std::abs(known.first[j] - genes[j]) <= kSameSchedule * box.range(j))
+      ++j;
+    return j == box.size();
+  });
+}
+
+void SolutionLibrary::serialise(NumberStream& stream, const ShootingProblem& problem,
+                                const Box& box) {
+  size_t count = entries_.size();
+  stream.count(count);
+  auto next = entries_.begin();
+  for (size_t i = 0; i < count; ++i) {
+    std::pair<Genes, Shared> entry;
+    if (!stream.is_restoring()) entry = *next++;
+    stream.numbers(entry.first, box.size());
+    frontwise::serialise(stream, problem, entry.second);
+    stream.require(entry.second != nullptr && box.contains(entry.first.data()));
+    if (stream.is_restoring()) entries_.insert(std::move(entry));
+  }
+}
+
+void serialise(NumberStream& stream, const ShootingProblem& problem,
+               SolutionLibrary::Shared& solution) {
+  bool exists = solution != nullptr;
+  stream.flag(exists);
+  if (!exists) return;
+  ShootingSolution copy = stream.is_restoring() ? ShootingSolution() : *solution;
+  serialise(stream, problem, copy);
+  if (stream.is_restoring()) solution = std::make_shared<ShootingSolution>(std::move(copy));
+}
+
+}  // namespace frontwise
