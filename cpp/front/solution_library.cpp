@@ -34,7 +34,7 @@ ShootingGoal SolutionLibrary::goal_for(const RefinedArchive& front) const {
       least = std::max(least, kMinRange * solution->discretisation.value_scales[m]);
     }
     goal.has_ranges |= ranges[m] > least;
-    if (ranges[m] > 0.0 || least > 0.0) goal.scales[m] = std::max(ranges[m], least);
+    if (ranges[m] > 0.0 || least > 0.0) goal.scales[m] = ranges[m] > least ? ranges[m] : least / kMinRange;
   }
   return goal;
 }

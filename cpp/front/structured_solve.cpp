@@ -121,8 +121,8 @@ bool converges_from_rest(ShootingSolver& solver) {
   const size_t objectives = problem.signs.size();
   const ShootingGoal goal{
       {anchor_reference_point(0, 0.0, objectives), std::vector<double>(objectives, 1.0)}, false};
-  return solver.solve_cold(x.data(), {false, kGapOfGuess}, goal, options_for(goal, false))
-      .has_converged();
+  const ShootingOutcome found = solver.solve_cold(x.data(), {false, kGapOfGuess}, goal, options_for(goal, false));
+  return found.has_converged() && found.amplification > kUnstableAmplification;
 }
 
 }  // namespace frontwise

@@ -32,7 +32,7 @@ struct StructuredSolve {
 StructuredSolve planned_solve(Subproblem subproblem, ShootingGoal goal,
                               const SolutionLibrary& library, const RefinedArchive& front);
 
-// Whether a solve from the middle of the ranges converges, with no simulation before it.
+// Whether a solve from the middle of the ranges converges with no simulation before it, and shows the plant to be unstable, which explains why simulations fail.
 bool converges_from_rest(ShootingSolver& solver);
 
 }  // namespace frontwise

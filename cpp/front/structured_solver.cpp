@@ -192,7 +192,7 @@ std::optional<LocalOutcome> StructuredSolver::conclude(StructuredSolve& solve, P
   // Only its equalities' extra precision may be lacking.
   const bool is_optimum = solve.tightenings <= kMaxTightenings;
   if (is_optimum || !needs_feedback_) outcome.point = std::move(point);
-  if (is_optimum) accept(solve, outcome);
+  if (is_optimum) accept(solve, outcome, front);
   return outcome;
 }
 
@@ -229,13 +229,16 @@ bool StructuredSolver::is_confirmed(StructuredSolve& solve, Population& point,
   return check.meets_constraints;
 }
 
-void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome) {
+void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome, const RefinedArchive& front) {
   ShootingOutcome& found = solve.outcome.value();
   const bool has_ranges = solve.goal.has_ranges;
   const double* genes = outcome.point.genes(0);
+  // An objective that is constant has a scale of its own, and a range that means nothing.
+  std::vector<double> measured_by = front.scales();
+  for (size_t m = 0; m < measured_by.size(); ++m) measured_by[m] = std::min(measured_by[m], solve.goal.scales[m]);
   outcome.has_converged = outcome.has_settled = true;
   outcome.evidence = {found.solution.normal, found.optimality,
-                      has_ranges ? solve.goal.scales : std::vector<double>()};
+                      has_ranges ? measured_by : std::vector<double>()};
   // Objectives that agree have one optimum, at which their own scales may be next to 0.
   const bool is_known = !has_ranges && solve.goal.scales.size() > 1 &&
                         library_.has_schedule_like(genes, workspace_->space.box());

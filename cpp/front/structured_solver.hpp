@@ -62,7 +62,7 @@ class StructuredSolver final : public LocalSolver {
                                        const RefinedArchive& front);
   bool is_confirmed(StructuredSolve& solve, Population& point, const std::vector<double>& scales,
                     const RefinedArchive& front) const;
-  void accept(StructuredSolve& solve, LocalOutcome& outcome);
+  void accept(StructuredSolve& solve, LocalOutcome& outcome, const RefinedArchive& front);
 
   std::shared_ptr<Workspace> workspace_;
   std::vector<StructuredSolve> solves_;

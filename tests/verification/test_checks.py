@@ -46,7 +46,8 @@ def test_the_deviation_is_the_true_error():
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
 @pytest.mark.parametrize("kind", ["final_constraints", "path_constraints"])
 def test_a_constraint_that_is_active_to_the_accuracy_of_integration_passes(kind, unit):
-    result = fw.solve(limited_growth(unit, kind, steps=30), seed=1)
+    # The structured solver would keep a margin, and so never be beyond the limit.
+    result = fw.solve(limited_growth(unit, kind, steps=30), "dehc", evaluations=50_000, seed=1)
     assert LIMIT < exact_size(result.X[0]) < LIMIT * (1 + 1e-5)
     assert_passes(result)
 

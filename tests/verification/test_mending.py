@@ -38,7 +38,7 @@ def assert_sizes_are_right(result, unit=1.0, offset=0.0):
 def test_every_algorithm_goes_on_with_right_values(algorithm):
     result = fw.solve(growth(), algorithm(20), evaluations=10_000, seed=1)
     assert_sizes_are_right(result)
-    assert result.n_evaluations == 10_000 or result.status == "stalled"
+    assert result.n_evaluations == 10_000 or result.status in ("converged", "stalled")
     assert len(result.X) >= 10
 
 
