@@ -12,9 +12,10 @@ constexpr size_t kMaxRescues = 4;
 constexpr double kMaxRangeChange = 1.5;
 constexpr size_t kMaxAnchorRounds = 16;
 // Rounds of restarts in a row that must bring nothing, by what is known of the problem.
-constexpr size_t kQuietRoundsIfNonconvex = 2, kQuietRoundsIfMultimodal = 4;
+constexpr size_t kQuietRoundsIfNonconvex = 3, kQuietRoundsIfMultimodal = 4;
 constexpr size_t kMaxRestartRounds = 16;
-constexpr size_t kInteriorGuesses = 3;
+constexpr size_t kInteriorGuesses = 2;
+constexpr size_t kRescueGuesses = 4;  // For each anchor point, while there is no front.
 constexpr size_t kGuessesInOpenGaps = 12;
 constexpr size_t kPolishedAtOnce = 8;
 constexpr size_t kMaxCertifications = 3;
@@ -36,7 +37,7 @@ bool ContinuationPlan::enqueue_round(SubproblemQueue& queue, RefinedArchive& fro
       (!was_rescuing || optima == 0)) {
     ++rescues_;
     is_rescuing_ = true;
-    add_restarts(queue, front, true, model, context);
+    add_restarts(queue, front, kRescueGuesses, 0, model, context);
     return false;
   }
   if (optima == 0) return false;
@@ -67,7 +68,11 @@ bool ContinuationPlan::enqueue_round(SubproblemQueue& queue, RefinedArchive& fro
   }
   if (queue.is_empty() && wants_restarts(record)) {
     ++restart_rounds_;
-    add_restarts(queue, front, false, model, context);
+    add_restarts(queue, front,
+                 optima < 2            ? kRescueGuesses
+                 : record.is_nonconvex ? 2
+                                       : 1,
+                 optima < 2 ? 0 : kInteriorGuesses, model, context);
   }
   if (queue.is_empty()) queue.add_polishing(front, kPolishedAtOnce);
   if (queue.is_empty() && has_restarts_ && gap_rounds_ < 4 &&
@@ -111,20 +116,16 @@ void ContinuationPlan::add_guess(SubproblemQueue& queue, const double* reference
 }
 
 void ContinuationPlan::add_restarts(SubproblemQueue& queue, const RefinedArchive& front,
-                                    bool anchors_only, const Model& model,
-                                    const SearchContext& context) {
-  const auto add = [&](const double* reference_point) {
-    add_guess(queue, reference_point, model, context);
-  };
-  const size_t objectives = anchor_ranges_.size();
-  const Indices optima = front.local_optima();
-  const size_t each = anchors_only || optima.size() < 2 ? 4 : 1;
-  for (size_t m = 0; m < objectives; ++m) {
-    for (size_t k = 0; k < each; ++k) add(anchor_reference_of(front, m).data());
+                                    size_t for_each_anchor, size_t interior, const Model& model,
+                                    const SearchContext& context) const {
+  for (size_t m = 0; m < anchor_ranges_.size(); ++m) {
+    for (size_t k = 0; k < for_each_anchor; ++k)
+      add_guess(queue, anchor_reference_of(front, m).data(), model, context);
   }
-  if (anchors_only || optima.size() < 2) return;
-  for (size_t k = 0; k < kInteriorGuesses; ++k) {
-    add(front.members().values(optima[context.random.below(optima.size())]));
+  const Indices optima = front.local_optima();
+  for (size_t k = 0; k < interior; ++k) {
+    add_guess(queue, front.members().values(optima[context.random.below(optima.size())]), model,
+              context);
   }
 }
 

@@ -37,8 +37,8 @@ class ContinuationPlan {
   bool wants_restarts(const PhaseRecord& record) const;
   static void add_guess(SubproblemQueue& queue, const double* reference_point, const Model& model,
                         const SearchContext& context);
-  void add_restarts(SubproblemQueue& queue, const RefinedArchive& front, bool anchors_only,
-                    const Model& model, const SearchContext& context);
+  void add_restarts(SubproblemQueue& queue, const RefinedArchive& front, size_t for_each_anchor,
+                    size_t interior, const Model& model, const SearchContext& context) const;
 
   bool has_restarts_ = false;
   size_t rescues_ = 0;  // Rounds of restarts for anchor points that have failed.

@@ -24,17 +24,19 @@ void SolutionLibrary::keep_only_optima(const RefinedArchive& front) {
 
 ShootingGoal SolutionLibrary::goal_for(const RefinedArchive& front) const {
   // Of an objective's own scale at its anchor point. A smaller range would be no scale for a solve.
-  constexpr double kMinRange = 1e-4;
+  constexpr double kMinRange = 2e-5;
   ShootingGoal goal{{{}, front.scales()}, false};
   const std::vector<double> ranges = front.ranges_of_optima();
   for (size_t m = 0; m < ranges.size(); ++m) {
-    double least = 0.0;
+    double at_anchor = 0.0, elsewhere = 0.0;
     for (const auto& [genes, solution] : entries_) {
-      if (solution->goal.alone() != m && entries_.size() > 1) continue;
-      least = std::max(least, kMinRange * solution->discretisation.value_scales[m]);
+      double& scale = solution->goal.alone() == m ? at_anchor : elsewhere;
+      scale = std::max(scale, solution->discretisation.value_scales[m]);
     }
+    const double least = kMinRange * (at_anchor > 0.0 ? at_anchor : elsewhere);
     goal.has_ranges |= ranges[m] > least;
-    if (ranges[m] > 0.0 || least > 0.0) goal.scales[m] = ranges[m] > least ? ranges[m] : least / kMinRange;
+    if (ranges[m] > 0.0 || least > 0.0)
+      goal.scales[m] = ranges[m] > least ? ranges[m] : least / kMinRange;
   }
   return goal;
 }
@@ -48,13 +50,16 @@ std::optional<Stepping> SolutionLibrary::finest_stepping() const {
   return finest;
 }
 
-bool SolutionLibrary::has_schedule_like(const double* genes, const Box& box) const {
-  constexpr double kSameSchedule = 3e-5;  // Of each range.
+bool SolutionLibrary::has_schedule_like(const ShootingSolution& solution) const {
+  constexpr double kSameSchedule = 1e-4;  // Of each variable's scale.
+  const std::vector<double> x = solution.layout->decisions(solution.point.variables);
+  const std::vector<double>& scales = solution.discretisation.decision_scales;
   return std::any_of(entries_.begin(), entries_.end(), [&](const auto& known) {
+    const std::vector<double> other =
+        known.second->layout->decisions(known.second->point.variables);
     size_t j = 0;
-    while (j < box.size() && std::abs(known.first[j] - genes[j]) <= kSameSchedule * box.range(j))
-      ++j;
-    return j == box.size();
+    while (j < x.size() && std::abs(other[j] - x[j]) <= kSameSchedule * scales[j]) ++j;
+    return j == x.size();
   });
 }
 

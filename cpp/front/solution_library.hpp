@@ -23,7 +23,7 @@ class SolutionLibrary {
   // For the next subproblems, without a reference point. The archive holds only these optima.
   ShootingGoal goal_for(const RefinedArchive& front) const;
   std::optional<Stepping> finest_stepping() const;
-  bool has_schedule_like(const double* genes, const Box& box) const;
+  bool has_schedule_like(const ShootingSolution& solution) const;
 
   void serialise(NumberStream& stream, const ShootingProblem& problem, const Box& box);
 

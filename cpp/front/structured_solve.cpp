@@ -19,10 +19,10 @@ IpmOptions options_for(const ShootingGoal& goal, bool is_rough) {
   // At an anchor point, the other objectives have only the augmentation's weight.
   constexpr double kAnchorGap = 1e-8, kAnchorStationarity = 1e-7;
   constexpr double kRough = 3e-4;
-  constexpr size_t kIterations = 300, kRoughIterations = 80;
+  constexpr size_t kIterations = 200, kAnchorIterations = 600, kRoughIterations = 80;
   if (is_rough) return {kRough, kRough, kRough, 0.0, kRoughIterations};
   if (goal.alone() == kNone) return {kGap, kPassing, kInfeasibility, kPassing, kIterations};
-  return {kAnchorGap, kAnchorStationarity, kInfeasibility, kPassing, kIterations};
+  return {kAnchorGap, kAnchorStationarity, kInfeasibility, kPassing, kAnchorIterations};
 }
 
 // On the boundary of a surface, an objective has no weight. Between two such points it is left
@@ -89,6 +89,12 @@ void StructuredSolve::go_on() {
   outcome.reset();
 }
 
+void StructuredSolve::start_cold() {
+  const bool is_known = std::exchange(warm, nullptr) != nullptr;
+  if (is_known) cold = {true, kGapOfGoodStart};
+  corrections = 0;
+}
+
 void StructuredSolve::serialise(NumberStream& stream, const ShootingProblem& problem,
                                 const Box& box) {
   stream.whole(kind, SubproblemKind::gap_fill);
@@ -121,7 +127,8 @@ bool converges_from_rest(ShootingSolver& solver) {
   const size_t objectives = problem.signs.size();
   const ShootingGoal goal{
       {anchor_reference_point(0, 0.0, objectives), std::vector<double>(objectives, 1.0)}, false};
-  const ShootingOutcome found = solver.solve_cold(x.data(), {false, kGapOfGuess}, goal, options_for(goal, false));
+  const ShootingOutcome found =
+      solver.solve_cold(x.data(), {false, kGapOfGuess}, goal, options_for(goal, false));
   return found.has_converged() && found.amplification > kUnstableAmplification;
 }
 

@@ -24,6 +24,8 @@ struct StructuredSolve {
   void run(ShootingSolver& solver, const SearchSpace& space);
   // The next run goes on from the outcome.
   void go_on();
+  // It starts from `start` alone, which is near its solution.
+  void start_cold();
 
   void serialise(NumberStream& stream, const ShootingProblem& problem, const Box& box);
 };
@@ -32,7 +34,8 @@ struct StructuredSolve {
 StructuredSolve planned_solve(Subproblem subproblem, ShootingGoal goal,
                               const SolutionLibrary& library, const RefinedArchive& front);
 
-// Whether a solve from the middle of the ranges converges with no simulation before it, and shows the plant to be unstable, which explains why simulations fail.
+// Whether a solve from the middle of the ranges converges with no simulation before it, and shows
+// the plant to be unstable, which explains why simulations fail.
 bool converges_from_rest(ShootingSolver& solver);
 
 }  // namespace frontwise

@@ -24,6 +24,9 @@ constexpr size_t kFirstPoints = 5, kFutileEscapesAtFirst = 3, kFutileEscapesPerE
 // news.
 constexpr double kAmplificationToTighten = 1e3, kToleranceTimesAmplification = 3.0,
                  kMinTightening = 0.2;
+constexpr double kMinToleranceFactor = 1e-6;  // Verification needs room below it.
+constexpr double kMaxPriceOfBackOffs = 1e-3;
+constexpr size_t kMaxSampleFactor = 16;
 constexpr Tightening kForIntervals{1e-3, 1};
 constexpr double kMaxDefect = 1e-5;
 
@@ -41,10 +44,11 @@ bool is_promising(const ShootingOutcome& found, const Scalarisation& objective,
 }  // namespace
 
 StructuredSolver::Workspace::Workspace(std::shared_ptr<const ControlModel> control_model,
-                                       const SearchContext& context)
+                                       SearchSpace search_space, std::vector<double> signs,
+                                       double equality_tolerance, size_t sample_factor)
     : model(std::move(control_model)),
-      space(*context.space),
-      problem(model->problem(context.signs(), context.problem.equality_tolerance)) {}
+      space(std::move(search_space)),
+      problem(model->problem(std::move(signs), equality_tolerance, sample_factor)) {}
 
 ShootingSolver& StructuredSolver::Workspace::solver(size_t thread) {
   while (solvers.size() <= thread)
@@ -54,7 +58,8 @@ ShootingSolver& StructuredSolver::Workspace::solver(size_t thread) {
 
 StructuredSolver::StructuredSolver(std::shared_ptr<const ControlModel> model,
                                    const SearchContext& context)
-    : workspace_(std::make_shared<Workspace>(std::move(model), context)),
+    : workspace_(std::make_shared<Workspace>(std::move(model), *context.space, context.signs(),
+                                             context.problem.equality_tolerance, 1)),
       tolerance_factor_(workspace_->model->tolerance_factor()) {}
 
 bool StructuredSolver::can_start_blind() const {
@@ -86,6 +91,7 @@ bool StructuredSolver::is_worth_testing_hamiltonian(const StructuredSolve& solve
 }
 
 void StructuredSolver::revisit(const StructuredSolver& other) {
+  set_sample_factor(other.workspace_->problem.sample_factor);
   for (const auto& [genes, solution] : other.library_.entries()) {
     StructuredSolve& solve = solves_.emplace_back();
     solve.kind = SubproblemKind::polish;
@@ -125,10 +131,16 @@ size_t StructuredSolver::ask(Matrix& genes, const SearchContext& context) {
 std::vector<LocalOutcome> StructuredSolver::tell(const Population& candidates,
                                                  RefinedArchive& front,
                                                  const SearchContext& /*context*/) {
-  if (allow_for_amplification()) {  // All values so far are in doubt.
-    for (StructuredSolve& solve : solves_) solve.go_on();
+  const bool has_new_layout = allow_for_peaks();
+  if (allow_for_amplification() || has_new_layout) {  // All points so far are in doubt.
+    for (size_t i = 0; i < solves_.size(); ++i) {
+      if (has_new_layout)
+        solves_[i].start.assign(candidates.genes(i), candidates.genes(i) + candidates.gene_count());
+      solves_[i].go_on();
+    }
     for (size_t member = 0; member < front.size(); ++member) front.withdraw_evidence(member);
     revisit(*this);
+    for (size_t i = 0; has_new_layout && i < solves_.size(); ++i) solves_[i].start_cold();
     return {};
   }
   std::vector<LocalOutcome> outcomes;
@@ -145,11 +157,44 @@ std::vector<LocalOutcome> StructuredSolver::tell(const Population& candidates,
   return outcomes;
 }
 
-bool StructuredSolver::allow_for_amplification() {
-  double amplification = 1.0;
+void StructuredSolver::set_sample_factor(size_t factor) {
+  const Workspace& old = *workspace_;
+  if (factor == old.problem.sample_factor) return;
+  workspace_ = std::make_shared<Workspace>(old.model, old.space, old.problem.signs,
+                                           old.problem.equality_tolerance, factor);
+}
+
+// A row that is backed off has the gradient of its sample, and not that of the peak beside it. So
+// its optimum may be off by about what the back-offs cost, which goes with the square of the
+// samples' spacing.
+bool StructuredSolver::allow_for_peaks() {
+  double price = 0.0;
   for (const StructuredSolve& solve : solves_) {
-    if (!solve.is_rough)
-      amplification = std::max(amplification, solve.outcome.value().amplification);
+    if (!solve.is_rough) price = std::max(price, solve.outcome.value().price_of_back_offs);
+  }
+  const size_t factor = workspace_->problem.sample_factor;
+  if (price <= kMaxPriceOfBackOffs || factor >= kMaxSampleFactor) return false;
+  set_sample_factor(std::min(factor * (price > 4 * kMaxPriceOfBackOffs ? 4 : 2), kMaxSampleFactor));
+  return true;
+}
+
+bool StructuredSolver::allow_for_amplification() {
+  const bool can_tighten =
+      !needs_feedback_ && kTightening * tolerance_factor_ > kMinToleranceFactor;
+  bool is_simulation_at_fault = false;
+  double amplification = 1.0;
+  for (StructuredSolve& solve : solves_) {
+    const double own = solve.is_rough ? 1.0 : solve.outcome.value().amplification;
+    amplification = std::max(amplification, own);
+    // If finer steps have not brought agreement, it is the simulation that errs.
+    if (solve.tightenings == kMaxTightenings && own > kUnstableAmplification && can_tighten) {
+      is_simulation_at_fault = true;
+      solve.tightenings = 1;
+    }
+  }
+  if (is_simulation_at_fault) {
+    tolerance_factor_ *= kTightening;
+    return true;
   }
   if (needs_feedback_ || amplification < kAmplificationToTighten) return false;
   needs_feedback_ = amplification >= kMaxAmplification;
@@ -167,6 +212,9 @@ std::optional<LocalOutcome> StructuredSolver::conclude(StructuredSolve& solve, P
   escapes_ += found.has_escaped ? 1 : 0;
   futile_escapes_ += found.has_tried_escape && !found.has_escaped ? 1 : 0;
   LocalOutcome outcome{solve.kind, solve.goal, false, false, point.select({}), {}};
+  // Its own reference point may leave an objective free, and would not tell where the gap is.
+  if (solve.kind == SubproblemKind::gap_fill && solve.warm)
+    outcome.objective.reference_point = solve.warm->objectives;
   outcome.is_nonconvex = found.is_nonconvex;
   outcome.has_escaped = escapes_ > 0;
   if (!found.has_converged()) {
@@ -229,19 +277,21 @@ bool StructuredSolver::is_confirmed(StructuredSolve& solve, Population& point,
   return check.meets_constraints;
 }
 
-void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome, const RefinedArchive& front) {
+void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome,
+                              const RefinedArchive& front) {
   ShootingOutcome& found = solve.outcome.value();
   const bool has_ranges = solve.goal.has_ranges;
   const double* genes = outcome.point.genes(0);
   // An objective that is constant has a scale of its own, and a range that means nothing.
   std::vector<double> measured_by = front.scales();
-  for (size_t m = 0; m < measured_by.size(); ++m) measured_by[m] = std::min(measured_by[m], solve.goal.scales[m]);
+  for (size_t m = 0; m < measured_by.size(); ++m)
+    measured_by[m] = std::min(measured_by[m], solve.goal.scales[m]);
   outcome.has_converged = outcome.has_settled = true;
   outcome.evidence = {found.solution.normal, found.optimality,
                       has_ranges ? measured_by : std::vector<double>()};
   // Objectives that agree have one optimum, at which their own scales may be next to 0.
-  const bool is_known = !has_ranges && solve.goal.scales.size() > 1 &&
-                        library_.has_schedule_like(genes, workspace_->space.box());
+  const bool is_known =
+      !has_ranges && solve.goal.scales.size() > 1 && library_.has_schedule_like(found.solution);
   for (const double scale : outcome.objective.scales) {
     outcome.resolution.push_back(
         is_known ? kInfinity : scale * (has_ranges ? kResolutionOfRange : kResolutionOfScale));
@@ -252,6 +302,10 @@ void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome, con
 }
 
 void StructuredSolver::serialise(StateArchive state) {
+  size_t sample_factor = workspace_->problem.sample_factor;
+  state.serialise("sample_factor", sample_factor, kMaxSampleFactor);
+  state.require(sample_factor > 0, "sample_factor");
+  set_sample_factor(sample_factor);
   const ShootingProblem& problem = workspace_->problem;
   const Box& box = workspace_->space.box();
   state.serialise("tolerance_factor", tolerance_factor_);

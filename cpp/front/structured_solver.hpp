@@ -47,7 +47,8 @@ class StructuredSolver final : public LocalSolver {
  private:
   // What the copies of a solver share.
   struct Workspace {
-    Workspace(std::shared_ptr<const ControlModel> control_model, const SearchContext& context);
+    Workspace(std::shared_ptr<const ControlModel> control_model, SearchSpace search_space,
+              std::vector<double> signs, double equality_tolerance, size_t sample_factor);
     ShootingSolver& solver(size_t thread);
 
     std::shared_ptr<const ControlModel> model;
@@ -58,6 +59,8 @@ class StructuredSolver final : public LocalSolver {
 
   bool is_worth_testing_hamiltonian(const StructuredSolve& solve) const;
   bool allow_for_amplification();
+  bool allow_for_peaks();
+  void set_sample_factor(size_t factor);
   std::optional<LocalOutcome> conclude(StructuredSolve& solve, Population point,
                                        const RefinedArchive& front);
   bool is_confirmed(StructuredSolve& solve, Population& point, const std::vector<double>& scales,

@@ -98,7 +98,7 @@ void BarrierProblem::lift(double mu, PrimalDual& point) const {
     const size_t near = point.slacks[b] < point.slacks[bounded + b] ? b : bounded + b;
     const size_t far = near == b ? bounded + b : b;
     const double range = upper - lower;
-    point.slacks[near] = std::min(lifted_slack(near, range), range / 2);
+    point.slacks[near] = std::min(lifted_slack(near, nlp_.scales.variables[index]), range / 2);
     point.slacks[far] = range - point.slacks[near];
     point.variables[index] = near == b ? lower + point.slacks[near] : upper - point.slacks[near];
     for (const size_t i : {near, far})

@@ -29,7 +29,11 @@ constexpr double kRegularisationFall = 3.0, kFirstRegularisationGrowth = 30.0,
                  kRegularisationGrowth = 8.0;
 
 constexpr size_t kMaxBacktracks = 12;
-constexpr double kMaxInfeasibility = 3.0;  // Or so many times that at hand.
+constexpr size_t kBacktracksToDamp = 2;
+constexpr double kDampingFall = 4.0, kMinDamping = 1e-5;
+// Times that at hand, or times a room that shrinks with the gap, so that a good start is not thrown
+// away.
+constexpr double kMaxInfeasibility = 3.0, kMinRoomForInfeasibility = 0.03;
 // What a fall in infeasibility may cost in the Lagrangian. Across a rounded kink, a step can lose
 // much.
 constexpr double kPriceOfFeasibility = 10.0, kPriceIfSmoothed = 0.1;
@@ -155,8 +159,10 @@ NlpStatus InteriorPoint::follow_central_path() {
       until_adaptation = kAdaptationPeriod;
       if (!adapt()) return NlpStatus::not_finite;
     }
-    if (factor(min_regularisation) && line_search()) {
-      min_regularisation = 0.0;
+    const std::optional<size_t> backtracks =
+        factor(min_regularisation) ? line_search() : std::nullopt;
+    if (backtracks) {
+      min_regularisation = next_min_regularisation(min_regularisation, *backtracks);
     } else {
       if (!evaluate(point_->variables, values_)) return NlpStatus::not_finite;
       if (++failures > kMaxFailures)
@@ -212,7 +218,9 @@ bool InteriorPoint::adapt() {
 }
 
 void InteriorPoint::reset_filter() {
-  filter_.reset(kMaxInfeasibility * std::max(residuals_.infeasibility, 1.0),
+  const double usual =
+      std::clamp(kMaxInfeasibility * std::sqrt(gap_), kMinRoomForInfeasibility, 1.0);
+  filter_.reset(kMaxInfeasibility * std::max(residuals_.infeasibility, usual),
                 nlp_.is_smoothed ? kPriceIfSmoothed : kPriceOfFeasibility);
 }
 
@@ -231,7 +239,18 @@ bool InteriorPoint::factor(double min_regularisation) {
   return true;
 }
 
-bool InteriorPoint::line_search() {
+// As in the method of Levenberg and Marquardt. In a curved valley, the Hessian is nearly singular,
+// and its steps would be cut to next to nothing.
+double InteriorPoint::next_min_regularisation(double present, size_t backtracks) const {
+  if (backtracks >= kBacktracksToDamp)
+    return std::max((is_regularised_ ? kRegularisationFall : 1.0) * regularisation_,
+                    kFirstRegularisation);
+  const double next = backtracks == 0 ? present / kDampingFall : present;
+  return next < kMinDamping ? 0.0 : next;
+}
+
+// The number of times that it has halved the step; nothing if that was in vain.
+std::optional<size_t> InteriorPoint::line_search() {
   const double mu = barrier_.mu_for(gap_), fraction = std::max(kMinFractionToBoundary, 1.0 - gap_);
   barrier_.solve(mu, nullptr, direction_);
   const StepLengths longest = barrier_.max_lengths(direction_, fraction);
@@ -245,8 +264,8 @@ bool InteriorPoint::line_search() {
     if (!try_step(direction_, length)) continue;
     const Merit to = merit(trial_slacks_, trial_values_);
     if (filter_.accepts(from, to, length, slope)) {
-      accept(direction_, {length, longest.dual});
-      return true;
+      accept(direction_, {length, longest.dual * (length / longest.primal)});
+      return trial;
     }
     if (trial > 0 || to.infeasibility < from.infeasibility) continue;
     // The constraints' curvature may be all that is against a good step (the Maratos effect).
@@ -256,10 +275,10 @@ bool InteriorPoint::line_search() {
     if (try_step(other_direction_, corrected.primal) &&
         filter_.accepts(from, merit(trial_slacks_, trial_values_), length, slope)) {
       accept(other_direction_, corrected);
-      return true;
+      return trial;
     }
   }
-  return false;
+  return std::nullopt;
 }
 
 bool InteriorPoint::try_step(const Direction& direction, double length) {

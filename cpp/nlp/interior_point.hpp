@@ -8,6 +8,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "nlp/barrier_problem.hpp"
 #include "nlp/nlp_status.hpp"
@@ -60,7 +61,8 @@ class InteriorPoint {
   bool adapt();
   void reset_filter();
   bool factor(double min_regularisation);
-  bool line_search();
+  double next_min_regularisation(double present, size_t backtracks) const;
+  std::optional<size_t> line_search();
   bool try_step(const Direction& direction, double length);
   void accept(const Direction& direction, StepLengths lengths);
 

@@ -8,6 +8,7 @@ namespace {
 
 // At a first guess a state may rest, yet have far to go.
 constexpr double kReachAtStart = 0.1, kReachLater = 0.003;
+constexpr double kMinScaleAtStart = 0.01, kMinScaleLater = 1e-4;  // Of a decision variable's range.
 constexpr double kMinScaleChange = 3.0;  // A factor. A change resets the filter.
 constexpr double kEarlyGap = 1e-3;
 constexpr size_t kMaxCalibrations = 12;
@@ -94,9 +95,13 @@ bool AdaptiveShooting::evaluate(AlignedVector& variables, NlpValues& values) {
   return shooting_.evaluate(variables, values);
 }
 
-bool AdaptiveShooting::rescale(double gap, double min_change) {
+bool AdaptiveShooting::rescale(const PrimalDual& point, double gap, double min_change) {
   const bool is_early = gap > kEarlyGap;
   Discretisation& discretisation = shooting_.discretisation;
+  const std::vector<double> x = shooting_.layout().decisions(point.variables);
+  std::vector<double> of_decisions =
+      decision_scales(shooting_.problem(), x, is_early ? kMinScaleAtStart : kMinScaleLater);
+  of_decisions.swap(discretisation.decision_scales);  // The other scales follow from the new ones.
   std::vector<double> of_states = state_scales(shooting_, is_early ? kReachAtStart : kReachLater);
   std::vector<double> of_values = value_scales(shooting_, of_states);
   // Only an objective that is minimised without the front's ranges has any use for those of the
@@ -110,9 +115,11 @@ bool AdaptiveShooting::rescale(double gap, double min_change) {
     if (m != goal_.alone()) of_values[m] = std::max(of_values[m], discretisation.value_scales[m]);
   }
   const double of_objective = own_objective_scale();
-  if (!any_differ(of_states, discretisation.state_scales, min_change) &&
+  if (!any_differ(of_decisions, discretisation.decision_scales, min_change) &&
+      !any_differ(of_states, discretisation.state_scales, min_change) &&
       !any_differ(of_values, discretisation.value_scales, min_change) &&
       !differ(of_objective, scales.objective, min_change)) {
+    of_decisions.swap(discretisation.decision_scales);
     return false;
   }
   discretisation.state_scales = std::move(of_states);
@@ -173,65 +180,70 @@ Adaptation AdaptiveShooting::check_steps(const PrimalDual& point, const Matrix& 
   return Adaptation::changed;
 }
 
-bool AdaptiveShooting::calibrate(PrimalDual& point, double gap, const std::function<void()>& poll) {
+bool AdaptiveShooting::find_steps(PrimalDual& point, NlpValues& values,
+                                  const std::function<void()>& poll) {
+  Stepping& stepping = shooting_.discretisation.stepping;
+  for (size_t attempt = 0; attempt < kMaxCalibrations; ++attempt) {
+    poll();
+    if (evaluate(point.variables, values)) {
+      const Matrix& fine = shooting_.outputs_with(finer(stepping));
+      const Adaptation adaptation = check_steps(point, fine, kMaxStepSlack, max_steps_);
+      if (adaptation != Adaptation::changed) return adaptation == Adaptation::none;
+    } else {
+      const std::optional<Stepping> other =
+          refined(shooting_, kInfinity, {point.costates, 1.0, 0.0, kMaxStepSlack});
+      if (!other || other->steps() > max_steps_) return false;
+      stepping = *other;
+    }
+  }
+  return false;
+}
+
+// They are the objectives' weights, and the first Hessian needs them.
+void AdaptiveShooting::set_integrals_costates(PrimalDual& point) const {
   const ShootingLayout& layout = shooting_.layout();
-  Discretisation& discretisation = shooting_.discretisation;
+  const ShootingObjective& objective = shooting_.objective;
+  const ShootingProblem& problem = shooting_.problem();
+  size_t component = problem.ocp.system.states;
+  for (const size_t m : problem.ocp.integral_objectives) {
+    const double weight =
+        objective.weights[m] + point.multipliers[layout.row_of(m)] / objective.scales[m];
+    for (size_t k = 1; k < stages.size(); ++k)
+      point.costates[stages[k].first + component] = problem.signs[m] * weight;
+    ++component;
+  }
+}
+
+bool AdaptiveShooting::calibrate(PrimalDual& point, double gap, const std::function<void()>& poll) {
   point.costates.assign(stages.variables, 0.0);
   point.multipliers.assign(stages.rows, 0.0);
   NlpValues values;
-  for (size_t attempt = 0;; ++attempt) {
-    if (attempt == kMaxCalibrations) return false;
-    poll();
-    const bool is_finite = evaluate(point.variables, values);
-    if (attempt == 0) set_widths(gap);
-    if (attempt == 0 && !discretisation.widths.empty()) continue;
-    if (!is_finite) {
-      const std::optional<Stepping> stepping =
-          refined(shooting_, kInfinity, {point.costates, 1.0, 0.0, kMaxStepSlack});
-      if (!stepping || stepping->steps() > max_steps_) return false;
-      discretisation.stepping = *stepping;
-      continue;
-    }
-    const Adaptation verdict = check_steps(
-        point, shooting_.outputs_with(finer(discretisation.stepping)), kMaxStepSlack, max_steps_);
-    if (verdict == Adaptation::impossible) return false;
-    if (verdict == Adaptation::none) break;
+  if (is_smoothed) {
+    evaluate(point.variables, values);
+    set_widths(gap);
   }
-  // The integrals' costates are the objectives' weights, and the Hessian needs them from the start.
-  const ShootingProblem& problem = shooting_.problem();
-  const auto set_integrals_costates = [&] {
-    const Indices& integrals = problem.ocp.integral_objectives;
-    for (size_t i = 0; i < integrals.size(); ++i) {
-      const size_t m = integrals[i];
-      const double share = shooting_.objective.alone == kNone
-                               ? 1.0 / (static_cast<double>(goal_.scales.size()) * goal_.scales[m])
-                               : 0.0;
-      for (size_t k = 1; k < stages.size(); ++k) {
-        point.costates[stages[k].first + layout.components - integrals.size() + i] =
-            problem.signs[m] * (shooting_.objective.weights[m] + share);
-      }
-    }
-  };
-  std::fill(shooting_.objective.weights.begin(), shooting_.objective.weights.end(), 0.0);
-  if (shooting_.objective.alone != kNone)
-    shooting_.objective.weights[shooting_.objective.alone] = 1.0;
-  set_integrals_costates();
+  if (!find_steps(point, values, poll)) return false;
+  // An objective that starts at a stationary point gets its scale from its curvature.
+  set_integrals_costates(point);
   differentiate(point.costates, point.multipliers);
-  rescale(1.0, 0.0);
+  rescale(point, 1.0, 0.0);
   set_augmentation(gap);
-  set_integrals_costates();
-  relax_pinned_rows(shooting_, values, scales.variables);
   set_widths(gap);
+  relax_pinned_rows(shooting_, values, scales.variables);
+
+  const ShootingLayout& layout = shooting_.layout();
+  const size_t objectives = goal_.scales.size();
   point.variables[layout.level()] = kNaN;
-  for (size_t m = 0; shooting_.objective.alone == kNone && m < goal_.scales.size(); ++m) {
-    point.multipliers[layout.row_of(m)] = 1.0 / static_cast<double>(goal_.scales.size());
+  for (size_t m = 0; goal_.alone() == kNone && m < objectives; ++m) {
+    point.multipliers[layout.row_of(m)] = 1.0 / static_cast<double>(objectives);
   }
+  set_integrals_costates(point);
   return true;
 }
 
 Adaptation AdaptiveShooting::adapt(const PrimalDual& point, const NlpValues& values, double gap) {
   const double slack = std::clamp(gap / kGapAtFullAccuracy, 1.01, kMaxStepSlack);
-  bool has_changed = rescale(gap, kMinScaleChange);
+  bool has_changed = rescale(point, gap, kMinScaleChange);
   has_changed |= relax_pinned_rows(shooting_, values, scales.variables);
   const Matrix& fine = shooting_.outputs_with(finer(shooting_.discretisation.stepping));
   // A wild iterate may ask for any number of steps, and soon be left behind.
@@ -249,7 +261,7 @@ Adaptation AdaptiveShooting::adapt(const PrimalDual& point, const NlpValues& val
 
 Adaptation AdaptiveShooting::review(const PrimalDual& point, const NlpValues& values) {
   const ShootingLayout& layout = shooting_.layout();
-  bool has_changed = rescale(0.0, kMinScaleChange);
+  bool has_changed = rescale(point, 0.0, kMinScaleChange);
   has_changed |= set_augmentation(0.0);
   has_changed |= set_widths(0.0);
   amplification_ = frontwise::amplification(shooting_);

@@ -50,7 +50,9 @@ class AdaptiveShooting final : public StagedNlp {
   double amplification() const { return amplification_; }
 
  private:
-  bool rescale(double gap, double min_change);
+  bool find_steps(PrimalDual& point, NlpValues& values, const std::function<void()>& poll);
+  void set_integrals_costates(PrimalDual& point) const;
+  bool rescale(const PrimalDual& point, double gap, double min_change);
   bool set_augmentation(double gap);
   bool set_widths(double gap);
   void apply_scales();

@@ -55,13 +55,12 @@ bool ControlModel::fits_structured_solver() const {
          stage_model() != nullptr;
 }
 
-ShootingProblem ControlModel::problem(std::vector<double> signs, double equality_tolerance) const {
-  const StageModel& model = *stage_model();
-  std::shared_ptr<const ShootingLayout> layout;
-  if (model.inputs.ends == kNone)
-    layout = std::make_shared<ShootingLayout>(*ocp_, model, bounds_, bounds_.lower.data());
-  return {
-      *ocp_, model, bounds_, std::move(signs), equality_tolerance, &kernels_, std::move(layout)};
+ShootingProblem ControlModel::problem(std::vector<double> signs, double equality_tolerance,
+                                      size_t sample_factor) const {
+  ShootingProblem problem{*ocp_,     *stage_model(), bounds_, std::move(signs), equality_tolerance,
+                          &kernels_, sample_factor,  nullptr};
+  if (problem.model.inputs.ends == kNone) problem.layout = problem.layout_for(bounds_.lower.data());
+  return problem;
 }
 
 }  // namespace frontwise

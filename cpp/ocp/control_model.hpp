@@ -20,7 +20,8 @@ class ControlModel final : public Model {
   // them.
   bool fits_structured_solver() const override;
   // If it does. The result refers to this model.
-  ShootingProblem problem(std::vector<double> signs, double equality_tolerance) const;
+  ShootingProblem problem(std::vector<double> signs, double equality_tolerance,
+                          size_t sample_factor) const;
 
  private:
   const StageModel* stage_model() const;

@@ -18,10 +18,11 @@ struct ShootingProblem {
   std::vector<double> signs;
   double equality_tolerance;
   const Kernels* kernels;
+  size_t sample_factor;
   std::shared_ptr<const ShootingLayout> layout;  // Null if it depends on the decision vector.
 
   std::shared_ptr<const ShootingLayout> layout_for(const double* x) const {
-    return layout ? layout : std::make_shared<ShootingLayout>(ocp, model, bounds, x);
+    return layout ? layout : std::make_shared<ShootingLayout>(ocp, model, bounds, x, sample_factor);
   }
   bool allows(const Stepping& stepping) const {
     return !stepping.is_implicit() || implicit_model_of(model.shooting) != nullptr;
@@ -49,6 +50,7 @@ struct ShootingObjective {
 struct Discretisation {
   Stepping stepping{};
   double accuracy = 1.0;  // A factor for the tolerated errors.
+  std::vector<double> decision_scales;
   std::vector<double> state_scales;
   std::vector<double> value_scales;  // Counted as in `Dimensions`, like the next two.
   std::vector<double> offsets;       // Added to each constraint, so that simulations meet it.

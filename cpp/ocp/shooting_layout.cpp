@@ -5,6 +5,7 @@ namespace {
 
 // With a single sample in an interval, a schedule could gain by chattering between them.
 constexpr size_t kMinSamples = 80;
+constexpr size_t kMaxSamples = 128;  // In one interval.
 // Penalty factors: for all rows of a path constraint together, and for an interval of negative
 // length.
 constexpr double kPathPenalty = 10.0, kOrderPenalty = 100.0;
@@ -26,13 +27,16 @@ Indices terminal_variables(const Ocp& ocp, const DecisionBounds& bounds) {
 }  // namespace
 
 ShootingLayout::ShootingLayout(const Ocp& ocp, const StageModel& model,
-                               const DecisionBounds& bounds, const double* x)
+                               const DecisionBounds& bounds, const double* x, size_t sample_factor)
     : dimensions(ocp.dimensions),
       path_constraints(ocp.system.path.outputs),
       components(ocp.system.states + ocp.system.integrals),
       origin(x, x + ocp.layout.variables),
       mesh(mesh_of(ocp, model, bounds.is_free, x)),
-      samples(path_constraints == 0 ? 1 : (kMinSamples + mesh.size() - 1) / mesh.size()),
+      samples(path_constraints == 0
+                  ? 1
+                  : std::min((kMinSamples + mesh.size() - 1) / mesh.size() * sample_factor,
+                             kMaxSamples)),
       layouts(mesh.size() + 1) {
   std::vector<Stage> shapes(layouts.size(), Stage{0, 0, 0});
   place_variables(ocp, bounds, shapes);

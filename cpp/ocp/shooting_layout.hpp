@@ -34,8 +34,9 @@ struct StageLayout {
 };
 
 struct ShootingLayout {
+  // The path constraints get `sample_factor` times the usual samples.
   ShootingLayout(const Ocp& ocp, const StageModel& model, const DecisionBounds& bounds,
-                 const double* x);
+                 const double* x, size_t sample_factor);
 
   size_t intervals() const { return mesh.size(); }
   const Stage& last() const { return stages[intervals()]; }

@@ -7,6 +7,8 @@ namespace {
 
 // Of a value. With a smaller scale, its rounding errors would add up to the tolerances.
 constexpr double kMinScaleOfMagnitude = 1e-4;
+constexpr double kMinScaleOfObjective = 1e-9;  // The same, for one value and no sum.
+constexpr double kScaleOverMagnitude = 10.0;
 constexpr size_t kReachPasses = 3;  // A state may be moved only through others.
 // An objective that is stationary has no first-order scale, so a move by this fraction counts too.
 constexpr double kSecondOrderMove = 1e-3;
@@ -52,8 +54,9 @@ void add_switch_scales(const Kernels& kernels, const Function& arguments, Matrix
   kernels.apply(arguments, inputs, values[0]);
   for (size_t k = 0; k < inputs.rows; ++k) {
     for (size_t i = 0; i < input_scales.size(); ++i) {
+      // Unequal, so that those of two inputs do not cancel.
       probes[k][i] += kSwitchProbe * input_scales[i] * irregular_sign(i + k) *
-                      (1.0 + 0.1 * static_cast<double>(i % 7));
+                      (1.0 + 1.0 / static_cast<double>(i + 1));
     }
   }
   kernels.apply(arguments, probes.view(), moved[0]);
@@ -72,14 +75,31 @@ void add_switch_scales(const Kernels& kernels, const Function& arguments, Matrix
 void write_variable_scales(const MultipleShooting& shooting,
                            const std::vector<double>& state_scales, AlignedVector& scales) {
   const ShootingLayout& layout = shooting.layout();
-  const DecisionBounds& bounds = shooting.problem().bounds;
   scales.assign(layout.stages.variables, 0.0);
   for (size_t k = 0; k < layout.stages.size(); ++k) {
     double* entry = &scales[layout.stages[k].first];
     if (k > 0) std::copy(state_scales.begin(), state_scales.end(), entry);
     entry += layout.components;
-    for (const size_t j : layout.layouts[k].variables) *entry++ = bounds.upper[j] - bounds.lower[j];
+    for (const size_t j : layout.layouts[k].variables)
+      *entry++ = shooting.discretisation.decision_scales[j];
   }
+}
+
+std::vector<double> decision_scales(const ShootingProblem& problem, const std::vector<double>& x,
+                                    double min_fraction) {
+  std::vector<double> scales(x.size());
+  for (size_t j = 0; j < x.size(); ++j) scales[j] = kScaleOverMagnitude * std::abs(x[j]);
+  for (const Control& control : problem.ocp.layout.controls) {
+    double* values = &scales[control.values().first];
+    std::fill_n(values, control.values().size,
+                *std::max_element(values, values + control.values().size));
+    std::fill_n(scales.data() + control.switches().first, control.switches().size, 1.0);
+  }
+  for (size_t j = 0; j < x.size(); ++j) {
+    const double range = problem.bounds.upper[j] - problem.bounds.lower[j];
+    scales[j] = std::clamp(scales[j], min_fraction * range, range);
+  }
+  return scales;
 }
 
 std::vector<double> state_scales(const MultipleShooting& shooting, double reach_fraction) {
@@ -131,7 +151,7 @@ std::vector<double> value_scales(const MultipleShooting& shooting,
     if (value >= objectives && value < objectives + layout.path_constraints) continue;
     scales[value] = std::max(
         response(shooting.terminal_gradient(value), &by[layout.last().first], layout.last().states),
-        value < objectives ? kMinScaleOfMagnitude * std::abs(shooting.values()[value]) : 0.0);
+        value < objectives ? kMinScaleOfObjective * std::abs(shooting.values()[value]) : 0.0);
   }
   double curvature = 0.0;
   for (size_t k = 0; k < layout.stages.size(); ++k) {

@@ -6,6 +6,11 @@
 
 namespace frontwise {
 
+// A variable's range, unless that is far wider than its values in `x`, and at least `min_fraction`
+// of it.
+std::vector<double> decision_scales(const ShootingProblem& problem, const std::vector<double>& x,
+                                    double min_fraction);
+
 // How far each state moves. One that hardly does gets `reach_fraction` of how far the decision
 // variables could move it.
 std::vector<double> state_scales(const MultipleShooting& shooting, double reach_fraction);

@@ -25,8 +25,9 @@ ShootingSolution between(const ShootingSolution& a, const ShootingSolution& b, d
   }
   Discretisation& discretisation = mixed.discretisation;
   for (const auto part :
-       {&Discretisation::state_scales, &Discretisation::value_scales, &Discretisation::offsets,
-        &Discretisation::targets, &Discretisation::back_offs, &Discretisation::widths}) {
+       {&Discretisation::decision_scales, &Discretisation::state_scales,
+        &Discretisation::value_scales, &Discretisation::offsets, &Discretisation::targets,
+        &Discretisation::back_offs, &Discretisation::widths}) {
     move_towards(discretisation.*part, b.discretisation.*part, fraction);
   }
   move_towards(mixed.objectives, b.objectives, fraction);
@@ -88,6 +89,7 @@ void serialise(NumberStream& stream, const ShootingProblem& problem, ShootingSol
     stream.require(stepping->samples == layout.samples && problem.allows(*stepping));
   }
   stream.number(discretisation.accuracy);
+  stream.numbers(discretisation.decision_scales, problem.ocp.layout.variables);
   stream.numbers(discretisation.state_scales, problem.ocp.system.states);
   stream.numbers(discretisation.value_scales, values);
   stream.numbers(discretisation.offsets, values);
@@ -110,6 +112,7 @@ void serialise(NumberStream& stream, const ShootingProblem& problem, ShootingOut
   stream.number(outcome.optimality);
   stream.number(outcome.objective_scale);
   stream.number(outcome.amplification);
+  stream.number(outcome.price_of_back_offs);
   stream.flag(outcome.has_tried_escape);
   stream.flag(outcome.has_escaped);
 }

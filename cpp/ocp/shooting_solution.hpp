@@ -29,8 +29,9 @@ struct ShootingOutcome {
   double optimality = kNaN;
   double objective_scale = 1.0;
   double amplification = 1.0;
-  bool has_tried_escape = false;  // From this local optimum to a better one,
-  bool has_escaped = false;       // and with success.
+  double price_of_back_offs = 0.0;  // As a fraction of the objective's scale.
+  bool has_tried_escape = false;    // From this local optimum to a better one,
+  bool has_escaped = false;         // and with success.
 
   bool has_converged() const { return status == NlpStatus::converged; }
 };

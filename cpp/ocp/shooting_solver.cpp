@@ -1,19 +1,23 @@
 // The constants are heuristic.
 #include "ocp/shooting_solver.hpp"
 
+#include "ocp/shooting_scales.hpp"
+
 namespace frontwise {
 namespace {
 
 constexpr size_t kMaxReviews = 12;
 constexpr double kRoughTolerances = 100.0;  // For the simulation that gives the first states.
-constexpr double kMaxPush = 0.02;           // Of a range: how far a start is moved off its bound.
+constexpr double kMaxPush = 0.02;           // Of its scale: how far a start is moved off its bound.
 // For a start near a known solution, as multiples of its steps, and at least.
 constexpr size_t kMaxStepFactor = 3, kMinStepLimit = 8;
 
-std::vector<double> pushed_inside(const DecisionBounds& bounds, const double* x, double gap) {
+std::vector<double> pushed_inside(const ShootingProblem& problem, const double* x, double gap) {
+  const DecisionBounds& bounds = problem.bounds;
   std::vector<double> inside(x, x + bounds.lower.size());
+  const std::vector<double> scales = decision_scales(problem, inside, kMaxPush);
   for (size_t j = 0; j < inside.size(); ++j) {
-    const double push = std::min(gap, kMaxPush) * (bounds.upper[j] - bounds.lower[j]);
+    const double push = std::min(gap, kMaxPush) * scales[j];
     if (bounds.is_free[j])
       inside[j] = std::clamp(x[j], bounds.lower[j] + push, bounds.upper[j] - push);
   }
@@ -78,7 +82,7 @@ Matrix ShootingSolver::node_states(const ShootingLayout& layout, const double* x
 ShootingOutcome ShootingSolver::solve_cold(const double* x, const ColdStart& start,
                                            const ShootingGoal& goal, const IpmOptions& options) {
   constexpr double kNoWidth = 1e-100;  // Until the switches' arguments have been seen.
-  const std::vector<double> inside = pushed_inside(problem_.bounds, x, start.gap);
+  const std::vector<double> inside = pushed_inside(problem_, x, start.gap);
   ShootingSolution solution;
   solution.layout = problem_.layout_for(inside.data());
   solution.goal = goal;
@@ -90,6 +94,7 @@ ShootingOutcome ShootingSolver::solve_cold(const double* x, const ColdStart& sta
 
   Discretisation& discretisation = solution.discretisation;
   discretisation.stepping = first_stepping(problem_, layout.samples, start.stepping);
+  discretisation.decision_scales.assign(inside.size(), 1.0);
   discretisation.value_scales.assign(layout.dimensions.total(), 1.0);
   discretisation.offsets = discretisation.targets = std::vector<double>(layout.dimensions.total());
   discretisation.back_offs.resize(layout.stages.rows);
@@ -116,8 +121,7 @@ ShootingOutcome ShootingSolver::solve_warm(ShootingSolution start, const Shootin
 
 ShootingOutcome ShootingSolver::solve_changed(ShootingSolution start, const double* x, double gap,
                                               const IpmOptions& options) {
-  start.layout->write_decisions(pushed_inside(problem_.bounds, x, gap).data(),
-                                start.point.variables);
+  start.layout->write_decisions(pushed_inside(problem_, x, gap).data(), start.point.variables);
   start.point.variables[start.layout->level()] = kNaN;
   begin(start);
   nlp_.limit_steps(step_limit(start.discretisation.stepping));
@@ -158,6 +162,7 @@ void ShootingSolver::convert_duals(ShootingSolution& start) const {
 ShootingOutcome ShootingSolver::finish(NlpStatus status, ShootingSolution solution,
                                        IpmOptions options) {
   constexpr double kFeedbackTightening = 0.1;
+  constexpr double kMinInfeasibility = 1e-11;  // Rounding leaves nearly as much.
   PrimalDual& point = solution.point;
   const double infeasibility = options.infeasibility;
   for (size_t review = 1; status == NlpStatus::converged; ++review) {
@@ -167,6 +172,8 @@ ShootingOutcome ShootingSolver::finish(NlpStatus status, ShootingSolution soluti
         infeasibility * (nlp_.amplification() < kMaxAmplification
                              ? std::min(kUnstableAmplification / nlp_.amplification(), 1.0)
                              : kFeedbackTightening);
+    options.infeasibility = std::max(
+        options.infeasibility * nlp_.shooting().discretisation.accuracy, kMinInfeasibility);
     const bool is_closed = interior_point_.residuals().infeasibility <= options.infeasibility;
     if (adaptation == Adaptation::none && (is_closed || review == kMaxReviews)) break;
     const bool is_in_vain = adaptation == Adaptation::impossible || review == kMaxReviews;
@@ -189,6 +196,10 @@ ShootingOutcome ShootingSolver::finish(NlpStatus status, ShootingSolution soluti
   outcome.objective_scale = nlp_.scales.objective;
   outcome.amplification = nlp_.amplification();
   solution.discretisation = shooting.discretisation;
+  for (size_t row = 0; row < point.multipliers.size(); ++row) {
+    const double back_off = std::max(solution.discretisation.back_offs[row], 0.0);
+    outcome.price_of_back_offs += point.multipliers[row] * back_off / outcome.objective_scale;
+  }
   solution.sufficient_stepping = nlp_.sufficient_stepping();
   solution.objectives.assign(outcome.values.data(),
                              outcome.values.data() + objective.weights.size());
@@ -203,7 +214,7 @@ ShootingOutcome ShootingSolver::finish(NlpStatus status, ShootingSolution soluti
 // The barrier keeps a variable just off an active bound, where nobody would set it. An unstable
 // plant would not forgive the change.
 std::vector<double> ShootingSolver::snapped_decisions(const PrimalDual& point) {
-  constexpr double kMaxDistance = 1e-5;          // Of the range.
+  constexpr double kMaxDistance = 1e-5;          // Of its scale.
   constexpr double kMinPriceOverDistance = 100;  // So the bound is clearly active.
   const ShootingLayout& layout = nlp_.shooting().layout();
   const size_t count = nlp_.amplification() < kUnstableAmplification ? layout.bounded.size() : 0;
@@ -211,8 +222,8 @@ std::vector<double> ShootingSolver::snapped_decisions(const PrimalDual& point) {
   AlignedVector variables = point.variables;
   for (size_t i = 0; i < 2 * count; ++i) {
     const auto [index, lower, upper] = layout.bounded[i < count ? i : i - count];
-    const double distance = point.slacks[i] / (upper - lower);
-    const double price = point.duals[i] * (upper - lower) / per_stage;
+    const double scale = nlp_.scales.variables[index];
+    const double distance = point.slacks[i] / scale, price = point.duals[i] * scale / per_stage;
     if (distance < kMaxDistance && price > kMinPriceOverDistance * distance) {
       variables[index] = i < count ? lower : upper;
     }

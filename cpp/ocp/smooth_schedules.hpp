@@ -1,5 +1,6 @@
 // Random schedules for a global search. Independent values on a fine grid average out to the middle
-// of the range, and so would all be alike; these are drawn on a coarse grid of random size.
+// of the range, and so would all be alike; these are drawn on a coarse grid of random size. Some
+// are shrunk towards 0, in case the bounds are far wider than any good schedule.
 #pragma once
 
 #include "common/random.hpp"
@@ -9,8 +10,5 @@ namespace frontwise {
 
 // Draws anew the values of each control of `x` that is not bang-bang.
 void draw_smooth_schedules(const Layout& layout, Random& random, double* x);
-
-// Gives a short stretch of one control the value of a neighbouring interval, or that of a bound.
-void copy_neighbour(const Layout& layout, Random& random, double* x);
 
 }  // namespace frontwise

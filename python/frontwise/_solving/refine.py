@@ -13,6 +13,7 @@ from frontwise._algorithms.memetic import Memetic
 from frontwise._problems.base import BaseProblem
 from frontwise._problems.candidates import read_candidates
 from frontwise._problems.registry import read_problem
+from frontwise._result import Status
 from frontwise._result.result import (
     Result,
     evaluation_fields,
@@ -85,13 +86,15 @@ def refine(
     again = request(Limits(size), checkpoint=None, accuracy=provenance(refined).accuracy)
     old = run_request(again, unwatched, spent=refined.n_evaluations).result
     if _is_worse(refined, old):
+        # The refinement itself may have had no feasible point, and the old ones may be untested.
+        is_tested = result.status == Status.CONVERGED and np.array_equal(old.F, result.F)
+        old = replace(old, optimality=result.optimality) if is_tested else old
         refined = replace(
             refined,
             **row_fields(old),
             **evaluation_fields(old),
             success=True,
-            # The refinement itself may have had no feasible point, and these are untested.
-            status=(STALLED if ending is CONVERGED else ending).status,
+            status=(STALLED if ending is CONVERGED and not is_tested else ending).status,
             least_infeasible=None,
             message=f"{refined.message} It was no better than the given one, which is kept.",
         )
