@@ -24,6 +24,7 @@ void register_ocp(py::module_& module);
 void register_search(py::module_& module);
 void register_operators(py::module_& module);
 void register_nlp(py::module_& module);
+void register_shooting(py::module_& module);
 
 using DimensionTuple = std::tuple<size_t, size_t, size_t>;
 

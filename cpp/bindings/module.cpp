@@ -42,4 +42,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::register_search(module);
   bindings::register_operators(module);
   bindings::register_nlp(module);
+  bindings::register_shooting(module);
 }

@@ -9,7 +9,7 @@ from pathlib import Path
 import frontwise as fw
 import numpy as np
 import pytest
-from control_examples import EXAMPLES, train
+from control_examples import EXAMPLES, savings, train
 from hypothesis import given, settings, strategies as st
 from scipy.optimize import minimize
 from scipy.spatial import distance
@@ -24,7 +24,8 @@ def test_it_reaches_fronts_that_are_known_in_closed_form(example):
     problem, front = example()
     result = fw.solve(problem, seed=0)
     assert (result.message, len(result.F)) == (STOPPED, 100)
-    assert result.status in ("converged", "stalled")
+    # Switching times alone go to the dense solver, which may leave a point untested.
+    assert result.status == "converged" or (example is savings and result.status == "stalled")
     assert 0.995 <= hypervolume_fraction(problem, result.F, front) <= 1.001
     assert abs(end_shortfall(problem, result.F, front)) <= 0.002
     assert np.abs(result.H).max(initial=0) <= 1e-6
@@ -192,7 +193,7 @@ def test_refine_takes_a_poor_result_to_the_front(name):
     assert rough.success == (name != "rocket_ascent")
     refined = fw.refine(name, rough)
     assert (refined.message, len(refined.F)) == (STOPPED, 100)
-    assert refined.status in ("converged", "stalled")
+    assert refined.status == "converged"
     assert hypervolume_fraction(problem, refined.F) > 0.995
 
 

@@ -68,7 +68,8 @@ def test_every_seed_reaches_the_known_front(name):
     for seed in range(10):
         result = default_run(problem, seed)
         assert result.message == "The front has stopped improving."
-        assert result.status in ("converged", "stalled")
+        # Switching times alone go to the dense solver, which may leave a point untested.
+        assert result.status == "converged" or ("tumor" in name and result.status == "stalled")
         assert hypervolume_fraction(problem, result.F) >= (0.995 if problem.n_obj == 2 else 0.99)
         assert end_shortfall(problem, result.F) <= 0.002
         # Between them, the seeds cover the whole front.

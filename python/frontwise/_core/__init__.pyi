@@ -7,6 +7,7 @@ from frontwise._core.operators import *
 from frontwise._core.pareto import *
 from frontwise._core.problems import *
 from frontwise._core.search import *
+from frontwise._core.shooting import *
 
 class OutputError(ValueError): ...
 
