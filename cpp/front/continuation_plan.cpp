@@ -15,8 +15,13 @@ constexpr size_t kMaxAnchorRounds = 16;
 constexpr size_t kQuietRoundsIfNonconvex = 3, kQuietRoundsIfMultimodal = 4;
 constexpr size_t kMaxRestartRounds = 16;
 constexpr size_t kInteriorGuesses = 2;
-constexpr size_t kRescueGuesses = 4;  // For each anchor point, while there is no front.
-constexpr size_t kGuessesInOpenGaps = 12;
+constexpr size_t kGuessesIfNonconvex = 2;  // For each anchor point; otherwise it has one.
+constexpr size_t kRescueGuesses = 4;       // For each anchor point, while there is no front.
+constexpr size_t kGuessesPerGap = 4, kMaxGuessesInGaps = 12, kMaxGapRounds = 4;
+// Restarts are given up when this many fail, beyond the second for each that has converged.
+constexpr size_t kFailedRestartsForgiven = 4, kFailuresPerSolvedRestart = 2;
+// The boundary of a surface is sought at the start, and again as the archive fills.
+constexpr size_t kBoundaryRounds = 3, kOptimaPerBoundaryStart = 4, kMinBoundaryStarts = 4;
 constexpr size_t kPolishedAtOnce = 8;
 constexpr size_t kMaxCertifications = 3;
 
@@ -56,37 +61,44 @@ bool ContinuationPlan::enqueue_round(SubproblemQueue& queue, RefinedArchive& fro
   }
   // After a global search, its points may lead to better branches, like restarts.
   if (!has_restarts_) queue.add_polishing(front, kPolishedAtOnce);
-  // A surface may reach far beyond the hull of its anchor points, some of which may even coincide.
-  if (queue.is_empty() && anchor_ranges_.size() > 2 && optima > 1 && has_restarts_ &&
-      boundary_rounds_ < 3 &&
-      optima >= std::max<size_t>(boundary_rounds_ * front.capacity() / 4, 4)) {
-    ++boundary_rounds_;
-    queue.add_boundary_points(front, std::max<size_t>(optima / 4, 4), kFreeDeviation);
-  }
+  if (queue.is_empty() && has_restarts_) add_boundary_points(queue, front);
   if (queue.is_empty() && (optima < kCoarsePoints || !wants_restarts(record))) {
     queue.add_gap_fills(front, context.problem);
   }
   if (queue.is_empty() && wants_restarts(record)) {
     ++restart_rounds_;
-    add_restarts(queue, front,
-                 optima < 2            ? kRescueGuesses
-                 : record.is_nonconvex ? 2
-                                       : 1,
+    const size_t guesses = record.is_nonconvex ? kGuessesIfNonconvex : 1;
+    add_restarts(queue, front, optima < 2 ? kRescueGuesses : guesses,
                  optima < 2 ? 0 : kInteriorGuesses, model, context);
   }
   if (queue.is_empty()) queue.add_polishing(front, kPolishedAtOnce);
-  if (queue.is_empty() && has_restarts_ && gap_rounds_ < 4 &&
-      improvements_at_gaps_ != record.improvements + 1) {
-    ++gap_rounds_;
-    improvements_at_gaps_ = record.improvements + 1;
-    const Matrix corners = queue.corners_of_open_gaps(front);
-    for (size_t k = 0; corners.rows() > 0 && k < std::min(4 * corners.rows(), kGuessesInOpenGaps);
-         ++k) {
-      add_guess(queue, corners[(k + gap_rounds_) % corners.rows()], model, context);
-    }
-  }
+  if (queue.is_empty() && has_restarts_) add_guesses_in_gaps(queue, front, record, model, context);
   if (queue.is_empty() && certifications_++ < kMaxCertifications) queue.add_certifications(front);
   return false;
+}
+
+// A surface may reach far beyond the hull of its anchor points, some of which may even coincide.
+void ContinuationPlan::add_boundary_points(SubproblemQueue& queue, const RefinedArchive& front) {
+  const size_t optima = front.local_optima().size();
+  const size_t due_at =
+      std::max(boundary_rounds_ * front.capacity() / (kBoundaryRounds + 1), kMinBoundaryStarts);
+  if (anchor_ranges_.size() <= 2 || boundary_rounds_ >= kBoundaryRounds || optima < due_at) return;
+  ++boundary_rounds_;
+  queue.add_boundary_points(front, std::max(optima / kOptimaPerBoundaryStart, kMinBoundaryStarts),
+                            kFreeDeviation);
+}
+
+// Another piece of a disconnected front may lie in a gap, where no continuation leads.
+void ContinuationPlan::add_guesses_in_gaps(SubproblemQueue& queue, const RefinedArchive& front,
+                                           const PhaseRecord& record, const Model& model,
+                                           const SearchContext& context) {
+  if (gap_rounds_ >= kMaxGapRounds || improvements_at_gaps_ == record.improvements + 1) return;
+  ++gap_rounds_;
+  improvements_at_gaps_ = record.improvements + 1;
+  const Matrix corners = queue.corners_of_open_gaps(front);
+  for (size_t k = 0; k < std::min(kGuessesPerGap * corners.rows(), kMaxGuessesInGaps); ++k) {
+    add_guess(queue, corners[(k + gap_rounds_) % corners.rows()], model, context);
+  }
 }
 
 bool ContinuationPlan::are_anchors_stale(const RefinedArchive& front,
@@ -100,7 +112,9 @@ bool ContinuationPlan::are_anchors_stale(const RefinedArchive& front,
 }
 
 bool ContinuationPlan::wants_restarts(const PhaseRecord& record) const {
-  if (record.failed_restarts > 4 + 2 * record.solved_restarts) return false;
+  if (record.failed_restarts >
+      kFailedRestartsForgiven + kFailuresPerSolvedRestart * record.solved_restarts)
+    return false;
   const size_t quiet = record.is_multimodal  ? kQuietRoundsIfMultimodal
                        : record.is_nonconvex ? kQuietRoundsIfNonconvex
                                              : 1;

@@ -35,6 +35,10 @@ class ContinuationPlan {
  private:
   bool are_anchors_stale(const RefinedArchive& front, const PhaseRecord& record) const;
   bool wants_restarts(const PhaseRecord& record) const;
+  void add_boundary_points(SubproblemQueue& queue, const RefinedArchive& front);
+  void add_guesses_in_gaps(SubproblemQueue& queue, const RefinedArchive& front,
+                           const PhaseRecord& record, const Model& model,
+                           const SearchContext& context);
   static void add_guess(SubproblemQueue& queue, const double* reference_point, const Model& model,
                         const SearchContext& context);
   void add_restarts(SubproblemQueue& queue, const RefinedArchive& front, size_t for_each_anchor,

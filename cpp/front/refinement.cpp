@@ -47,7 +47,7 @@ Refinement::Refinement(const RefinedArchive& front, std::shared_ptr<const Model>
 }
 
 StructuredSolver& Refinement::structured_solver() const {
-  return static_cast<StructuredSolver&>(*solver_);
+  return dynamic_cast<StructuredSolver&>(*solver_);
 }
 
 double Refinement::tolerance_factor() const {
@@ -175,7 +175,9 @@ void Refinement::conclude(const LocalOutcome& outcome, RefinedArchive& front) {
                      scaled(solution.objectives(), scales)[0]);
     if (lead < kMinLeadOfNewRegion) return;
   }
-  if (!outcome.replaced.empty()) front.remove_with_genes(outcome.replaced.data());
+  // A start that is better than its solution stays, so the front cannot pass for converged.
+  if (!outcome.replaced.empty() && lead > -kSameOptimum)
+    front.remove_with_genes(outcome.replaced.data());
   if (outcome.has_converged && !is_multistart(kind) && !is_structured_) {
     // An untested start has to go even if the solution equals it, or only nearly dominates it.
     front.remove_with_objectives(solution.values(0));

@@ -1,4 +1,4 @@
-// One local phase: a few SQP solvers share each batch, and work through the front's scalarised
+// One local phase, in which the structured or the dense solver works through the front's scalarised
 // subproblems. Anchor points come first, then polishing and restarts, continuation and gaps.
 #pragma once
 

@@ -1,5 +1,6 @@
-// A memetic algorithm: phases of global search by DEHC alternate with phases of local refinement by
-// SQP, until neither moves the front. docs/auto.md describes the method.
+// A memetic algorithm: phases of global search by DEHC alternate with phases of local refinement,
+// until neither moves the front. A traced control problem is refined by the structured solver, and
+// any other by dense SQP. docs/auto.md describes the method.
 #include "front/global_search.hpp"
 #include "front/model_sampling.hpp"
 #include "front/phase_scheduler.hpp"
@@ -24,7 +25,7 @@ constexpr double kMinGainOfSparseFront = 1e-6;  // Too few points have no meanin
 constexpr size_t kOptimaPerDominated = 4;
 constexpr double kDominationMargin = 1e-3;
 
-constexpr size_t kFewVariables = 25;
+constexpr size_t kFewVariables = 25;  // Among more, a phase of DEHC gives no useful start.
 
 class Memetic final : public Algorithm {
  public:
@@ -78,7 +79,7 @@ class Memetic final : public Algorithm {
   Matrix nodes_of(const double* genes) const override { return refinement_.nodes_of(genes); }
 
   void inherit(const Algorithm& earlier) override {
-    earlier_ = std::make_shared<Refinement>(static_cast<const Memetic&>(earlier).refinement_);
+    earlier_ = std::make_shared<Refinement>(dynamic_cast<const Memetic&>(earlier).refinement_);
   }
 
   void start(const Population& members, const SearchContext& context) override {
@@ -91,11 +92,11 @@ class Memetic final : public Algorithm {
     refinement_ = Refinement(front_, settings().model(), context);
     if (earlier_) refinement_.inherit(*std::exchange(earlier_, nullptr));
     front_.trust_only_optima(refinement_.is_structured());
-    if ((!scheduler_.has_global_search() ||
-         (refinement_.is_structured() &&
-          (!searches_first(context) || members.violation(0) == kBlindViolation)) ||
-         refinement_.is_under_way()) &&
-        refinement_.is_possible())
+    const bool is_blind = members.violation(0) == kBlindViolation;
+    const bool needs_no_search =
+        refinement_.is_under_way() ||
+        (refinement_.is_structured() && (is_blind || !searches_first(context)));
+    if ((needs_no_search || !scheduler_.has_global_search()) && refinement_.is_possible())
       begin_local_phase(context);
   }
 
@@ -104,8 +105,8 @@ class Memetic final : public Algorithm {
     if (scheduler_.is_global_phase() && scheduler_.has_global_search()) {
       global_search_.ask(genes, context);
     } else {
-      own_evaluations_ =
-          refinement_.ask(genes, context);  // If none is possible, the empty batch ends the run.
+      // If no refinement is possible, the empty batch ends the run.
+      own_evaluations_ = refinement_.ask(genes, context);
     }
   }
 

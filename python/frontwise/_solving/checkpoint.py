@@ -125,7 +125,10 @@ class Checkpoint:
             record["checkpoint"]["mending"] = state.mending._asdict()
         if state.accuracy != AS_DEFINED:
             record["checkpoint"]["accuracy"] = state.accuracy.to_record()
-        if provenance(result).accuracy != state.accuracy or _is_emptied(result):
+        if search.run.needs_feedback:
+            # Its values hold interval by interval, and no simulation from the start repeats them.
+            arrays[_CHECK_POINTS] = _check_points(result)[:0]
+        elif provenance(result).accuracy != state.accuracy or _is_emptied(result):
             arrays[_CHECK_POINTS] = _check_points(search.result(UNFINISHED, completed=False))
         arrays |= {_STATE + name: table for name, table in state.arrays.items()}
         self.path.parent.mkdir(parents=True, exist_ok=True)
