@@ -34,10 +34,13 @@ PROBLEMS = {
         fw.PiecewiseLinear(-9, 9, 10), (1, 2), [TIME, EFFORT], final_equalities=at_rest_at_one
     ),
     "unstable": lambda: unstable_plant(10, [DEVIATION, EFFORT]),
+    "needs feedback": lambda: unstable_plant(40),
     "exploding": exploding_plant,
 }
-# A run that is cut short may have nothing feasible.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(No feasible point|evaluations failed)")
+# A run that is cut short may have nothing feasible, and one plant needs feedback.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(need feedback|No feasible point|evaluations failed)"
+)
 
 
 @pytest.fixture(params=PROBLEMS, scope="module")
@@ -172,7 +175,7 @@ def test_a_table_of_solutions_of_another_size_is_refused_and_left(run, path):
         assert path.read_bytes() == content
 
 
-@pytest.mark.filterwarnings("ignore::frontwise.SearchWarning", "ignore:.*need feedback")
+@pytest.mark.filterwarnings("ignore::frontwise.SearchWarning")
 @pytest.mark.parametrize("count", [10, pytest.param(100, marks=pytest.mark.slow)])
 def test_a_damaged_table_is_refused_or_harmless(run, count, path):
     problem, whole = run

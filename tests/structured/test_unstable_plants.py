@@ -43,7 +43,7 @@ def test_a_schedule_that_can_be_simulated_has_the_least_cost(seed):
     assert cost_by_closed_form(result.X[0]) == pytest.approx(least_cost(10), rel=1e-5)
 
 
-def test_its_front_touches_each_weighted_optimum():
+def test_a_front_that_spans_eight_orders_of_magnitude_touches_a_weighted_optimum():
     F = solved(unstable_plant(10, [DEVIATION, EFFORT])).F
     least = least_cost(10, state_weight=1e-8, effort_weight=1)
     assert (F @ [1e-8, 1]).min() == pytest.approx(least, rel=1e-2)
