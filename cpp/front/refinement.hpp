@@ -31,6 +31,7 @@ class Refinement {
   void inherit(const Refinement& earlier);
   // Between two phases, from the structured solver to the dense one, if that can take the problem.
   void fall_back();
+  bool has_dense_solver() const { return static_cast<bool>(spare_); }
   bool has_fallen_back() const { return has_fallen_back_; }
 
   // It solves for the anchor points, polishes a few others and, with `restarts`, tries new

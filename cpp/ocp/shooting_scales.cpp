@@ -12,9 +12,10 @@ constexpr double kScaleOverMagnitude = 10.0;
 constexpr size_t kReachPasses = 3;  // A state may be moved only through others.
 // An objective that is stationary has no first-order scale, so a move by this fraction counts too.
 constexpr double kSecondOrderMove = 1e-3;
+constexpr double kNearOverflow = 1e100;
 constexpr double kSwitchProbe = 0.01;  // Of each scale.
 
-struct Sweep {
+struct ValueRange {
   double low = kInfinity, high = -kInfinity;
 
   void add(double value) {
@@ -61,7 +62,7 @@ void add_switch_scales(const Kernels& kernels, const Function& arguments, Matrix
   }
   kernels.apply(arguments, probes.view(), moved[0]);
   for (size_t j = 0; j < values.cols(); ++j) {
-    Sweep range;
+    ValueRange range;
     for (size_t k = 0; k < inputs.rows; ++k) {
       range.add(values[k][j]);
       range.add(moved[k][j]);
@@ -107,7 +108,7 @@ std::vector<double> state_scales(const MultipleShooting& shooting, double reach_
   const StageModel& model = shooting.problem().model;
   std::vector<double> own(model.shooting.states);
   for (size_t i = 0; i < own.size(); ++i) {
-    Sweep range;
+    ValueRange range;
     double drift = 0.0;  // Far from a solution, the nodes may stand still while the flow does not.
     for (size_t k = 0; k < layout.intervals(); ++k) {
       const double start = shooting.inputs()[k][i], end = shooting.outputs()[k][i];
@@ -226,7 +227,7 @@ double amplification(const MultipleShooting& shooting) {
     size = 0.0;
     for (size_t i = 0; i < probe.size(); ++i) size = std::max(size, std::abs(probe[i]) / scales[i]);
     largest = std::max(largest, size);
-    if (largest > 1e100) break;
+    if (largest > kNearOverflow) break;
   }
   return largest;
 }

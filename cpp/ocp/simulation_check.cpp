@@ -40,8 +40,11 @@ void shift_constraints(const ShootingProblem& problem, const double* simulated, 
     if (!std::isnan(own))
       offset = simulated[value] > 0.0 ? std::max(offset, simulated[value] - own)
                                       : simulated[value] - own;
-    if (std::isnan(own) || attempts > 0)
-      offset += std::max(simulated[value], 0.0) * std::exp2(static_cast<double>(attempts)) * 1.2;
+    // A violation that persists is overcorrected, by more each time.
+    constexpr double kOvercorrection = 1.2;
+    if (std::isnan(own) || attempts > 0) {
+      offset += std::max(simulated[value], 0.0) * std::exp2(static_cast<double>(attempts)) * kOvercorrection;
+    }
   }
 }
 

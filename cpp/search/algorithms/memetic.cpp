@@ -44,7 +44,9 @@ class Memetic final : public Algorithm {
   bool is_within_generation() const override { return evaluations_in_generation_ > 0; }
   bool wants_grid_constraints() const override { return true; }
   bool reads_grid_constraints() const override { return !refinement_.is_structured(); }
-  bool has_fallen_back() const override { return refinement_.has_fallen_back(); }
+  bool has_fallen_back() const override {
+    return refinement_.has_fallen_back() && !(doubts_single_point_ && front_.size() == 1);
+  }
   bool has_stalled() const override {
     return scheduler_.has_stalled() && !refinement_.is_certifying();
   }
@@ -134,6 +136,7 @@ class Memetic final : public Algorithm {
     state.serialise("toward_generation", evaluations_in_generation_);
     state.serialise("own_evaluations", own_evaluations_);
     state.serialise("is_covered", is_covered_);
+    state.serialise("doubts_single_point", doubts_single_point_);
   }
 
  private:
@@ -185,7 +188,11 @@ class Memetic final : public Algorithm {
     inject_optima();
     if (refinement_.needs_feedback())
       return scheduler_.end_structured_cycle(false);  // Simulations mislead.
-    if (!is_covered_ || !front_.not_optimal().empty()) {
+    const bool has_failed = !is_covered_ || !front_.not_optimal().empty();
+    // Objectives that seem to agree may only conflict below the scales that wide bounds give them.
+    doubts_single_point_ = !has_failed && front_.size() == 1 && optima_.cols() > 1 &&
+                           refinement_.has_dense_solver();
+    if (has_failed || doubts_single_point_) {
       refinement_.fall_back();
       front_.trust_only_optima(false);
       scheduler_.begin_global_phase();
@@ -297,6 +304,7 @@ class Memetic final : public Algorithm {
   size_t evaluations_in_generation_ = 0;
   size_t own_evaluations_ = 0;
   bool is_covered_ = false;  // By the last local phase before it stalled.
+  bool doubts_single_point_ = false;  // The dense solver is giving a second opinion.
 };
 
 // The state embeds DEHC's, so its version rises with either part's.

@@ -18,11 +18,12 @@ from frontwise._support import checks, size_limits
 @checks.suggests_fields
 @dataclass(frozen=True)
 class Memetic(Algorithm):
-    """A global search by DEHC, in turns with local refinement by gradients. It stops by itself.
+    """A global search by DEHC, in turns with local refinement by derivatives. It stops by itself.
 
     The refinement solves for the anchor points, moves points onto the front, fills its gaps evenly
-    and meets equalities tightly. Where it does not help, as on a noisy problem, it gets few
-    evaluations. It comes from no paper, so `paper()` gives the defaults.
+    and meets equalities tightly. It takes a traced control problem by multiple shooting and an
+    interior-point method, and any other by SQP. Where it does not help, as on a noisy problem, it
+    gets few evaluations. It comes from no paper, so `paper()` gives the defaults.
 
     Parameters
     ----------
