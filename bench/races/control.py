@@ -14,7 +14,7 @@ from races.race import Race, Run, Verdict, identical
 
 SEED = 1  # The same in every round, so that the least time is that of the same work.
 ON_FINER_GRIDS = ("van_der_pol", "goddard")
-LONGEST = ("catalyst_blend", "heat_rod", "shuttle", "heated_house:672", "goddard:1000")
+LONGEST = ("catalyst_blend", "heat_rod", "heated_house:672")
 
 
 def _ours(case: str, threads: int = 1) -> Run:

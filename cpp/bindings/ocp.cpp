@@ -60,7 +60,7 @@ std::shared_ptr<Ocp> make_ocp(const Layout& layout, const std::vector<double>& l
       Ocp{layout, initial_state,
           make_system(layout, initial_state.size(), integral_objectives.size(), rhs, path,
                       std::move(breakpoints)),
-          terminal, integral_objectives, to_dimensions(dimensions), options});
+          terminal, integral_objectives, to_dimensions(dimensions), options, /*stage_model=*/{}});
   ocp->validate();
   {
     const py::gil_scoped_release released;

@@ -115,7 +115,9 @@ std::vector<LocalOutcome> DenseSolver::tell(const Population& candidates, Refine
                          solver.has_converged(),
                          solver.has_settled(),
                          candidates.select({}),
-                         {{}, solver.optimality(), {}}};
+                         {{}, solver.optimality(), {}},
+                         {},
+                         {}};
     append_best(outcome.point, solver);
     if (outcome.has_settled) {
       outcome.evidence = {solver.objective_multipliers(), solver.optimality(),

@@ -17,9 +17,9 @@ struct LocalOutcome {
   Population point;    // The best feasible one, if there is any.
   LocalEvidence evidence;
   // The genes of a member of which this is a more exact version, if there is one.
-  std::vector<double> replaced = {};
+  std::vector<double> replaced;
   // Objectives that differ by less cannot be told apart. It may be empty.
-  std::vector<double> resolution = {};
+  std::vector<double> resolution;
   bool is_rough = false;  // It was cut short, as it was not going to beat the front.
   bool is_nonconvex = false;
   bool has_escaped = false;  // From a worse local optimum.

@@ -20,6 +20,11 @@ struct StructuredSolve {
   size_t tightenings = 0;
   std::optional<ShootingOutcome> outcome;  // Once it has been solved, until it is told.
 
+  // Once it has run.
+  ShootingOutcome& result() { return outcome ? *outcome : throw std::bad_optional_access(); }
+  const ShootingOutcome& result() const {
+    return outcome ? *outcome : throw std::bad_optional_access();
+  }
   // Gives it an outcome. If the solver's poll throws, nothing has changed.
   void run(ShootingSolver& solver, const SearchSpace& space);
   // The next run goes on from the outcome.

@@ -122,8 +122,8 @@ size_t StructuredSolver::ask(Matrix& genes, const SearchContext& context) {
   size_t evaluations = 0;
   genes.resize(0, genes.cols());
   for (const StructuredSolve& solve : solves_) {
-    workspace.space.encode(solve.outcome.value().x.data(), genes.add_row());
-    evaluations += solve.outcome.value().evaluations;
+    workspace.space.encode(solve.result().x.data(), genes.add_row());
+    evaluations += solve.result().evaluations;
   }
   return evaluations;
 }
@@ -170,7 +170,7 @@ void StructuredSolver::set_sample_factor(size_t factor) {
 bool StructuredSolver::allow_for_peaks() {
   double price = 0.0;
   for (const StructuredSolve& solve : solves_) {
-    if (!solve.is_rough) price = std::max(price, solve.outcome.value().price_of_back_offs);
+    if (!solve.is_rough) price = std::max(price, solve.result().price_of_back_offs);
   }
   const size_t factor = workspace_->problem.sample_factor;
   if (price <= kMaxPriceOfBackOffs || factor >= kMaxSampleFactor) return false;
@@ -184,7 +184,7 @@ bool StructuredSolver::allow_for_amplification() {
   bool is_simulation_at_fault = false;
   double amplification = 1.0;
   for (StructuredSolve& solve : solves_) {
-    const double own = solve.is_rough ? 1.0 : solve.outcome.value().amplification;
+    const double own = solve.is_rough ? 1.0 : solve.result().amplification;
     amplification = std::max(amplification, own);
     // If finer steps have not brought agreement, it is the simulation that errs.
     if (solve.tightenings == kMaxTightenings && own > kUnstableAmplification && can_tighten) {
@@ -207,11 +207,11 @@ bool StructuredSolver::allow_for_amplification() {
 // Nothing if the solve is to go on.
 std::optional<LocalOutcome> StructuredSolver::conclude(StructuredSolve& solve, Population point,
                                                        const RefinedArchive& front) {
-  const ShootingOutcome& found = solve.outcome.value();
+  const ShootingOutcome& found = solve.result();
   solve.tests_hamiltonian = false;
   escapes_ += found.has_escaped ? 1 : 0;
   futile_escapes_ += found.has_tried_escape && !found.has_escaped ? 1 : 0;
-  LocalOutcome outcome{solve.kind, solve.goal, false, false, point.select({}), {}};
+  LocalOutcome outcome{solve.kind, solve.goal, false, false, point.select({}), {}, {}, {}};
   // Its own reference point may leave an objective free, and would not tell where the gap is.
   if (solve.kind == SubproblemKind::gap_fill && solve.warm)
     outcome.objective.reference_point = solve.warm->objectives;
@@ -249,7 +249,7 @@ bool StructuredSolver::is_confirmed(StructuredSolve& solve, Population& point,
                                     const std::vector<double>& scales,
                                     const RefinedArchive& front) const {
   const ShootingProblem& problem = workspace_->problem;
-  ShootingOutcome& found = solve.outcome.value();
+  ShootingOutcome& found = solve.result();
   double defect = 0.0;
   if (needs_feedback_) {
     IntervalSimulation pieces =
@@ -279,7 +279,7 @@ bool StructuredSolver::is_confirmed(StructuredSolve& solve, Population& point,
 
 void StructuredSolver::accept(StructuredSolve& solve, LocalOutcome& outcome,
                               const RefinedArchive& front) {
-  ShootingOutcome& found = solve.outcome.value();
+  ShootingOutcome& found = solve.result();
   const bool has_ranges = solve.goal.has_ranges;
   const double* genes = outcome.point.genes(0);
   // An objective that is constant has a scale of its own, and a range that means nothing.

@@ -25,7 +25,7 @@ struct SqpStep {
   std::vector<double> multipliers;  // By function.
   double objective_change = 0.0;    // To first order.
   double elastic = 0.0;             // The fraction of the linearised violations that is left.
-  std::vector<OpposedPair> pairs{};
+  std::vector<OpposedPair> pairs;
 };
 
 class SqpModel {

@@ -51,7 +51,7 @@ SqpSolver::SqpSolver(NlpProblem problem)
       functions_(problem_.function_count()),
       best_(problem_),
       model_(problem_),
-      step_{std::vector<double>(problem_.bounds.size()), functions_},
+      step_{std::vector<double>(problem_.bounds.size()), functions_, 0.0, 0.0, {}},
       second_order_correction_(problem_.bounds.size()),
       penalty_weights_(problem_.value_count()),
       displacement_(problem_.bounds.size()) {}

@@ -47,7 +47,7 @@ bool ControlModel::fits_structured_solver() const {
   constexpr double kMaxEntries = 2e7;
   const auto size = static_cast<double>(StageInputs(*ocp_).tau + ocp_->system.integrals);
   const auto rows = static_cast<double>(ocp_->system.path.outputs);
-  double intervals = static_cast<double>(ocp_->system.breakpoints.times.size());
+  auto intervals = static_cast<double>(ocp_->system.breakpoints.times.size());
   for (const Control& control : ocp_->layout.controls)
     intervals += static_cast<double>(control.intervals());
   return std::max(intervals, static_cast<double>(kMinIntervals)) * size * (size + 2 * rows) <=

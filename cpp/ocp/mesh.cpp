@@ -1,5 +1,7 @@
 #include "ocp/mesh.hpp"
 
+#include "common/sort_stably.hpp"
+
 namespace frontwise {
 namespace {
 
@@ -27,8 +29,7 @@ std::vector<MeshNode> sorted_nodes(const Ocp& ocp, const StageModel& model, cons
       nodes.push_back({fraction, kNone, kNone});
     }
   }
-  std::stable_sort(nodes.begin(), nodes.end(),
-                   [](const MeshNode& a, const MeshNode& b) { return a.fraction < b.fraction; });
+  sort_stably(nodes, [](const MeshNode& a, const MeshNode& b) { return a.fraction < b.fraction; });
   nodes.push_back({1.0, kNone, kNone});
   return nodes;
 }

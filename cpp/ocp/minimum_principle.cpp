@@ -1,5 +1,7 @@
 #include "ocp/minimum_principle.hpp"
 
+#include "common/sort_stably.hpp"
+
 namespace frontwise {
 namespace {
 
@@ -62,8 +64,7 @@ std::vector<HamiltonianGain> hamiltonian_gains(MultipleShooting& shooting,
   best.erase(std::remove_if(best.begin(), best.end(),
                             [](const HamiltonianGain& each) { return !(each.gain > 0.0); }),
              best.end());
-  std::stable_sort(best.begin(), best.end(),
-                   [](const auto& a, const auto& b) { return a.gain > b.gain; });
+  sort_stably(best, [](const auto& a, const auto& b) { return a.gain > b.gain; });
   return best;
 }
 

@@ -23,7 +23,7 @@ struct Ocp {
   Dimensions dimensions;        // The inequalities are g, and then c.
   // How a simulation is to be made. RK4's steps count in each interval of the finest control.
   IntegratorOptions options;
-  Lazy<StageModel> stage_model = {};
+  Lazy<StageModel> stage_model;
 
   // Throws std::invalid_argument unless the parts fit together.
   void validate() const;

@@ -156,8 +156,8 @@ bool relax_pinned_rows(MultipleShooting& shooting, const NlpValues& values,
   };
   bool has_relaxed = false;
   const auto relax_if_pinned = [&](size_t row, size_t value, const Linearised& g) {
-    for (size_t equality = objectives + inequalities; equality < layout.dimensions.total();
-         ++equality) {
+    for (size_t equality = layout.dimensions.total() - layout.dimensions.equalities;
+         equality < layout.dimensions.total(); ++equality) {
       if (discretisation.back_offs[row] < 0.0) return;
       const Linearised h = from_terminal(equality);
       const double factor = parallel_factor(g.second, h.second, &scales[stage.first]);

@@ -12,7 +12,7 @@ struct ColdStart {
   bool simulates;  // Or else all nodes start at the initial state, as suits an unstable plant.
   double gap;      // The first duality gap. The larger, the less the schedule matters.
   // That of a known solution. A start that needs far more steps is then given up.
-  std::optional<Stepping> stepping = {};
+  std::optional<Stepping> stepping = std::nullopt;
 };
 
 // It keeps nothing from one solve to the next that could change a result.

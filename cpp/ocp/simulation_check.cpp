@@ -43,7 +43,8 @@ void shift_constraints(const ShootingProblem& problem, const double* simulated, 
     // A violation that persists is overcorrected, by more each time.
     constexpr double kOvercorrection = 1.2;
     if (std::isnan(own) || attempts > 0) {
-      offset += std::max(simulated[value], 0.0) * std::exp2(static_cast<double>(attempts)) * kOvercorrection;
+      offset += std::max(simulated[value], 0.0) * std::exp2(static_cast<double>(attempts)) *
+                kOvercorrection;
     }
   }
 }

@@ -7,6 +7,11 @@
 namespace frontwise {
 namespace {
 
+const Tape& tape_of(const Function& function) {
+  if (!function.tape) throw std::invalid_argument("expected a traced function");
+  return *function.tape;
+}
+
 constexpr size_t kMaxBreakpointNodes = 20'000;
 
 // The outputs of a tape in another graph, with these nodes for its inputs.
@@ -143,7 +148,7 @@ void StageModel::build_running(const Ocp& ocp) {
     direct.push_back(arguments.back());
   }
 
-  const Tape& tape = system.rhs.tape.value();
+  const Tape& tape = tape_of(system.rhs);
   Graph source = tape.graph->extensible();
   NodeIds outputs =
       with_explicit_jumps(source, with_roots_of_zero_guarded(source, tape.nodes, ocp));
@@ -187,7 +192,7 @@ void StageModel::build_terminal(const Ocp& ocp) {
   for (size_t i = 0; i < states; ++i) arguments.push_back(state_from({&graph, moving[i]}, i).node);
   arguments.insert(arguments.end(), moving.data() + states + times, moving.data() + variables);
 
-  const Tape& tape = ocp.terminal.tape.value();
+  const Tape& tape = tape_of(ocp.terminal);
   const NodeIds outputs = inlined(*tape.graph, tape.nodes, graph, arguments);
   const SmoothedOutputs smooth = smoothed(graph, with_explicit_jumps(graph, outputs), moving);
   terminal_switches = widths_of(graph, smooth.switches);

@@ -94,8 +94,8 @@ class LaneShooting final : public ShootingIntegrator {
 
   void prepare_implicit_steps() {
     implicit_ = implicit_model_of(model_);
-    newton_.emplace(implicit_->newton);
-    newton_factors_.emplace(implicit_->pattern);
+    newton_ = std::make_unique<BufferedFunction>(implicit_->newton);
+    newton_factors_ = std::make_unique<LaneLu>(implicit_->pattern);
     for (size_t k = 0; k < model_.rhs.jacobian.size(); ++k) {
       const auto [row, column] = model_.rhs.jacobian[k];
       if (row >= states_ || column >= states_) continue;
@@ -307,8 +307,8 @@ class LaneShooting final : public ShootingIntegrator {
   Rows rates_{ButcherTableau::kMaxStages * components_};  // Of each stage; or their adjoints.
 
   const ImplicitModel* implicit_ = nullptr;
-  std::optional<BufferedFunction> newton_;
-  std::optional<LaneLu> newton_factors_;
+  std::unique_ptr<BufferedFunction> newton_;
+  std::unique_ptr<LaneLu> newton_factors_;
   std::vector<std::pair<size_t, size_t>> lu_positions_;  // Of the Jacobian's entries.
   const double* state_scales_ = nullptr;
   Rows update_{states_};

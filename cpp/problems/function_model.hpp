@@ -51,9 +51,11 @@ class FunctionModel final : public Model {
   }
 
   void compile_jacobian() const {
+    const auto& tape = function_->tape;
+    if (!tape) return;
     try {
-      Graph graph = function_->tape->graph->extensible();
-      const NodeIds& outputs = function_->tape->nodes;
+      Graph graph = tape->graph->extensible();
+      const NodeIds& outputs = tape->nodes;
       // A reverse sweep costs a few times the function, and forward mode up to once per variable.
       constexpr size_t kCostOfReverse = 3;
       SparseJacobian found = kCostOfReverse * outputs.size() < function_->inputs

@@ -31,7 +31,8 @@ SmoothFunction differentiated(Graph graph, const NodeIds& outputs, size_t variab
 }
 
 Function with_jacobian(const SmoothFunction& function) {
-  const Tape& tape = function.values.tape.value();
+  if (!function.values.tape) throw std::invalid_argument("expected a traced function");
+  const Tape& tape = *function.values.tape;
   Graph graph = tape.graph->extensible();
   NodeIds outputs = tape.nodes;
   const NodeIds entries = jacobian(graph, outputs, first_inputs(graph, function.variables)).entries;

@@ -136,6 +136,7 @@ class Memetic final : public Algorithm {
     state.serialise("toward_generation", evaluations_in_generation_);
     state.serialise("own_evaluations", own_evaluations_);
     state.serialise("is_covered", is_covered_);
+    state.serialise("has_retried", has_retried_);
     state.serialise("doubts_single_point", doubts_single_point_);
   }
 
@@ -189,9 +190,12 @@ class Memetic final : public Algorithm {
     if (refinement_.needs_feedback())
       return scheduler_.end_structured_cycle(false);  // Simulations mislead.
     const bool has_failed = !is_covered_ || !front_.not_optimal().empty();
+    // A gap that has failed from its first neighbours often converges from its later ones.
+    if (has_failed && front_.local_optima().size() > 1 && !std::exchange(has_retried_, true))
+      return begin_local_phase(context);
     // Objectives that seem to agree may only conflict below the scales that wide bounds give them.
-    doubts_single_point_ = !has_failed && front_.size() == 1 && optima_.cols() > 1 &&
-                           refinement_.has_dense_solver();
+    doubts_single_point_ =
+        !has_failed && front_.size() == 1 && optima_.cols() > 1 && refinement_.has_dense_solver();
     if (has_failed || doubts_single_point_) {
       refinement_.fall_back();
       front_.trust_only_optima(false);
@@ -273,9 +277,10 @@ class Memetic final : public Algorithm {
     const bool is_thorough = refinement_.is_structured() || !scheduler_.has_global_search() ||
                              (optima_.rows() > 0 && are_optima_undominated());
     // Restarts are expensive, so they wait until there is a front to compare them with.
-    const bool restarts = refinement_.is_structured()
-                              ? scheduler_.cycles() == 0 && !refinement_.is_under_way()
-                              : scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
+    const bool restarts =
+        refinement_.is_structured()
+            ? scheduler_.cycles() == 0 && !has_retried_ && !refinement_.is_under_way()
+            : scheduler_.cycles() >= (scheduler_.has_global_search() ? 2 : 1);
     refinement_.begin(front_, global_search_.least_infeasible().genes(0), context.given, restarts,
                       is_thorough, context);
     scheduler_.skip_global_phase();
@@ -303,7 +308,8 @@ class Memetic final : public Algorithm {
   Matrix optima_;  // and its local optima when they were last injected into the global search.
   size_t evaluations_in_generation_ = 0;
   size_t own_evaluations_ = 0;
-  bool is_covered_ = false;  // By the last local phase before it stalled.
+  bool is_covered_ = false;   // By the last local phase before it stalled.
+  bool has_retried_ = false;  // The structured solver has had a second phase for its failures.
   bool doubts_single_point_ = false;  // The dense solver is giving a second opinion.
 };
 
