@@ -16,10 +16,10 @@ def solve(problem):
 def integrator(control, *objectives):
     return fw.ControlProblem(
         lambda t, x, u: [u[0]],
-        states=[0.0],
-        controls=[control],
+        states={"x": 0.0},
+        controls={"u": control},
         final_time=1.0,
-        objectives=objectives,
+        objectives={f"f{m}": objective for m, objective in enumerate(objectives)},
     )
 
 
