@@ -194,8 +194,8 @@ class Memetic final : public Algorithm {
     if (has_failed && front_.local_optima().size() > 1 && !std::exchange(has_retried_, true))
       return begin_local_phase(context);
     // Objectives that seem to agree may only conflict below the scales that wide bounds give them.
-    doubts_single_point_ =
-        !has_failed && front_.size() == 1 && optima_.cols() > 1 && refinement_.has_dense_solver();
+    doubts_single_point_ = is_covered_ && front_.local_optima().size() == 1 && optima_.cols() > 1 &&
+                           refinement_.has_dense_solver();
     if (has_failed || doubts_single_point_) {
       refinement_.fall_back();
       front_.trust_only_optima(false);
