@@ -36,12 +36,15 @@ def test_objectives_that_nearly_agree_have_a_front(distance):
 
 
 def test_objectives_that_agree_have_one_point_and_no_warning():
-    twice = fw.Minimize(integral=lambda t, x, u: 2 * (u[0] - 1) ** 2 + 1)
-    problem = integrator(fw.PiecewiseConstant(-5, 5, intervals=5), tracking(1), twice)
+    once = fw.Minimize(final=lambda t, x: (x[0] - 2) ** 2, integral=lambda t, x, u: u[0] ** 2)
+    twice = fw.Minimize(
+        final=lambda t, x: 2 * (x[0] - 2) ** 2, integral=lambda t, x, u: 2 * u[0] ** 2
+    )
+    problem = integrator(fw.PiecewiseConstant(-5, 5, intervals=5), once, twice)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         result = fw.solve(problem, seed=1)
-    np.testing.assert_allclose(result.F, [[0, 1]], atol=1e-8)
+    np.testing.assert_allclose(result.F, [[2, 4]], rtol=1e-8)
 
 
 @pytest.mark.parametrize("upper", [2, 1e3, 1e6])
