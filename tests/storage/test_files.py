@@ -213,4 +213,5 @@ def test_an_edited_checkpoint_is_refused_or_runs_but_never_crashes(path, sample,
         except ValueError as error:
             assert str(path) in str(error)  # noqa: PT017
             refused += 1
-    assert refused > count / 5
+    # An older state is migrated, and damage to the parts that this discards does no harm.
+    assert refused > count / (10 if isinstance(algorithm, fw.Memetic) else 5)

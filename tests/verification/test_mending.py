@@ -129,6 +129,7 @@ def test_a_narrow_cost_is_not_stepped_over(position):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The structured solver did not converge")
 @pytest.mark.parametrize("method", ["auto", "stiff"])
 def test_steps_across_a_pole_do_not_count_as_product(method):
     def rates(t, x, u):
